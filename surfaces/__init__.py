@@ -1,0 +1,28 @@
+"""Shapes as exact NURBS patches, their meshes and cells, and how hard they are to build."""
+
+from sunform.surfaces.errors import MAX_TRIANGLES, GeometryError
+from sunform.surfaces.fabrication import buildability
+from sunform.surfaces.freeform import nurbs
+from sunform.surfaces.mesh import Mesh, cell_outlines, tessellate
+from sunform.surfaces.patch import Patch
+from sunform.surfaces.shapes import Shape, bezier_tile, dish, folded_tile, free_tile, panel, trough
+from sunform.surfaces.units import METRES_PER_UNIT
+
+__all__ = [
+    "MAX_TRIANGLES",
+    "METRES_PER_UNIT",
+    "GeometryError",
+    "Mesh",
+    "Patch",
+    "Shape",
+    "bezier_tile",
+    "buildability",
+    "cell_outlines",
+    "dish",
+    "folded_tile",
+    "free_tile",
+    "nurbs",
+    "panel",
+    "tessellate",
+    "trough",
+]

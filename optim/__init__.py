@@ -1,0 +1,27 @@
+"""Seeded, resumable searches over a plain problem of bounds, objectives and limits."""
+
+from sunform.optim.loop import search
+from sunform.optim.outcome import Candidate, Generation, Outcome, Progress
+from sunform.optim.pareto import compromise, hypervolume, non_dominated, rank_test
+from sunform.optim.pool import open_pool
+from sunform.optim.problem import Problem, Score, SearchError, Settings, Variable
+from sunform.optim.registry import ALGORITHMS
+
+__all__ = [
+    "ALGORITHMS",
+    "Candidate",
+    "Generation",
+    "Outcome",
+    "Problem",
+    "Progress",
+    "Score",
+    "SearchError",
+    "Settings",
+    "Variable",
+    "compromise",
+    "hypervolume",
+    "non_dominated",
+    "open_pool",
+    "rank_test",
+    "search",
+]

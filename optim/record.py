@@ -1,0 +1,91 @@
+"""The running record of a search: everything a checkpoint holds, and the outcome made from it."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sunform.optim.algorithm import State
+from sunform.optim.outcome import Candidate, Generation, Outcome
+from sunform.optim.pareto import hypervolume
+from sunform.optim.problem import Settings
+from sunform.optim.ranking import best_first, front_of, merit, objectives
+from sunform.optim.space import Member, Space, Tried
+
+SNAPSHOTS = 5
+FRONT_PER_MEMBER = 2
+REFERENCE_MARGIN = 0.1
+# Reasons often quote a design's numbers, so there could be as many as there are designs.
+MOST_REASONS = 20
+OTHER_REASONS = "other reasons"
+
+
+@dataclass
+class Record:
+    state: State = field(default_factory=State)
+    tried: Tried = field(default_factory=Tried)
+    front: list[Member] = field(default_factory=list)
+    closest: list[Member] = field(default_factory=list)  # one member, once any is scored
+    failures: dict[str, int] = field(default_factory=dict)
+    reference: tuple[float, ...] | None = None
+    history: list[Generation] = field(default_factory=list)
+    snapshots: dict[int, list[Member]] = field(default_factory=dict)
+
+    def close_generation(self, scored: Sequence[Member], settings: Settings) -> None:
+        """Take in the designs that this generation evaluated."""
+        for member in scored:
+            if (reason := member.score.failure) is not None:
+                if reason not in self.failures and len(self.failures) >= MOST_REASONS:
+                    reason = OTHER_REASONS
+                self.failures[reason] = self.failures.get(reason, 0) + 1
+        self.closest = [min([*self.closest, *scored], key=merit)]
+        self.front = front_of([*self.front, *scored], FRONT_PER_MEMBER * settings.population)
+        self.reference = self.reference or _reference(scored)
+        self.history.append(self._summary())
+        if len(self.history) in np.linspace(1, settings.generations, SNAPSHOTS).round():
+            self.snapshots[len(self.history)] = best_first(self.state.population, len(self.state.population))
+
+    def _summary(self) -> Generation:
+        population = self.state.population
+        feasible = [member.score.objectives for member in population if member.score.feasible]
+        front = objectives(self.front)
+        volume = hypervolume(front, self.reference) if self.reference else 0.0
+        return Generation(
+            generation=len(self.history) + 1,
+            evaluations=len(self.tried),
+            best=tuple(front.min(axis=0).tolist()) if self.front else None,
+            median=tuple(map(statistics.median, zip(*feasible, strict=True))) or None,
+            feasible_share=len(feasible) / len(population),
+            hypervolume=volume if len(population[0].score.objectives) > 1 else None,
+        )
+
+    def outcome(self, space: Space) -> Outcome:
+        def candidates(members: list[Member]) -> list[Candidate]:
+            return [Candidate(space.decode(member.genes), member.score) for member in members]
+
+        return Outcome(
+            front=candidates(self.front),
+            ranked=candidates(self.snapshots[len(self.history)]),
+            closest=candidates(self.closest)[0],
+            evaluations=len(self.tried),
+            failures=dict(sorted(self.failures.items(), key=lambda item: -item[1])),
+            history=self.history,
+            snapshots={generation: candidates(members) for generation, members in self.snapshots.items()},
+            reference=self.reference,
+        )
+
+
+def _reference(scored: Sequence[Member]) -> tuple[float, ...] | None:
+    """A little beyond the worst values of a generation, once it has a feasible design of several objectives.
+
+    Infeasible designs count too: the first few feasible ones often cover only a corner of the final front.
+    """
+    bounded = [member for member in scored if np.isfinite(member.score.objectives).all()]
+    if not any(member.score.feasible for member in bounded) or len(bounded[0].score.objectives) == 1:
+        return None
+    points = objectives(bounded)
+    return tuple(
+        worst + REFERENCE_MARGIN * ((worst - best) or abs(worst) or 1.0)
+        for best, worst in zip(points.min(axis=0).tolist(), points.max(axis=0).tolist(), strict=True)
+    )

@@ -1,0 +1,37 @@
+"""The algorithms by name."""
+
+from sunform.optim.algorithm import Algorithm
+from sunform.optim.frog_leap import FROG_LEAP
+from sunform.optim.ga import GA
+from sunform.optim.gde3 import GDE3
+from sunform.optim.nsga2 import NSGA2
+from sunform.optim.particle_swarm import PARTICLE_SWARM
+from sunform.optim.problem import SearchError, Settings
+from sunform.optim.weighted_sum import WEIGHTED_SUM
+
+ALGORITHMS: dict[str, Algorithm] = {
+    "ga": GA,
+    "nsga2": NSGA2,
+    "gde3": GDE3,
+    "weighted-sum": WEIGHTED_SUM,
+    "frog-leap": FROG_LEAP,
+    "particle-swarm": PARTICLE_SWARM,
+}
+
+
+def algorithm_for(settings: Settings, objective_count: int) -> Algorithm:
+    """The algorithm that the settings name, if it can solve the problem."""
+    algorithm = ALGORITHMS.get(settings.algorithm)
+    if algorithm is None:
+        raise SearchError(
+            f"There is no algorithm {settings.algorithm!r}: use one of {', '.join(ALGORITHMS)}."
+        )
+    if objective_count > 1 and not algorithm.multi_objective:
+        able = ", ".join(name for name, other in ALGORITHMS.items() if other.multi_objective)
+        raise SearchError(
+            f"The algorithm {settings.algorithm!r} takes one objective, and there are {objective_count}: "
+            f"keep one and turn the others into limits, or use one of {able}."
+        )
+    if algorithm.check:
+        algorithm.check(settings, objective_count)
+    return algorithm

@@ -1,0 +1,41 @@
+"""Array helpers that the readers share."""
+
+import numpy as np
+
+from sunform.surfaces.readers.model import Floats, Ints
+
+
+def area_vectors(vertices: Floats, faces: Ints) -> Floats:
+    """(m, 3) normals whose lengths are the triangles' areas."""
+    first = vertices[faces[:, 0]]
+    return np.cross(vertices[faces[:, 1]] - first, vertices[faces[:, 2]] - first) / 2
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def length(vectors: Floats) -> Floats:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def edge_lengths(vertices: Floats, faces: Ints) -> Floats:
+    """(m, 3); edge k runs from corner k to corner k + 1."""
+    return np.stack([length(vertices[faces[:, k - 2]] - vertices[faces[:, k]]) for k in range(3)], axis=1)
+
+
+def first_equal_row(rows: np.ndarray) -> Ints:
+    """(n,) for each row, the index of the first row equal to it."""
+    order = np.lexsort(rows.T)
+    ordered = rows[order]
+    starts = np.ones(len(rows), dtype=bool)
+    starts[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    first = np.empty(len(rows), dtype=np.int64)
+    first[order] = order[starts][np.cumsum(starts) - 1]
+    return first
+
+
+def ragged(counts: Ints) -> tuple[Ints, Ints]:
+    """For runs of the given lengths laid end to end: each item's run, and its place in that run."""
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]

@@ -1,0 +1,194 @@
+"""From a file of any known format to a repaired model in metres."""
+
+import importlib
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sunform.surfaces.errors import GeometryError
+from sunform.surfaces.readers.arrays import area_vectors, length
+from sunform.surfaces.readers.model import Model
+from sunform.surfaces.readers.repair import repair
+from sunform.surfaces.readers.soup import Piece, Reading
+from sunform.surfaces.readers.text import CUT_SHORT
+from sunform.surfaces.readers.winding import faces_to_turn
+from sunform.surfaces.units import METRES_PER_UNIT
+
+MAX_FILE_BYTES = 2 * 2**30
+
+# Extension: the module whose `read(path)` returns a Reading, and the format's name.
+_FORMATS = {
+    ".obj": ("obj", "OBJ"),
+    ".stl": ("stl", "STL"),
+    ".ply": ("ply", "PLY"),
+    ".glb": ("gltf", "glTF"),
+    ".gltf": ("gltf", "glTF"),
+    ".json": ("cityjson", "CityJSON"),
+    ".jsonl": ("cityjson", "CityJSON"),
+    ".cityjson": ("cityjson", "CityJSON"),
+    ".3dm": ("rhino", "Rhino"),
+    ".dxf": ("dxf", "DXF"),
+    ".ifc": ("ifc", "IFC"),
+    ".ifczip": ("ifc", "IFC"),
+}
+_CONVERSIONS = {
+    ".dwg": "Save it as DXF",
+    ".rvt": "Export it from Revit as IFC",
+    ".skp": "Export it from SketchUp as GLB, OBJ or STL",
+    ".gml": "Convert CityGML to CityJSON with citygml-tools",
+    ".zip": "Unpack it first",
+}
+
+
+def read_model(
+    path: str | os.PathLike[str], *, units: str | None = None, up: str | None = None, flip: bool = False
+) -> Model:
+    """Read a mesh or CAD file as triangles in metres, z up, facing outward or skyward.
+
+    `units` (a key of METRES_PER_UNIT) and `up` ("y" or "z") override what the file declares. `flip` reverses
+    every face after the winding has been repaired. Raises GeometryError for a file that cannot be used.
+    """
+    path = Path(path)
+    try:
+        if units is not None and units not in METRES_PER_UNIT:
+            raise GeometryError(f"units = {units!r} is not known. Use one of {', '.join(METRES_PER_UNIT)}")
+        if up not in (None, "y", "z"):
+            raise GeometryError(f'up = {up!r} is not known. Use "y" or "z"')
+        # Non-finite coordinates pass through the arithmetic until `repair` drops and counts them.
+        with np.errstate(all="ignore"):
+            model = _build(path.name, _read(path), units, up, flip)
+    except GeometryError as error:
+        raise GeometryError(f"{path}: {error}.") from error.__cause__
+    return replace(model, warnings=tuple(f"{path.name}: {warning}." for warning in model.warnings))
+
+
+def _read(path: Path) -> Reading:
+    suffix = path.suffix.lower()
+    if not os.path.isfile(path):
+        cause = "this is a folder, not a file" if os.path.isdir(path) else "there is no such file"
+        raise GeometryError(f"{cause}. Check the path given as file")
+    if suffix not in _FORMATS:
+        raise GeometryError(
+            f"{suffix or 'a name without an extension'} is not a format that can be read "
+            f"({', '.join(_FORMATS)}). {_CONVERSIONS.get(suffix, 'Export it as one of these')}"
+        )
+    module, name = _FORMATS[suffix]
+    try:
+        _check_file(path)
+        reading: Reading = importlib.import_module(f"{__package__}.{module}").read(path)
+        if reading.soup.triangles:
+            reading.soup.merged()
+    except GeometryError:
+        raise
+    except ImportError as error:
+        raise GeometryError(
+            f"reading this {name} file needs {error.name or error}, which could not be imported. "
+            'Install it with: pip install "sunform[cad]"'
+        ) from error
+    except PermissionError as error:
+        raise GeometryError(
+            "it may not be read. Close it in other programs, or check its permissions"
+        ) from error
+    except MemoryError as error:
+        raise GeometryError("there is not enough memory to read it. Export a smaller part") from error
+    except RecursionError as error:
+        raise GeometryError(
+            "its blocks or nodes contain themselves, or nest too deeply. Explode them"
+        ) from error
+    except Exception as error:
+        # A damaged file can trip a parser, ours or a library's, in any way.
+        detail = f"{error} is missing" if isinstance(error, KeyError) else str(error) or type(error).__name__
+        raise GeometryError(f"it is not valid {name} ({detail[:200].strip()}). {CUT_SHORT}") from error
+    return reading
+
+
+def _check_file(path: Path) -> None:
+    size = path.stat().st_size
+    if size > MAX_FILE_BYTES:
+        raise GeometryError(
+            f"it is {size / 2**30:.1f} GiB and the limit is {MAX_FILE_BYTES / 2**30:g} GiB. Export a smaller part"
+        )
+    with path.open("rb") as file:
+        start = file.read(40)
+    if not start:
+        raise GeometryError("the file is empty. Copy or export it again")
+    if start.startswith(b"version https://git-lfs"):
+        raise GeometryError("this is a Git LFS pointer, not the model. Fetch it with: git lfs pull")
+
+
+def _build(file: str, reading: Reading, units: str | None, up: str | None, flip: bool) -> Model:
+    notes = [message.replace("{count}", f"{count:,}") for message, count in reading.soup.notes.items()]
+    if not reading.soup.triangles:
+        advice = ". ".join(note[0].upper() + note[1:] for note in notes)
+        raise GeometryError(
+            "it yields no triangles. "
+            + (advice or "Points, lines and text cast no shade: export surfaces, solids or meshes")
+        )
+    scale = METRES_PER_UNIT[units] if units else reading.metres_per_unit or 1.0
+    raw = reading.soup.merged()
+    vertices = raw.vertices * scale
+    if (up or reading.up or reading.usual_up) == "y":
+        vertices = vertices[:, [0, 2, 1]] * [1, -1, 1] + 0.0
+    repaired = repair(replace(raw, vertices=vertices))
+    piece = repaired.piece
+    turn, turned = faces_to_turn(piece.vertices, piece.faces, repaired.joints)
+    faces = np.where((turn ^ flip)[:, None], piece.faces[:, [0, 2, 1]], piece.faces)
+
+    warnings = _frame_warnings(piece, reading, units, up, scale)
+    warnings += [*reading.warnings, *notes, *repaired.warnings, *turned]
+    dropped = len(raw.faces) - len(faces)
+    return Model(
+        file, piece.vertices, faces, tuple(piece.name_sets), piece.name_index, dropped, tuple(warnings)
+    )
+
+
+def _frame_warnings(
+    piece: Piece, reading: Reading, units: str | None, up: str | None, scale: float
+) -> list[str]:
+    """What was assumed or overridden about units and the up axis, and whether the size is believable."""
+    extent = np.ptp(piece.vertices, axis=0)
+    x, y, z = (f"{side:,.0f}" if side >= 1000 else f"{side:.4g}" for side in extent.round(9))
+    size = f"{x} × {y} m and {z} m high"
+    guessed = units is None and reading.metres_per_unit is None
+
+    assumed = {}
+    if guessed:
+        assumed["units"] = "metres"
+    if up is None and reading.up is None:
+        assumed["up"] = f"{reading.usual_up} up"
+    warnings = []
+    if assumed:
+        warnings.append(
+            f"assumed {' and '.join(assumed.values())}, which the file does not state; the model is then "
+            f"{size}. Set {' and '.join(assumed)} to confirm or correct this"
+        )
+    if reading.metres_per_unit and not np.isclose(scale, reading.metres_per_unit, rtol=1e-5, atol=0):
+        warnings.append(
+            f'units = "{units}" overrides the file\'s own unit of {reading.metres_per_unit:g} m; '
+            f"the model is then {size}"
+        )
+    if up and reading.up and up != reading.up:
+        warnings.append(f'up = "{up}" overrides the file\'s own {reading.up} up; the model is then {size}')
+
+    # Districts and terrain are kilometres wide too, but they are made of many small triangles.
+    typical_side = np.sqrt(np.median(length(area_vectors(piece.vertices, piece.faces))))
+    largest = extent.max()
+    too_large = largest > 100_000 or (
+        largest > 1000 and (guessed or typical_side > 200 or extent[2] > largest / 5)
+    )
+    if too_large or largest < 0.1:
+        options = ("cm", "mm", "in") if too_large else ("m", "ft")
+        others = [f'{largest / scale * METRES_PER_UNIT[u]:,.3g} m with units = "{u}"' for u in options]
+        warnings.append(
+            f"its size, {size}, is implausibly {'large' if too_large else 'small'}. "
+            f"Check units: its longest side would be {', '.join(others)}"
+        )
+    step = float(np.spacing(np.float32(np.abs(piece.vertices).max() / scale))) * scale
+    if reading.single_precision and step > max(0.005, 1e-6 * largest):
+        warnings.append(
+            f"so far from the origin this format keeps coordinates only to the nearest {step:.2g} m. "
+            "Export it nearer the origin, or as OBJ"
+        )
+    return warnings

@@ -1,0 +1,44 @@
+"""Embree: visibility, reflection, and the light on every triangle."""
+
+from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
+from sunform.raytrace.daylight import Daylight
+from sunform.raytrace.direct import ratio
+from sunform.raytrace.effort import EFFORTS, Effort
+from sunform.raytrace.hourly import Hourly, hourly_light
+from sunform.raytrace.materials import Material
+from sunform.raytrace.poses import TurnedSkies, trace_poses
+from sunform.raytrace.rays import distances
+from sunform.raytrace.receivers import Receivers, Target
+from sunform.raytrace.scene import Assembly, Body, Ground, Scene
+from sunform.raytrace.shadows import sunlit_cosines
+from sunform.raytrace.threads import core_count, in_order, serial_blas
+from sunform.raytrace.year import Light, add_lights, trace_year
+
+__all__ = [
+    "EFFORTS",
+    "Assembly",
+    "Body",
+    "Daylight",
+    "Effort",
+    "Ground",
+    "Hourly",
+    "Light",
+    "Material",
+    "Receivers",
+    "Scene",
+    "Target",
+    "TurnedSkies",
+    "add_lights",
+    "cluster_labels",
+    "core_count",
+    "distances",
+    "hourly_light",
+    "in_order",
+    "ratio",
+    "serial_blas",
+    "split_points",
+    "sum_by",
+    "sunlit_cosines",
+    "trace_poses",
+    "trace_year",
+]

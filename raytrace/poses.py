@@ -1,0 +1,82 @@
+"""Many mountings for the price of one: the shape is traced in its own frame and the sky is turned."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from sunform.raytrace.clusters import sum_by
+from sunform.raytrace.daylight import Daylight
+from sunform.raytrace.diffuse import trace_diffuse
+from sunform.raytrace.direct import trace_direct
+from sunform.raytrace.effort import Effort
+from sunform.raytrace.receivers import Receivers
+from sunform.raytrace.scene import Scene
+from sunform.raytrace.sources import Channel, Lamps, Source, draw_lamps, spiral
+from sunform.raytrace.threads import serial_blas
+from sunform.raytrace.year import DARK_SHARE
+
+_SPHERE_POINTS = 8192  # about 2° apart
+
+
+class TurnedSkies:
+    """A year's light over open ground as a shape sees it in each of (poses, 3, 3) rotations, shape to world."""
+
+    @serial_blas()
+    def __init__(self, daylight: Daylight, rotations: np.ndarray, *, ground_reflects: bool) -> None:
+        points = spiral(1 - 2 * (np.arange(_SPHERE_POINTS) + 0.5) / _SPHERE_POINTS)
+        height, solid = points @ rotations[:, 2].T, 4 / _SPHERE_POINTS
+        sky, ground = np.zeros((2, _SPHERE_POINTS, len(rotations)))
+        pointed = [(daylight.sun.bins(2048), 1.0)]
+        for glow in daylight.glows(ground_reflects):
+            level = glow.source.directions[:, 2].mean()
+            if abs(level) > 0.25:
+                (ground if glow.bounced else sky)[height * level > 0] += solid * glow.monthly.sum()
+            else:
+                pointed.append((glow.source.bins(256), glow.monthly.sum()))
+        directions = np.concatenate([bins.mean for bins, _ in pointed])
+        energy = np.concatenate([bins.weights.sum(axis=1) * strength for bins, strength in pointed])
+        tree = cKDTree(points)
+        for pose, rotation in enumerate(rotations):
+            sky[:, pose] += np.bincount(tree.query(directions @ rotation)[1], energy, _SPHERE_POINTS)
+        self.source, self.horizontal = Source(points, sky + ground), daylight.horizontal
+        self._parts = ((sky, False), (ground, True))
+
+    @functools.cached_property
+    def lamps(self) -> tuple[Lamps, np.ndarray]:
+        bins, points = self.source.bins(128), self.source.directions
+        channels = [
+            Channel(
+                points,
+                bins.order,
+                bins.label,
+                np.abs(part).sum(axis=1),
+                sum_by(bins.label, part, 128),
+                0,
+                bounced,
+            )
+            for part, bounced in self._parts
+        ]
+        return draw_lamps(channels, np.zeros(3))
+
+
+@serial_blas()
+def trace_poses(
+    scene: Scene, receivers: Receivers, skies: TurnedSkies, effort: Effort
+) -> tuple[np.ndarray, np.ndarray]:
+    """(cells, poses) kWh/m² as traced, and with shading ignored. The scene has no ground."""
+    poses, patches = skies.source.weights.shape[1], receivers.patches(effort)
+    floor = DARK_SHARE * skies.horizontal * poses  # the kernels see the sum over all poses
+    bins = 4 * effort.least_bins + 128  # they cover the whole sphere, and sun and sky together
+    direct = trace_direct(
+        scene, receivers, patches, [(skies.source, 1 << bins.bit_length() - 1, 1.0)], effort, floor
+    )
+    light = receivers.cell_means(direct.light[0])
+    if effort.bounces > 0 and scene.bodies_reflect:
+        lamps, periods = skies.lamps
+        known = direct.light[0].sum(axis=1)
+        found = trace_diffuse(scene, receivers, patches, lamps, len(periods), known, effort, floor)
+        light += found.by_bin @ periods / receivers.cell_area[:, None]
+    return light, receivers.cell_means(direct.unshaded[0])

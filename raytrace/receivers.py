@@ -1,0 +1,164 @@
+"""The triangle sides whose light is wanted, and how they share work."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sunform.raytrace.clusters import split_points, sum_by
+from sunform.raytrace.effort import Effort
+from sunform.raytrace.materials import GLASS, REFLECTANCE
+from sunform.raytrace.scene import Scene
+
+SCOUTS = 4  # the first triangles of a patch, which lie at its corners
+_LEAST_TO_SHARE = 6000  # smaller meshes are quick enough without sharing
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """One side of one body.
+
+    Faces with the same `pool` number are shifted copies of one another, such as one triangle in all the
+    inner rows of a field. They are one receiver: each pass starts from one of them, drawn at random.
+    """
+
+    body: int
+    pool: np.ndarray  # (faces,) numbered from 0
+    cell: np.ndarray  # (pools,) numbered from 0: hourly values are kept for each cell
+    module: (
+        np.ndarray
+    )  # (cells,) numbered from 0: a module's cells share the hourly course of scattered light
+    rear: bool = False
+
+
+class Patches(NamedTuple):
+    """Receivers in patch order, as the kernels read them."""
+
+    starts: np.ndarray  # (patches + 1,)
+    order: np.ndarray  # (n,) the receiver at each place
+    normal: np.ndarray  # (3, n)
+    area: np.ndarray  # (n,) of all its copies
+    glass: np.ndarray  # (n,)
+    first_copy: np.ndarray  # (n,) into `copies`
+    copy_count: np.ndarray  # (n,)
+    copies: np.ndarray  # face numbers
+    radius: np.ndarray  # (patches,)
+
+
+class Receivers:
+    """The targets' receivers, cells and modules, each numbered target after target."""
+
+    def __init__(self, scene: Scene, targets: Sequence[Target]) -> None:
+        triangles, first_face = scene.world.triangles, scene.assembly.first_face
+        self.first = np.cumsum([0] + [len(target.cell) for target in targets])
+        self.first_cell = np.cumsum([0] + [len(target.module) for target in targets])
+        first_module = np.cumsum([0] + [target.module.max() + 1 for target in targets])
+        self.cell = np.concatenate([t.cell + self.first_cell[k] for k, t in enumerate(targets)])
+        self.module = np.concatenate([t.module + first_module[k] for k, t in enumerate(targets)])
+        self.copy_count = np.concatenate([np.bincount(target.pool) for target in targets])
+        self.first_copy = np.cumsum(self.copy_count) - self.copy_count
+        self.copies = np.concatenate(
+            [np.argsort(t.pool, kind="stable") + first_face[t.body] for t in targets]
+        )
+        self.of_side = np.full((first_face[-1], 2), -1, np.int32)
+        corners = []
+        for index, target in enumerate(targets):
+            faces = slice(first_face[target.body], first_face[target.body + 1])
+            self.of_side[faces, int(target.rear)] = target.pool + self.first[index]
+            body = scene.bodies[target.body]
+            own = self.copies[self.first_copy[self.first[index] : self.first[index + 1]]] - faces.start
+            corners.append(body.vertices[body.faces[own]] - scene.assembly.origin)
+        self._corners = np.concatenate(corners)
+        rear = np.repeat([int(target.rear) for target in targets], np.diff(self.first))
+        a, b, c = self._corners.transpose(1, 0, 2)
+        doubled = np.cross(b - a, c - a)
+        length = np.sqrt(np.einsum("ij,ij->i", doubled, doubled))
+        self.normal = doubled * ((1 - 2 * rear) / length)[:, None]
+        self.area = length / 2 * self.copy_count
+        materials = triangles.materials[triangles.material[self.copies[self.first_copy], rear]]
+        self.glass = materials[:, GLASS].astype(np.int32)
+        self.absorptance = 1 - materials[:, REFLECTANCE]
+
+    def __len__(self) -> int:
+        return len(self.cell)
+
+    @functools.cached_property
+    def cell_area(self) -> np.ndarray:
+        return np.bincount(self.cell, self.area, len(self.module))
+
+    def cell_means(self, values: np.ndarray) -> np.ndarray:
+        """Area-weighted means of (n,) or (n, k) values over each cell."""
+        if values.ndim == 1:
+            return np.bincount(self.cell, values * self.area, len(self.module)) / self.cell_area
+        return sum_by(self.cell, values * self.area[:, None], len(self.module)) / self.cell_area[:, None]
+
+    def patches(self, effort: Effort) -> Patches:
+        """Neighbours of like normal within one cell, or every receiver alone if they are few."""
+        if effort.patch == 1 or len(self) < _LEAST_TO_SHARE:
+            return self.singly()
+        a, b, c = self._corners.transpose(1, 0, 2)
+        centre, area = (a + b + c) / 3, self.area / self.copy_count
+        # A turn of the normal counts as far as the typical patch is wide, so that sides stay apart.
+        features = np.hstack([centre, self.normal * np.sqrt(np.median(area) * effort.patch) * 0.5]).astype(
+            np.float32
+        )
+        order, starts = split_points(features, np.ones(len(self)), size=effort.patch, groups=self.cell)
+        order, radius = _scouts_first(centre, order, starts)
+        return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])))
+
+    def singly(self) -> Patches:
+        return self._in_order(
+            np.argsort(self.cell, kind="stable"), np.arange(len(self) + 1), np.zeros(len(self))
+        )
+
+    def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray) -> Patches:
+        return Patches(
+            starts,
+            order,
+            np.ascontiguousarray(self.normal[order].T),
+            self.area[order],
+            self.glass[order],
+            self.first_copy[order],
+            self.copy_count[order],
+            self.copies,
+            radius,
+        )
+
+
+def _scouts_first(centre: np.ndarray, order: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Put first in each patch the triangles farthest from its middle and from one another; and its radius."""
+    sizes, firsts = np.diff(starts), starts[:-1]
+    patch, points = np.repeat(np.arange(len(sizes)), sizes), centre[order]
+
+    def squared_distance(to: np.ndarray) -> np.ndarray:
+        offsets = points - to[patch]
+        return np.einsum("ij,ij->i", offsets, offsets)
+
+    gap = squared_distance(np.add.reduceat(points, firsts) / sizes[:, None])
+    radius = np.sqrt(np.maximum.reduceat(gap, firsts))
+    is_scout = np.zeros(len(order), bool)
+    for scout in range(SCOUTS):
+        farthest = np.flatnonzero(gap == np.maximum.reduceat(gap, firsts)[patch])
+        chosen = farthest[np.searchsorted(farthest, firsts)]
+        is_scout[chosen] = True
+        gap = np.minimum(gap if scout else np.inf, squared_distance(points[chosen]))
+    return order[np.argsort(2 * patch + ~is_scout, kind="stable")], radius
+
+
+def least_passes(patches: Patches, total: float, least: np.ndarray | int) -> np.ndarray:
+    """Share `total` passes among the patches by area."""
+    area = np.add.reduceat(patches.area, patches.starts[:-1])
+    return np.maximum(np.round(total * area / area.sum() / np.diff(patches.starts)), least).astype(np.int64)
+
+
+def chunks(patches: Patches, passes: np.ndarray, most_receivers: int) -> list[tuple[int, int]]:
+    """Ranges of patches of bounded size and about equal work, whatever the number of threads."""
+    work = np.cumsum(passes * np.diff(patches.starts))
+    pieces = int(np.clip(work[-1] // 512, 1, 64))
+    label = np.maximum(work - 1, 0) * pieces // work[-1] + patches.starts[:-1] // most_receivers
+    edges = [0, *(np.flatnonzero(np.diff(label)) + 1).tolist(), len(passes)]
+    return list(zip(edges[:-1], edges[1:], strict=True))

@@ -1,0 +1,178 @@
+"""Triangles, their materials and the ground, in the form that the kernels read."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from sunform.raytrace.compiled import Vector
+from sunform.raytrace.embree import Tree
+from sunform.raytrace.materials import GLASS, REFLECTANCE, REFLECTIVITY, Material
+
+# An endless cladding is held as one tile and its neighbours out to this many periods from its centre.
+LATTICE_REACH = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A mesh in world coordinates. The front is the side from which faces run anticlockwise."""
+
+    vertices: np.ndarray  # (n, 3) float64
+    faces: np.ndarray  # (m, 3)
+    front: Material = field(default_factory=Material)
+    back: Material = field(default_factory=Material)
+    normals: np.ndarray | None = None  # (n, 3) true surface normals, which mirrors reflect about
+    plain: np.ndarray | None = None  # (m,) faces that are of `cladding` on both sides instead
+    cladding: Material = field(default_factory=Material)
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A diffuse plane on which shadows fall."""
+
+    albedo: float
+    point: Vector = (0.0, 0.0, 0.0)
+    normal: Vector = (0.0, 0.0, 1.0)
+
+
+class Triangles(NamedTuple):
+    vertices: np.ndarray  # (n, 3) float32, from the scene's origin
+    faces: np.ndarray  # (m, 3) int32
+    normals: np.ndarray  # (n, 3) float32, zero where the faces' own count; empty if no body has any
+    material: np.ndarray  # (m, 2) row of `materials` on the front and on the back
+    materials: np.ndarray  # (k, 4) by the columns in materials.py
+    original: np.ndarray  # the face behind each of Embree's triangles, which include a lattice's copies
+
+
+class Space(NamedTuple):
+    """All that a shadow ray needs. A tree is 0 where there is none."""
+
+    tree: int
+    fixed_tree: int
+    ground_normal: Vector  # zero without a ground
+    ground_offset: float
+    albedo: float
+    endless: bool
+    period_u: Vector
+    period_v: Vector
+    depth_axis: Vector
+    bottom: float  # of an endless cladding, along `depth_axis`
+    top: float
+
+
+class World(NamedTuple):
+    space: Space
+    triangles: Triangles
+    fixed: Triangles
+
+
+def _vector(values: np.ndarray | Vector) -> Vector:
+    return float(values[0]), float(values[1]), float(values[2])
+
+
+class Assembly:
+    """Bodies moved to a local origin and indexed by Embree. Faces are numbered body after body."""
+
+    def __init__(self, bodies: Sequence[Body], origin: np.ndarray, periods: np.ndarray | None = None) -> None:
+        self.origin = origin
+        self.first_face = np.cumsum([0] + [len(body.faces) for body in bodies])
+        first_vertex = np.cumsum([0] + [len(body.vertices) for body in bodies])
+        vertices = np.concatenate([body.vertices - origin for body in bodies])
+        faces = np.concatenate(
+            [body.faces + first for body, first in zip(bodies, first_vertex, strict=False)]
+        )
+        smooth = any(body.normals is not None for body in bodies)
+        normals = np.zeros((len(vertices) if smooth else 0, 3), np.float32)
+        material = np.empty((len(faces), 2), np.int32)
+        for index, body in enumerate(bodies):
+            if body.normals is not None:
+                normals[first_vertex[index] : first_vertex[index + 1]] = body.normals
+            own = material[self.first_face[index] : self.first_face[index + 1]]
+            own[:] = 3 * index, 3 * index + 1
+            if body.plain is not None:
+                own[body.plain] = 3 * index + 2
+        sides = [side.as_row() for body in bodies for side in (body.front, body.back, body.cladding)]
+        if periods is None:
+            self.tree, original = Tree(vertices, faces), np.arange(len(faces))
+        else:
+            self.tree, original = _lattice_tree(vertices, faces, periods)
+        self.triangles = Triangles(
+            np.ascontiguousarray(vertices, np.float32),
+            np.ascontiguousarray(faces, np.int32),
+            normals,
+            material,
+            np.array(sides, np.float64),
+            original.astype(np.int32),
+        )
+
+
+def _lattice_tree(vertices: np.ndarray, faces: np.ndarray, periods: np.ndarray) -> tuple[Tree, np.ndarray]:
+    corners = (periods / (periods**2).sum(axis=1, keepdims=True) @ vertices.T)[:, faces.T]
+    low, high = corners.min(axis=1), corners.max(axis=1)
+    steps = np.array(list(itertools.product((0, -1, 1), repeat=2)))
+    reach = LATTICE_REACH + 1e-3
+    near = ((low + steps[:, :, None] < reach) & (high + steps[:, :, None] > -reach)).all(axis=1)
+    copy, original = np.nonzero(near)
+    copies = vertices + (steps @ periods)[:, None]
+    return Tree(copies.reshape(-1, 3), faces[original] + (copy * len(vertices))[:, None]), original
+
+
+class Scene:
+    """What rays can meet.
+
+    `ground` None means open land, evenly lit, with no shadows on it. `periods`, (2, 3) and at right angles,
+    repeats the bodies without end; `origin` is then the centre of their footprint. `fixed` holds
+    surroundings that outlive the scene and receive no light themselves.
+    """
+
+    def __init__(
+        self,
+        bodies: Sequence[Body],
+        ground: Ground | None,
+        *,
+        origin: np.ndarray | None = None,
+        periods: np.ndarray | None = None,
+        fixed: Assembly | None = None,
+    ) -> None:
+        if fixed is not None:
+            origin = fixed.origin
+        elif origin is None:
+            origin = (bodies[0].vertices.min(axis=0) + bodies[0].vertices.max(axis=0)) / 2
+        self.bodies, self.ground, self.fixed = tuple(bodies), ground, fixed
+        self.assembly = Assembly(bodies, origin, periods)
+        triangles = self.assembly.triangles
+        axes, bottom, top = np.eye(3), 0.0, 0.0
+        if periods is not None:
+            depth_axis = np.cross(*periods)
+            axes = np.vstack([periods, depth_axis / np.linalg.norm(depth_axis)])
+            depths, margin = triangles.vertices @ axes[2], 1e-4 * np.abs(periods).max()
+            bottom, top = depths.min() - margin, depths.max() + margin
+        space = Space(
+            self.assembly.tree.handle,
+            fixed.tree.handle if fixed else 0,
+            _vector(ground.normal if ground else np.zeros(3)),
+            float(np.dot(ground.point - origin, ground.normal)) if ground else 0.0,
+            float(ground.albedo) if ground else 0.0,
+            periods is not None,
+            _vector(axes[0]),
+            _vector(axes[1]),
+            _vector(axes[2]),
+            float(bottom),
+            float(top),
+        )
+        self.world = World(space, triangles, fixed.triangles if fixed else triangles)
+
+    @property
+    def bodies_reflect(self) -> bool:
+        tables = (self.world.triangles.materials, self.world.fixed.materials)
+        return any(table[:, [REFLECTANCE, REFLECTIVITY]].any() for table in tables)
+
+    def specular_sides(self, mirrors: bool) -> np.ndarray:
+        """Mirror sides, or sides of glass, each numbered 2 × face + (1 on the back)."""
+        triangles = self.world.triangles
+        specular = triangles.materials[:, REFLECTIVITY if mirrors else GLASS] > 0
+        return np.flatnonzero(specular[triangles.material])

@@ -1,0 +1,151 @@
+"""Light as weighted directions, gathered into bins so that rays go where the energy is."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
+
+_MEMBERS = 32  # directions that stand for a bin, drawn by energy
+_DOME_POINTS = 8192
+_LAMPS = 4096
+_HORIZON_HEIGHT = 1e-3  # radians: Perez's band is a line, lifted just clear of level ground
+_EXACT_PRODUCTS = 2_000_000  # normals × directions up to which no direction is merged with another
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    order: np.ndarray  # (n,) the source's directions, bin after bin
+    label: np.ndarray  # (n,) each direction's bin
+    members: np.ndarray  # (bins, members, 3) float32
+    weights: np.ndarray  # (bins, columns) float32
+    mean: np.ndarray  # (bins, 3) float32 direction, a little shorter than 1
+
+
+class Source:
+    """(n, 3) unit directions, and in each of several columns the light from each on a plane facing it."""
+
+    def __init__(self, directions: np.ndarray, weights: np.ndarray) -> None:
+        self.directions, self.weights = directions, weights
+        self.energy = np.abs(weights).sum(axis=1) + 1e-30
+        self._bins: dict[int, Bins] = {}
+
+    def bins(self, count: int) -> Bins:
+        """At most `count` bins, a power of two."""
+        if count not in self._bins:
+            # Equal energy in each bin would leave weak low suns, whose shadows are longest, in huge bins.
+            levels = count.bit_length() - 1 if count < len(self.energy) else 64
+            order, starts = split_points(self.directions, np.sqrt(self.energy), levels=levels)
+            energy, directions, firsts = self.energy[order], self.directions[order], starts[:-1]
+            running, totals = np.cumsum(energy), np.add.reduceat(energy, firsts)
+            marks = (running[firsts] - energy[firsts])[:, None] + np.outer(totals, _midpoints(_MEMBERS))
+            members = np.clip(np.searchsorted(running, marks), firsts[:, None], starts[1:, None] - 1)
+            self._bins[count] = Bins(
+                order,
+                cluster_labels(order, starts),
+                directions[members].astype(np.float32),
+                np.add.reduceat(self.weights[order], firsts).astype(np.float32),
+                (np.add.reduceat(directions * energy[:, None], firsts) / totals[:, None]).astype(np.float32),
+            )
+        return self._bins[count]
+
+    def unshaded(self, normals: np.ndarray, among: int) -> np.ndarray:
+        """(m, columns) light on open planes with these normals, which are some of `among` in all."""
+        if among * len(self.energy) <= _EXACT_PRODUCTS:
+            return np.maximum(normals @ self.directions.T, 0) @ self.weights
+        mean, vectors = self._merged
+        normals = normals.astype(np.float32)
+        sums = (normals @ mean.T > 0).astype(np.float32) @ vectors
+        return np.einsum("mk,mkc->mc", normals, sums.reshape(len(normals), 3, -1))
+
+    @functools.cached_property
+    def _merged(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each bin's light as a vector, which is exact for any plane that does not cut through the bin."""
+        bins = self.bins(512)
+        vectors = self.directions[:, :, None] * self.weights[:, None, :]
+        sums = sum_by(bins.label, vectors.reshape(len(vectors), -1), len(bins.mean))
+        return bins.mean, sums.astype(np.float32)
+
+
+def _midpoints(count: int) -> np.ndarray:
+    return (np.arange(count) + 0.5) / count
+
+
+def spiral(heights: np.ndarray) -> np.ndarray:
+    """Unit vectors with these z, each a golden angle round from the last."""
+    angles, radii = np.arange(len(heights)) * np.pi * (3 - np.sqrt(5)), np.sqrt(1 - heights**2)
+    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles), heights])
+
+
+@functools.cache
+def dome(up: int) -> Source:
+    """An even sky (+1) or an even ground (−1) that puts 1 on a level plane facing it."""
+    return Source(spiral(up * _midpoints(_DOME_POINTS)), np.full((_DOME_POINTS, 1), 2 / _DOME_POINTS))
+
+
+@functools.cache
+def horizon() -> Source:
+    """A line round the horizon that puts 1 on a vertical plane."""
+    count = 1024
+    angles = 2 * np.pi * _midpoints(count)
+    ring = np.column_stack([np.cos(angles), np.sin(angles), np.full(count, _HORIZON_HEIGHT)])
+    return Source(ring / np.hypot(1, _HORIZON_HEIGHT), np.full((count, 1), np.pi / count))
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One kind of light, as reflections sample it."""
+
+    directions: np.ndarray  # (n, 3)
+    order: np.ndarray  # (n,) in which neighbours follow one another, so that even draws are stratified
+    label: np.ndarray  # (n,) each direction's bin
+    energy: np.ndarray  # (n,) its size over all periods, never negative
+    periods: np.ndarray  # (bins, periods) its signed light in each period
+    radius: float = 0.0  # radians: how far round each direction it spreads, which only mirrors notice
+    bounced: bool = False  # already reflected once, by open ground
+
+    @functools.cached_property
+    def bin_energy(self) -> np.ndarray:
+        return np.bincount(self.label, self.energy, len(self.periods)) + 1e-300
+
+
+class Lamps(NamedTuple):
+    """Directions drawn by energy, for the kernels. Row 1 is drawn by what reaches the ground instead."""
+
+    direction: np.ndarray  # (2 × lamps, 3)
+    energy: np.ndarray  # (2 × lamps,) divided by the chance of drawing it
+    signed: np.ndarray  # (2 × lamps,) the same, with the net sign and size of its bin over all periods
+    bin: np.ndarray  # (2 × lamps,) through all channels; the ground's row has its own run of bins
+    radius: np.ndarray
+    bounced: np.ndarray
+
+
+def draw_lamps(channels: Sequence[Channel], ground_normal: np.ndarray) -> tuple[Lamps, np.ndarray]:
+    """The lamps, and the (2 × bins, periods) light in each period for a unit of a bin's energy."""
+    first_bin = np.cumsum([0] + [len(channel.periods) for channel in channels])
+    sizes = [len(channel.energy) for channel in channels]
+    directions = np.concatenate([c.directions[c.order] for c in channels])
+    energy = np.concatenate([c.energy[c.order] for c in channels])
+    bins = np.concatenate([c.label[c.order] + first_bin[k] for k, c in enumerate(channels)])
+    periods = np.concatenate([c.periods / c.bin_energy[:, None] for c in channels])
+    drawn, scale = [], []
+    for chance in (energy, energy * np.maximum(directions @ ground_normal, 0)):
+        running = np.cumsum(chance)
+        picks = np.minimum(np.searchsorted(running, _midpoints(_LAMPS) * running[-1]), len(chance) - 1)
+        drawn.append(picks)
+        scale.append(energy[picks] * running[-1] / np.maximum(chance[picks], 1e-300))
+    picks, carried = np.concatenate(drawn), np.concatenate(scale)
+    lamps = Lamps(
+        directions[picks],
+        carried,
+        carried * periods.sum(axis=1)[bins[picks]],
+        bins[picks] + np.repeat([0, first_bin[-1]], _LAMPS),
+        np.repeat([channel.radius for channel in channels], sizes)[picks],
+        np.repeat([channel.bounced for channel in channels], sizes)[picks],
+    )
+    return lamps, np.vstack([periods, periods])

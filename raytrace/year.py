@@ -1,0 +1,183 @@
+"""The light on every receiver over a sky's hours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from sunform.raytrace.clusters import sum_by
+from sunform.raytrace.daylight import Daylight, Glow, LampSet
+from sunform.raytrace.diffuse import Reflected, trace_diffuse
+from sunform.raytrace.direct import ratio, trace_direct
+from sunform.raytrace.effort import Effort
+from sunform.raytrace.receivers import Receivers
+from sunform.raytrace.scene import Scene
+from sunform.raytrace.specular import trace_specular
+from sunform.raytrace.threads import serial_blas
+
+_SCATTER_BINS = 32  # of suns, for the hourly course of light that has been scattered
+# Receivers darker than this share of the light on open ground are held to its absolute error.
+DARK_SHARE = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What one trace knows of how its light spreads over the hours."""
+
+    rows: np.ndarray  # its hours, among those of the whole sky
+    daylight: Daylight
+    receivers: Receivers
+    sun_bin: np.ndarray  # for each of `daylight.sunny`
+    visible: np.ndarray  # (cells, sun bins)
+    glows: list[tuple[Glow, np.ndarray]]  # each with (2, cells) incident and absorbed for a unit of strength
+    reflections: list[tuple[LampSet, np.ndarray, np.ndarray]]  # (cells, bins) course; (2, cells) likewise
+
+
+@dataclass(frozen=True, eq=False)
+class Light:
+    """kWh/m² on each receiver, as a mean over its area."""
+
+    beam: np.ndarray
+    sky: np.ndarray  # circumsolar, isotropic and horizon
+    reflected: np.ndarray  # by the ground, by surfaces and by mirrors
+    absorbed: np.ndarray  # what passes the glass, with what other glass has reflected onto it
+    unshaded: np.ndarray  # on an open plane of the same orientation, over open ground
+    unshaded_beam: np.ndarray
+    mirrored: np.ndarray  # the part of `reflected` that met a mirror first
+    monthly: np.ndarray  # (receivers, 12) incident
+    variance: np.ndarray  # (2, receivers) of the incident light: its own, and its part in a mean over many
+    mirror_account: np.ndarray  # (bodies, 4) kWh of beam, by the columns in specular.py
+    glass_account: np.ndarray  # (bodies, 4) kWh of all light, likewise
+    courses: tuple[Course, ...]
+
+    @property
+    def incident(self) -> np.ndarray:
+        return self.beam + self.sky + self.reflected
+
+
+def add_lights(parts: Iterable[tuple[np.ndarray, Light]]) -> Light:
+    """Join traces of the same receivers, each given with the rows of the sky that it covered."""
+    total: dict[str, np.ndarray] = {}
+    courses: list[Course] = []
+    for rows, light in parts:
+        courses += [replace(course, rows=rows) for course in light.courses]
+        for name in (field.name for field in fields(Light) if field.name != "courses"):
+            total[name] = total.get(name, 0) + getattr(light, name)
+    return Light(**total, courses=tuple(courses))
+
+
+@serial_blas()
+def trace_year(
+    scene: Scene,
+    receivers: Receivers,
+    daylight: Daylight,
+    effort: Effort,
+    *,
+    follow_glass: bool = True,
+    aimed: Daylight | None = None,
+) -> Light:
+    """Trace the scene once and apply all hours to it.
+
+    `aimed` is the same daylight with the suns that the mirrors see: a tracker stands at a rounded
+    angle here, which a concentrator would not forgive.
+    """
+    up = scene.ground.normal if scene.ground else (0.0, 0.0, 1.0)
+    # Past the foot of a slope lies open land.
+    open_ground = effort.bounces > 0 and (scene.ground is None or up[2] < 1)
+    glows, bins = daylight.glows(open_ground), effort.bins(len(receivers))
+    shapes = [(glow.source, _glow_bins(glow, daylight, bins), glow.size) for glow in glows]
+    patches, floor = receivers.patches(effort), DARK_SHARE * daylight.horizontal + 1e-12
+    direct = trace_direct(scene, receivers, patches, [(daylight.sun, bins, 1.0), *shapes], effort, floor)
+
+    beam, sky = direct.light[0][:, :12], direct.light[0][:, 12:].copy()
+    reflected, mirrored, variance = np.zeros_like(beam), np.zeros(len(receivers)), direct.variance
+    passing = direct.light[0].sum(axis=1) * direct.through_glass[0]
+    unshaded = direct.unshaded[0].sum(axis=1)
+    if effort.bounces > 0:
+        unshaded += daylight.open_ground.monthly.sum() * (1 - receivers.normal[:, 2]) / 2
+    glow_courses = []
+    for index, glow in enumerate(glows, start=1):
+        seen, through = direct.light[index][:, 0], direct.through_glass[index]
+        part = reflected if glow.bounced else sky
+        part += np.outer(seen, glow.monthly)
+        passing += seen * through * glow.monthly.sum()
+        if not glow.bounced:
+            unshaded += direct.unshaded[index][:, 0] * glow.monthly.sum()
+        glow_courses.append((glow, _cell_pair(receivers, seen, seen * through)))
+    np.maximum(sky, 0, out=sky)  # Perez's dark horizon can outweigh a sliver of sky
+
+    traced: list[tuple[LampSet, Reflected, bool]] = []
+    accounts = np.zeros((2, len(scene.bodies), 4))
+    if effort.bounces > 0:
+        scatter = daylight.lamp_set(_SCATTER_BINS, up, open_ground, False)
+        lamps, count = scatter.lamps, len(scatter.periods)
+        if scene.bodies_reflect or (scene.ground and scene.ground.albedo > 0):
+            known = (beam + sky + reflected).sum(axis=1)
+            traced.append(
+                (scatter, trace_diffuse(scene, receivers, patches, lamps, count, known, effort, floor), True)
+            )
+        if len(scene.specular_sides(mirrors=True)):
+            sharp = (aimed or daylight).lamp_set(effort.most_bins // 4, up, open_ground, True)
+            found, accounts[0] = trace_specular(
+                scene,
+                receivers,
+                sharp.lamps,
+                len(sharp.periods),
+                effort,
+                mirrors=True,
+                counted_bins=sharp.beam_bins,
+            )
+            traced.append((sharp, found, False))
+            mirrored = found.incident
+        if follow_glass and len(scene.specular_sides(mirrors=False)):
+            found, accounts[1] = trace_specular(
+                scene, receivers, lamps, count, effort, mirrors=False, counted_bins=count
+            )
+            traced.append((scatter, found, True))
+    reflections = []
+    for lamp_set, found, by_module in traced:
+        course = _course_of(found, receivers, by_module)
+        months = np.maximum(course @ lamp_set.periods, 0)
+        reflected += (
+            found.incident[:, None] * ratio(months, months.sum(axis=1, keepdims=True))[receivers.cell]
+        )
+        passing += found.through_glass
+        variance = variance + found.variance
+        course = ratio(course, months.sum(axis=1, keepdims=True)).astype(np.float32)
+        reflections.append((lamp_set, course, _cell_pair(receivers, found.incident, found.through_glass)))
+
+    sun_bin = daylight.sun.bins(bins).label
+    rows = np.arange(len(daylight.sky))
+    return Light(
+        beam=beam.sum(axis=1),
+        sky=sky.sum(axis=1),
+        reflected=reflected.sum(axis=1),
+        absorbed=np.maximum(passing, 0) * receivers.absorptance,
+        unshaded=unshaded,
+        unshaded_beam=direct.unshaded[0][:, :12].sum(axis=1),
+        mirrored=mirrored,
+        monthly=beam + sky + reflected,
+        variance=variance,
+        mirror_account=accounts[0],
+        glass_account=accounts[1],
+        courses=(Course(rows, daylight, receivers, sun_bin, direct.visible, glow_courses, reflections),),
+    )
+
+
+def _glow_bins(glow: Glow, daylight: Daylight, sun_bins: int) -> int:
+    """A quarter as many bins for a source that carries little light."""
+    most = min(sun_bins, 512)
+    return most if glow.size > 0.25 * daylight.horizontal else max(most // 4, 16)
+
+
+def _cell_pair(receivers: Receivers, incident: np.ndarray, passing: np.ndarray) -> np.ndarray:
+    return np.array([receivers.cell_means(incident), receivers.cell_means(passing * receivers.absorptance)])
+
+
+def _course_of(found: Reflected, receivers: Receivers, by_module: bool) -> np.ndarray:
+    """Scattered light is pooled by module: one cell's few paths would show as mismatch that is not there."""
+    if not by_module:
+        return found.by_bin
+    return sum_by(receivers.module, found.by_bin, receivers.module.max() + 1)[receivers.module]

@@ -1,55 +1,180 @@
-"""From a file or a name to Weather."""
+"""From a file, a name or a frame to Weather: read, date, check against the sun, complete."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import timedelta, timezone
+from numbers import Integral
+from os import PathLike
 from pathlib import Path
+from typing import get_args
 
-import numpy as np
 import pandas as pd
 
+from sunform.sky.builtin import CLEAR_SKY, builtin_name, clear_sky, read_builtin
+from sunform.sky.clock import ClockCheck, apply_shifts, check_clock, describe_shifts
 from sunform.sky.errors import WeatherError
-from sunform.sky.sun import place_suns
-from sunform.sky.weather import AIR, LIGHT, Weather
+from sunform.sky.formats.files import read_file
+from sunform.sky.formats.frame import read_frame
+from sunform.sky.formats.stamps import FIRST_YEAR, LAST_YEAR
+from sunform.sky.light import complete_light, drop_dead_columns, require_light
+from sunform.sky.record import DateOrder, Record, Site, TimeLabel, nominal_offset
+from sunform.sky.site import check_site, settle_site
+from sunform.sky.spread import follow_sunrise, split_long_steps
+from sunform.sky.sun import middles, place_suns
+from sunform.sky.timeline import Timeline, make_timeline
+from sunform.sky.values import complete_air
+from sunform.sky.weather import Weather
 
-_PVLIB = {"builtin:greensboro": "723170TYA.CSV", "builtin:sand-point": "703165TY.csv", "builtin:miami": "12839.tm2"}
-_TABLES = {"builtin:toronto": (43.67, -79.63, -5.0), "builtin:pretoria": (-25.45, 28.2, 2.0)}
-BUILTIN_WEATHER = (*_PVLIB, *_TABLES, "clear-sky")
+# No country keeps UTC as its own time this far from Greenwich.
+_FARTHEST_UTC_LONGITUDE = 32
 
 
-def load_weather(source, *, latitude=None, longitude=None, altitude=None, utc_offset=None, time_label=None, date_order=None, year=None, correct_time=True):
-    import pvlib
+def load_weather(
+    source: str | Path | pd.DataFrame,
+    *,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    altitude: float | None = None,
+    utc_offset: float | None = None,
+    time_label: TimeLabel | None = None,
+    date_order: DateOrder | None = None,
+    year: int | None = None,
+    correct_time: bool = True,
+) -> Weather:
+    """Read at most one year of weather. Every repair and assumption is in the result's `warnings`.
 
-    name = str(source).lower()
-    if name in _TABLES or name == "clear-sky":
-        if name in _TABLES:
-            latitude, longitude, utc_offset = _TABLES[name]
-        elif latitude is None or longitude is None:
-            raise WeatherError("clear-sky needs latitude and longitude.")
-        utc_offset = round(longitude / 15) if utc_offset is None else utc_offset
-        index = pd.date_range("1990", periods=8760, freq="h", tz=timezone(timedelta(hours=utc_offset)))
-        suns = place_suns(index, 1, latitude, longitude)
-        if name in _TABLES:
-            table = pd.read_csv(Path(__file__).parent / "data" / f"{name[8:]}.csv", comment="#", index_col=[0, 1])
-            data = table.loc[list(zip(index.month, index.hour))].set_axis(index)
-            if "ghi" in data:
-                split = pvlib.irradiance.erbs(data["ghi"].to_numpy(), suns.zenith, index.dayofyear.to_numpy())
-                data = data.assign(dni=split["dni"], dhi=split["dhi"])
-            else:
-                data["ghi"] = data["dni"] * suns.cos_zenith + data["dhi"]
-        else:
-            place = pvlib.location.Location(latitude, longitude, altitude=altitude or 0)
-            data = place.get_clearsky(suns.times).set_axis(index).mul(suns.lit_share, axis=0)
-        data = data.assign(temp_air=20.0, wind_speed=1.0)
-    else:
-        path = Path(pvlib.__file__).parent / "data" / _PVLIB[name] if name in _PVLIB else Path(source)
-        if not path.is_file():
-            raise WeatherError(f"{path}: no such weather file.")
-        if path.suffix == ".tm2":
-            data, meta = pvlib.iotools.read_tmy2(path)
-            data = data.rename(columns=str.lower).assign(temp_air=data.DryBulb / 10, wind_speed=data.Wspd / 10)
-        else:
-            data, meta = (pvlib.iotools.read_epw if path.suffix == ".epw" else pvlib.iotools.read_tmy3)(path)
-        latitude, longitude, altitude, utc_offset = (meta[k] for k in ("latitude", "longitude", "altitude", "TZ"))
-        data.index = pd.date_range("1990", periods=len(data), freq="h", tz=timezone(timedelta(hours=utc_offset)))
-    return Weather(str(source), "weather", latitude, longitude, altitude or 0.0, utc_offset, 1.0, data[[*LIGHT, *AIR]].astype(np.float64))
+    `source` is a path, a name in BUILTIN_WEATHER or a frame. `latitude` and `longitude` (degrees north and
+    east), `altitude` (m), `utc_offset` (hours east of UTC) and `time_label` (the moment of its interval
+    that a stamp marks) supply or override what it states. `date_order` settles dates like 01/02/2023, and
+    `year` picks from a longer record. With `correct_time` off, a clock that disagrees with the sun is
+    reported but left alone. Raises WeatherError.
+    """
+    if not isinstance(source, str | PathLike | pd.DataFrame):
+        raise WeatherError(
+            f"weather is a {type(source).__name__}. Give a path, a built-in name or a DataFrame."
+        )
+    given = Site(latitude, longitude, altitude, utc_offset)
+    try:
+        check_site(given)
+        _check_options(time_label, date_order, year)
+        return _prepare(_read(source, given, date_order, year), given, time_label, year, correct_time)
+    except WeatherError as error:
+        raise WeatherError(
+            f"{'weather frame' if isinstance(source, pd.DataFrame) else source}: {error}"
+        ) from None
+
+
+def _check_options(time_label: str | None, date_order: str | None, year: int | None) -> None:
+    for key, value, choices in (("time_label", time_label, TimeLabel), ("date_order", date_order, DateOrder)):
+        if value is not None and value not in get_args(choices):
+            raise WeatherError(f"{key} is {value!r}. Use one of: {', '.join(get_args(choices))}.")
+    if year is not None and not (isinstance(year, Integral) and FIRST_YEAR <= year <= LAST_YEAR):
+        raise WeatherError(f"year is {year!r}. Set it to a whole year from {FIRST_YEAR} to {LAST_YEAR}.")
+
+
+def _read(
+    source: str | Path | pd.DataFrame, given: Site, date_order: DateOrder | None, year: int | None
+) -> Record:
+    if isinstance(source, pd.DataFrame):
+        return replace(read_frame(source, date_order), name="weather frame")
+    if name := builtin_name(str(source)):
+        return clear_sky(given, year) if name == CLEAR_SKY else read_builtin(name)
+    record = read_file(Path(source), date_order)
+    return replace(record, name=record.name or Path(source).name)
+
+
+def _prepare(
+    record: Record, given: Site, time_label: TimeLabel | None, year: int | None, correct_time: bool
+) -> Weather:
+    notes = list(record.warnings)
+    latitude, longitude, altitude, utc_offset = settle_site(record.site, given, notes)
+    timeline = make_timeline(record, time_label, year, notes)
+    step = timeline.step_hours
+    stamp_offset = utc_offset if record.stamp_offset is None else record.stamp_offset
+    local_offset = _local_offset(record, utc_offset, longitude)
+    data = timeline.data.tz_localize(_zone(stamp_offset)).tz_convert(_zone(local_offset))
+    data = drop_dead_columns(data, notes)
+    require_light(data)
+
+    clock = check_clock(data, step, latitude, longitude)
+    notes += _clock_notes(clock, timeline, data.index, correct_time)
+    if correct_time:
+        data = apply_shifts(data, step, clock.minutes)
+    if record.is_climate_table:
+        notes.append("A climate table has one mean day a month, so it holds no single hours or extremes.")
+        data = follow_sunrise(data, step, latitude, longitude)
+    if step > 1:
+        notes.append(f"Its rows of {step:g} hours are split into hours that follow the sun's height.")
+        data, step = split_long_steps(data, step, latitude, longitude)
+    data = complete_light(data, place_suns(data.index, step, latitude, longitude), step, notes)
+    data = complete_air(data, step, notes)
+    notes += _part_year_notes(data.index, step)
+    return Weather(
+        name=record.name,
+        format=record.format,
+        latitude=latitude,
+        longitude=longitude,
+        altitude=altitude,
+        utc_offset=utc_offset,
+        step_hours=step,
+        data=data,
+        warnings=tuple(notes),
+        time_convention=_convention(record, timeline, stamp_offset),
+    )
+
+
+def _zone(offset: float) -> timezone:
+    return timezone(timedelta(minutes=round(offset * 60)))
+
+
+def _local_offset(record: Record, utc_offset: float, longitude: float) -> float:
+    if utc_offset:
+        return utc_offset
+    if record.local_offset is not None:
+        return record.local_offset
+    return nominal_offset(longitude) if abs(longitude) > _FARTHEST_UTC_LONGITUDE else 0.0
+
+
+def _convention(record: Record, timeline: Timeline, stamp_offset: float) -> str:
+    minutes = 60 * record.delay_hours
+    stamp = (
+        f"{abs(minutes):.1f} min {'after' if minutes > 0 else 'before'} each stamp is"
+        if minutes
+        else "each stamp is"
+    )
+    assumed = " (assumed)" if timeline.label_is_guess else ""
+    return f"{stamp} the {timeline.label} of its interval{assumed}, in UTC{stamp_offset:+g}"
+
+
+def _clock_notes(
+    clock: ClockCheck, timeline: Timeline, starts: pd.DatetimeIndex, correct_time: bool
+) -> list[str]:
+    notes = []
+    is_off = clock.minutes.any()
+    if timeline.label_is_guess and (is_off or not clock.is_precise):
+        notes.append(
+            f"Each stamp is taken as the {timeline.label} of its interval. Set time_label to start, middle "
+            "or end to state it."
+        )
+    if is_off:
+        shifts = describe_shifts(starts, timeline.step_hours, clock.minutes)
+        outcome = (
+            "The times are corrected; set correct_time = false to keep them."
+            if correct_time
+            else "The times are kept, as correct_time is off; east and west faces will be wrong."
+        )
+        hint = " Check utc_offset and the sign of longitude." if abs(clock.minutes).max() > 90 else ""
+        notes.append(f"The clock disagrees with the sun: the light belongs {shifts}. {outcome}{hint}")
+    return notes
+
+
+def _part_year_notes(starts: pd.DatetimeIndex, step_hours: float) -> list[str]:
+    days = len(starts) * step_hours / 24
+    if days >= 364.5:
+        return []
+    first, last = middles(starts, step_hours)[[0, -1]]
+    return [
+        f"This is a part year: {days:.4g} days between {first:%d %b %Y} and {last:%d %b %Y}. Sums cover those "
+        "days only, and are not annual."
+    ]

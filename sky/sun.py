@@ -108,5 +108,5 @@ def place_suns(starts: pd.DatetimeIndex, step_hours: float, latitude: float, lon
     zenith = position["apparent_zenith"].to_numpy()
     # Within seconds of sunrise the arc and the ephemeris may disagree; the interval is then dark.
     share = np.where(zenith < 90, share, 0.0)
-    extra = np.asarray(get_extra_radiation(times.dayofyear.to_numpy()))
+    extra = np.asarray(get_extra_radiation(times.day_of_year.to_numpy()))
     return Suns(times, zenith, position["azimuth"].to_numpy(), share, extra)

@@ -1,0 +1,1 @@
+"""Readers. Each turns one family of sources into a Record, and returns None for anything else."""

@@ -1,0 +1,48 @@
+"""What a reader found in a source, before anything is repaired."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+TimeLabel = Literal["start", "middle", "end"]
+DateOrder = Literal["day-first", "month-first"]
+
+MAX_ROWS = 3_000_000
+MAX_BYTES = 256 * 2**20
+# The calendar given to typical years; the second serves those with a 29 February.
+TYPICAL_YEAR, TYPICAL_LEAP_YEAR = 1990, 1992
+
+
+@dataclass(frozen=True)
+class Site:
+    """What a file or its user says about the place. None is unstated."""
+
+    latitude: float | None = None
+    longitude: float | None = None
+    altitude: float | None = None
+    utc_offset: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Rows in the source's order, indexed by their naive stamps, with any of the five columns of Weather."""
+
+    format: str
+    data: pd.DataFrame
+    site: Site
+    name: str = ""
+    label: TimeLabel | None = None  # the moment of its interval that a stamp marks
+    delay_hours: float = 0.0  # that moment comes this long after the stamp
+    stamp_offset: float | None = None  # the stamps' zone, where it is certain whatever the site says
+    local_offset: float | None = None  # the site's zone, where the stamps are in another
+    energy_columns: tuple[str, ...] = ()  # these hold Wh/m² a row, not W/m²
+    is_climate_table: bool = False
+    warnings: tuple[str, ...] = ()
+
+
+def nominal_offset(longitude: float) -> float:
+    """Hours east of UTC of the nearest standard meridian."""
+    return float(round(longitude / 15))

@@ -1,0 +1,89 @@
+"""Tell measurements from codes for "missing", and fill what is missing."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from sunform.sky.errors import WeatherError
+from sunform.sky.weather import LIGHT
+
+# Sensors read a little below zero at night; the brightest flashes between clouds stay under 2,000 W/m².
+_POSSIBLE = {**dict.fromkeys(LIGHT, (-50.0, 2000.0)), "temp_air": (-90.0, 65.0), "wind_speed": (0.0, 75.0)}
+_UNITS = {**dict.fromkeys(LIGHT, "W/m²"), "temp_air": "°C", "wind_speed": "m/s"}
+_CODES = (99, 99.9, 999, 999.9, 9900, 9999, 9999.9, 99999, 999999, 6999, 7999)
+_AIR_DEFAULTS = {"temp_air": 20.0, "wind_speed": 1.0}
+_LONGEST_INTERPOLATION_HOURS = 3
+_DAYS_AVERAGED = 15
+
+
+def screen(data: pd.DataFrame, to_watts: dict[str, float], notes: list[str]) -> pd.DataFrame:
+    """All five columns, with NaN for codes and impossible values. `to_watts` scales columns of energy."""
+    screened = {}
+    for name, (low, high) in _POSSIBLE.items():
+        raw = data[name].to_numpy(float) if name in data else np.full(len(data), np.nan)
+        values = raw * to_watts.get(name, 1.0)
+        if name == "temp_air" and ((values > 180) & (values < 340)).mean() > 0.5:
+            notes.append("The temperatures are in kelvin; they are converted to °C.")
+            values = values - 273.15
+        impossible = (values < low) | (values > high)
+        if name in LIGHT:
+            impossible |= np.isin(raw, (-9999, -999, -99)) | _is_common_999(raw)
+        unexplained = impossible & ~np.isin(abs(raw), _CODES) & (values > high) & (values < 1e20)
+        if unexplained.sum() > max(3, 0.05 * (values > 0).sum()) and len(np.unique(raw[unexplained])) > 3:
+            raise WeatherError(
+                f"{name} is above {high:g} in {unexplained.sum():,} rows, so it is not in {_UNITS[name]}. "
+                f"Convert it, or state its unit in the title, like '{name} ({_example_unit(name)})'."
+            )
+        if impossible.any():
+            notes.append(
+                f"{impossible.sum():,} value(s) of {name}, such as {raw[impossible][0]:g}, are impossible or "
+                "codes for missing data, and count as missing."
+            )
+        values = np.where(impossible, np.nan, values)
+        if name in LIGHT and (negative := values < 0).any():
+            notes.append(f"{negative.sum():,} slightly negative value(s) of {name} are set to 0.")
+        screened[name] = np.maximum(values, 0) + 0.0 if name in LIGHT else values
+    return pd.DataFrame(screened, index=data.index)
+
+
+def _example_unit(name: str) -> str:
+    return {"temp_air": "°F", "wind_speed": "km/h"}.get(name, "kJ/m²")
+
+
+def _is_common_999(values: np.ndarray) -> np.ndarray:
+    """999 W/m² can be true. It is a code where it occurs far more often than the values around it."""
+    is_999 = (values == 999) | (values == 999.9)
+    neighbours = ((abs(values - 999) <= 10) & ~is_999).sum() / 20
+    return is_999 & (is_999.sum() > 5 + 3 * neighbours)
+
+
+def complete_air(data: pd.DataFrame, step_hours: float, notes: list[str]) -> pd.DataFrame:
+    """Fill gaps in temperature and wind, or take a default where there is none at all."""
+    data = data.copy()
+    assumed = []
+    for name, default in _AIR_DEFAULTS.items():
+        missing = data[name].isna()
+        if missing.all():
+            assumed.append(f"{name} is taken as {default:g} {_UNITS[name]}")
+            data[name] = default
+        elif missing.any():
+            notes.append(f"{missing.sum():,} missing value(s) of {name} are filled from nearby rows.")
+            data[name] = fill_gaps(data[name], step_hours)
+    if assumed:
+        notes.append(f"Not given, so {' and '.join(assumed)}. This affects electricity and heat, not light.")
+    return data
+
+
+def fill_gaps(values: pd.Series, step_hours: float) -> pd.Series:
+    """Interpolate short gaps. Fill longer ones with the mean at that time of day in the days around."""
+    missing = values.isna()
+    hours_missing = missing.groupby((~missing).cumsum()).transform("sum") * step_hours
+    between = values.interpolate(limit_direction="both")
+    same_time = values.groupby(values.index.hour)
+    usual = same_time.transform(
+        lambda hour: (
+            hour.rolling(f"{_DAYS_AVERAGED}D", center=True).mean().interpolate(limit_direction="both")
+        )
+    )
+    return values.fillna(usual.where(hours_missing > _LONGEST_INTERPOLATION_HOURS)).fillna(between)

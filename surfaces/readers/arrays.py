@@ -39,3 +39,8 @@ def ragged(counts: Ints) -> tuple[Ints, Ints]:
     """For runs of the given lengths laid end to end: each item's run, and its place in that run."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
+
+
+def bearing(x: float, y: float) -> float:
+    """Degrees clockwise from +y, in (−180, 180]; 0 for a direction that is unset."""
+    return float(np.degrees(np.arctan2(x, y))) if 0 < np.hypot(x, y) < 1e12 else 0.0

@@ -40,7 +40,7 @@ def read(path: Path) -> Reading:
             soup.place(file.mesh(index), np.eye(4))
     unseen = sum("mesh" in node and index not in file.seen for index, node in enumerate(nodes))
     soup.skip("objects outside the file's default scene", "Export them in one scene", unseen)
-    return Reading(soup, 1.0, "y", warnings=file.precision_warnings())
+    return Reading(soup, 1.0, "y")
 
 
 class _File:
@@ -48,7 +48,6 @@ class _File:
         self.folder = path.parent
         self.document, self.chunk = _unpack(path.read_bytes())
         self.seen: set[int] = set()
-        self.largest = 0.0
         self.buffer = cache(self._buffer)
         self.mesh = cache(self._mesh)
         self.node = cache(self._node)
@@ -61,15 +60,6 @@ class _File:
         node = self.document["nodes"][index]
         matrix = np.reshape(node["matrix"], (4, 4)).T if "matrix" in node else _matrix(node)
         soup.place(self.node(index), matrix, [node.get("name")])
-
-    def precision_warnings(self) -> list[str]:
-        step = float(np.spacing(np.float32(self.largest)))
-        if step < 0.01 or self.largest < 1e5:
-            return []
-        return [
-            f"its coordinates reach {self.largest:,.0f} and are stored only to the nearest {step:.2g}. "
-            "Export it nearer the origin"
-        ]
 
     def _node(self, index: int) -> Soup:
         self.seen.add(index)
@@ -109,7 +99,7 @@ class _File:
                 indexed = "indices" in primitive
                 indices = self.accessor(primitive["indices"]).ravel() if indexed else np.arange(len(vertices))
                 faces = _assemble(indices.astype(np.int64), mode)
-            self.largest = float(np.max(np.abs(vertices), initial=self.largest, where=np.isfinite(vertices)))
+            soup.note_rounding(vertices)
             material = self.document["materials"][primitive["material"]] if "material" in primitive else {}
             soup.add(vertices, faces, [mesh.get("name"), material.get("name")])
         return soup

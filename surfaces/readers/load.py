@@ -11,12 +11,10 @@ from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.readers.arrays import area_vectors, length
 from sunform.surfaces.readers.model import Model
 from sunform.surfaces.readers.repair import repair
-from sunform.surfaces.readers.soup import Piece, Reading
+from sunform.surfaces.readers.soup import MAX_FILE_BYTES, Piece, Reading
 from sunform.surfaces.readers.text import CUT_SHORT
 from sunform.surfaces.readers.winding import faces_to_turn
 from sunform.surfaces.units import METRES_PER_UNIT
-
-MAX_FILE_BYTES = 2 * 2**30
 
 # Extension: the module whose `read(path)` returns a Reading, and the format's name.
 _FORMATS = {
@@ -137,7 +135,7 @@ def _build(file: str, reading: Reading, units: str | None, up: str | None, flip:
     faces = np.where((turn ^ flip)[:, None], piece.faces[:, [0, 2, 1]], piece.faces)
 
     warnings = _frame_warnings(piece, reading, units, up, scale)
-    warnings += [*reading.warnings, *notes, *repaired.warnings, *turned]
+    warnings += [*notes, *repaired.warnings, *turned]
     dropped = len(raw.faces) - len(faces)
     return Model(
         file, piece.vertices, faces, tuple(piece.name_sets), piece.name_index, dropped, tuple(warnings)
@@ -147,7 +145,7 @@ def _build(file: str, reading: Reading, units: str | None, up: str | None, flip:
 def _frame_warnings(
     piece: Piece, reading: Reading, units: str | None, up: str | None, scale: float
 ) -> list[str]:
-    """What was assumed or overridden about units and the up axis, and whether the size is believable."""
+    """What was assumed or overridden about units, up and north, and whether the size is believable."""
     extent = np.ptp(piece.vertices, axis=0)
     x, y, z = (f"{side:,.0f}" if side >= 1000 else f"{side:.4g}" for side in extent.round(9))
     size = f"{x} × {y} m and {z} m high"
@@ -175,9 +173,9 @@ def _frame_warnings(
     # Districts and terrain are kilometres wide too, but they are made of many small triangles.
     typical_side = np.sqrt(np.median(length(area_vectors(piece.vertices, piece.faces))))
     largest = extent.max()
-    too_large = largest > 100_000 or (
-        largest > 1000 and (guessed or typical_side > 200 or extent[2] > largest / 5)
-    )
+    towering = extent[2] > max(largest / 5, 200 if guessed else 1000)
+    sprawling = largest > 1000 and not reading.city and (guessed or typical_side > 200)
+    too_large = towering or sprawling or largest > 100_000
     if too_large or largest < 0.1:
         options = ("cm", "mm", "in") if too_large else ("m", "ft")
         others = [f'{largest / scale * METRES_PER_UNIT[u]:,.3g} m with units = "{u}"' for u in options]
@@ -185,10 +183,9 @@ def _frame_warnings(
             f"its size, {size}, is implausibly {'large' if too_large else 'small'}. "
             f"Check units: its longest side would be {', '.join(others)}"
         )
-    step = float(np.spacing(np.float32(np.abs(piece.vertices).max() / scale))) * scale
-    if reading.single_precision and step > max(0.005, 1e-6 * largest):
+    if abs(reading.north) > 0.01:
         warnings.append(
-            f"so far from the origin this format keeps coordinates only to the nearest {step:.2g} m. "
-            "Export it nearer the origin, or as OBJ"
+            f"it places true north {reading.north:.6g}° clockwise from +y, which is not applied by itself. "
+            f"If that is right, set north = {reading.north:.6g} under [site]"
         )
     return warnings

@@ -76,8 +76,9 @@ def read(path: Path) -> Reading:
         if ("tristrips", name) in columns:
             soup.add(vertices, _unstrip(*columns["tristrips", name]))
     comments = "\n".join(re.findall(r"^(?:comment|obj_info).*", header, re.MULTILINE))
-    single = binary and vertices.dtype.itemsize == 4
-    return Reading(soup, stated_units(comments), stated_up(comments), single_precision=single)
+    if vertices.dtype.kind == "f" and vertices.dtype.itemsize == 4:
+        soup.note_rounding(vertices)
+    return Reading(soup, stated_units(comments), stated_up(comments))
 
 
 def _parse_header(header: str) -> list[_Element]:

@@ -8,8 +8,8 @@ from sunform.surfaces.readers.model import Floats, Ints
 
 # An edge of exactly max_edge stays whole in spite of rounding.
 _ROUNDING = 1 + 1e-9
-# The mean area of the triangles that come out, over max_edge², is at most about this.
-_TYPICAL_AREA = 0.2
+# The mean area of the triangles that come out, over max_edge², is 0.13 to 0.22.
+_TYPICAL_AREA = 0.16
 
 
 def refine(vertices: Floats, faces: Ints, max_edge: float) -> tuple[Floats, Ints, Ints]:
@@ -25,7 +25,7 @@ def refine(vertices: Floats, faces: Ints, max_edge: float) -> tuple[Floats, Ints
     with np.errstate(over="ignore"):
         by_area = length(area_vectors(vertices, faces)) / _TYPICAL_AREA / limit / limit
         by_edges = np.ceil(edge_lengths(vertices, faces) / limit).sum(axis=1) - 2
-        _check(np.maximum(by_area, by_edges).sum(), max_edge)
+        _check(np.where(by_edges > 1, np.maximum(by_area, by_edges), 1).sum(), max_edge)
 
     parent = np.arange(len(faces))
     finished_faces, finished_parents, finished = [], [], 0

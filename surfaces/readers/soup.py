@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from sunform.surfaces.errors import MAX_TRIANGLES, GeometryError
 from sunform.surfaces.readers.model import Floats, Ints, Names
 from sunform.surfaces.readers.polygons import triangulate
 
+MAX_FILE_BYTES = 2 * 2**30
+
+_COARSE_STEP = 0.005
 _CROSSED = (
     "polygons that cross themselves or their holes were filled as well as possible: {count}. "
     "Their area may be wrong; redraw them"
@@ -57,6 +60,17 @@ class Soup:
     def skip(self, what: str, remedy: str, count: int = 1) -> None:
         """Count surface that is in the file but will not be in the model."""
         self.note(f"left out, and so casting no shade, {what}: {{count}}. {remedy}", count)
+
+    def note_rounding(self, vertices: np.ndarray) -> None:
+        """Report coordinates, stored in single precision, that are too far out to hold their shape."""
+        finite = vertices[np.isfinite(vertices).all(axis=1)]
+        if len(finite):
+            step = float(np.spacing(np.float32(np.abs(finite).max())))
+            if step > max(_COARSE_STEP, 1e-5 * float(np.ptp(finite, axis=0).max())):
+                self.note(
+                    f"meshes so far from the origin that their coordinates are stored only to the nearest "
+                    f"{step:.2g} units: {{count}}. Export them nearer the origin, or as OBJ"
+                )
 
     def add(self, vertices: ArrayLike, faces: ArrayLike, names: Iterable[object] = ()) -> None:
         """Add faces (m, 3) or (m, 4) that all carry the same names."""
@@ -112,6 +126,32 @@ class Soup:
         return self._merged
 
 
+class PolygonList:
+    """Polygons over one list of vertices, gathered one by one and triangulated together."""
+
+    def __init__(self) -> None:
+        self._corners: list[int] = []
+        self._sizes: list[int] = []
+        self._holes: dict[int, list[Ints]] = {}
+        self._name_sets: dict[Names, int] = {}
+        self._name_index: list[int] = []
+
+    def append(self, rings: Sequence[Sequence[int]], names: Names) -> None:
+        """Add a polygon as rings of vertex indices, the outline first."""
+        if not rings or not rings[0]:
+            return
+        if len(rings) > 1:
+            self._holes[len(self._sizes)] = [np.array(ring, dtype=np.int64) for ring in rings[1:]]
+        self._corners += rings[0]
+        self._sizes.append(len(rings[0]))
+        self._name_index.append(self._name_sets.setdefault(names, len(self._name_sets)))
+
+    def flush(self, soup: Soup, vertices: ArrayLike) -> None:
+        soup.add_polygons(
+            vertices, self._corners, self._sizes, list(self._name_sets), self._name_index, self._holes
+        )
+
+
 @dataclass(frozen=True)
 class Reading:
     """A file's triangles and what it says of them. None stands for what it does not say."""
@@ -120,8 +160,8 @@ class Reading:
     metres_per_unit: float | None = None
     up: str | None = None
     usual_up: str = "z"
-    single_precision: bool = False
-    warnings: Sequence[str] = field(default_factory=tuple)
+    north: float = 0.0  # degrees clockwise from +y
+    city: bool = False  # kilometres are a normal size
 
 
 def clean(names: Iterable[object]) -> Names:

@@ -42,8 +42,9 @@ def read(path: Path) -> Reading:
     check_count(declared)
     corners = np.fromfile(path, _FACET, count=declared, offset=_HEADER)["corners"]
     soup.add(corners, np.arange(3 * declared).reshape(-1, 3))
+    soup.note_rounding(corners[:, 0])
     header = head[:80].decode("latin-1")
-    return Reading(soup, stated_units(header), stated_up(header), single_precision=True)
+    return Reading(soup, stated_units(header), stated_up(header))
 
 
 def _read_text(text: str) -> Reading:

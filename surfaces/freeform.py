@@ -131,7 +131,7 @@ def _knots(key: str, given: ArrayLike | None, degree: int, count: int) -> np.nda
 
 
 def _covered_area(vertices: np.ndarray, faces: np.ndarray, turned: np.ndarray) -> float:
-    """Area covered in plan by faces that are `turned` up (1), down (−1) or upright (0); overlaps count once."""
+    """Plan area of faces `turned` up (1), down (−1) or upright (0); overlaps count once."""
     start, end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
     keys, edge = np.unique(
         np.minimum(start, end) * len(vertices) + np.maximum(start, end), return_inverse=True

@@ -22,7 +22,7 @@ _ON_HORIZONTAL = 37.21
 _ON_NORMAL = 4.87 * np.degrees(1.0) / 7.5
 _ROUNDING = _ON_HORIZONTAL / _ON_NORMAL
 _DAILY_MJ_TO_MONTHLY_KWH = 30.417 / 3.6
-_CHUNK = 16384  # normals at a time, so that the temporaries stay in the processor's cache
+_CHUNK = 32768  # normals at a time, so that the temporaries stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)

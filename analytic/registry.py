@@ -37,9 +37,7 @@ def _endless_field(field: Field, *, level: bool) -> str | None:
         return reason
     if field.rows == 1:
         return "it assumes a row between other rows, and this field has only one"
-    slope = np.radians(field.ground_slope)
-    reach = field.length / 2 * np.abs(np.sin(np.radians(field.rotation) - slope))
-    if field.height <= 0 or (reach > field.height * np.cos(slope) + _ROUNDING).any():
+    if sheds.clearance(field) < -_ROUNDING:
         return "it assumes that the panels stay above the ground"
     return None
 

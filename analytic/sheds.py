@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 _FRONT = ("poa_front_direct", "poa_front_sky_diffuse", "poa_front_ground_diffuse")
 _CELLS = 2_000_000  # bounds pvlib's temporaries, which hold rows × ground strips × hours
+# ants2d lengthens a row by 0.01% at each edge. If that meets the ground, its view factors are far off.
+_LEAST_CLEARANCE = 1e-3  # of the length
 
 
 def shaded_fraction_1d(field: Field, sky: Sky) -> Estimate:
@@ -47,6 +49,13 @@ def ants2d(field: Field, sky: Sky) -> Estimate:
     return _bifacial(light, field, sky)
 
 
+def clearance(field: Field) -> float:
+    """The least height of a row's lower edge above the ground, in any hour."""
+    slope = math.radians(field.ground_slope)
+    lean = np.abs(np.sin(np.radians(field.rotation) - slope))
+    return float(field.height - field.length / 2 * np.max(lean, initial=0) / math.cos(slope))
+
+
 def _row_shade(field: Field, sky: Sky, share: float) -> np.ndarray:
     """(H,) shaded fraction of a field in which `share` of the rows have a neighbour towards the sun."""
     from pvlib.shading import shaded_fraction1d
@@ -70,7 +79,8 @@ def _bifacial(light: Callable[..., Mapping[str, np.ndarray]], field: Field, sky:
     # split already, so it goes in the same way here, and is moved back to the sky's part afterwards.
     from_sun = sky.beam + sky.circumsolar
     lit = np.flatnonzero(from_sun + sky.isotropic > 0)
-    rows_in_view = 2 * math.ceil(field.height / field.pitch / math.tan(math.radians(4))) + 2
+    height = field.height + max(_LEAST_CLEARANCE * field.length - clearance(field), 0)
+    rows_in_view = 2 * math.ceil(height / field.pitch / math.tan(math.radians(4))) + 2
     step = max(_CELLS // (10 * rows_in_view), 1)
     parts = np.zeros((4, len(sky)))
     for start in range(0, len(lit), step):
@@ -81,7 +91,7 @@ def _bifacial(light: Callable[..., Mapping[str, np.ndarray]], field: Field, sky:
                 solar_zenith=sky.zenith[hours],
                 solar_azimuth=sky.azimuth[hours],
                 gcr=field.gcr,
-                height=field.height,
+                height=height,
                 pitch=field.pitch,
                 ghi=sky.horizontal[hours],
                 dhi=sky.isotropic[hours],

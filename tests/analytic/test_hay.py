@@ -116,9 +116,9 @@ def test_the_poles_are_dark_in_winter_and_continuous(pole):
 
 
 def test_shapes_are_kept_across_chunks():
-    normals = sphere(19994).reshape(4, 5000, 3)
+    normals = sphere(39994).reshape(8, 5000, 3)
     monthly = hay1979(normals, latitude=40)
-    assert monthly.shape == (4, 5000, 12)
+    assert monthly.shape == (8, 5000, 12)
     np.testing.assert_allclose(hay1979_annual(normals, latitude=40), monthly.sum(axis=-1))
     assert hay1979(np.empty((0, 3)), latitude=40).shape == (0, 12)
 

@@ -139,6 +139,18 @@ def test_ants2d_beam_follows_the_shade_on_a_slope(toronto):
     np.testing.assert_allclose(estimate.beam, expected, atol=1e-6)
 
 
+@pytest.mark.parametrize("clearance", [0, 1e-4])
+@pytest.mark.parametrize("tilt", [30, 90])
+def test_ants2d_is_continuous_where_panels_touch_the_ground(sky_of, tilt, clearance):
+    field = Field(rows=9, width=50, length=2, tilt=tilt, azimuth=180, pitch=5, bifacial=True)
+    touching, lifted = (
+        run_model(MODELS["ants2d"], replace(field, height=np.sin(np.radians(tilt)) + c), sky_of(30, 170))
+        for c in (clearance, 0.005)
+    )
+    assert touching.ground == pytest.approx(lifted.ground, rel=0.01)
+    assert touching.rear == pytest.approx(lifted.rear, rel=0.01)
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("tilt", [0, 35, 90])

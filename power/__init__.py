@@ -1,18 +1,29 @@
 """Light to electricity and heat: cells, strings, inverters and the concentrating PV-thermal system."""
 
+from sunform.power.absorber import Absorber, absorber_metrics
 from sunform.power.cells import Cell, cell_model
+from sunform.power.cpvt import simulate_cpvt
+from sunform.power.cpvt_system import CpvtResult, CpvtSystem
 from sunform.power.errors import PowerError
 from sunform.power.module import MOUNTINGS, ModulePower, ac_power, cell_temperature, module_power
+from sunform.power.triple_junction import IvCurve, TripleJunction
 from sunform.power.wiring import WIRINGS
 
 __all__ = [
     "MOUNTINGS",
     "WIRINGS",
+    "Absorber",
     "Cell",
+    "CpvtResult",
+    "CpvtSystem",
+    "IvCurve",
     "ModulePower",
     "PowerError",
+    "TripleJunction",
+    "absorber_metrics",
     "ac_power",
     "cell_model",
     "cell_temperature",
     "module_power",
+    "simulate_cpvt",
 ]

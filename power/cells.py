@@ -170,7 +170,8 @@ def _checked_datasheet(datasheet: Mapping[str, float]) -> dict[str, float]:
     given = {**_COEFFICIENTS, **datasheet}
     values = {key: check_number(f"datasheet {key}", given[key], 0, 1e5, above=True) for key in _REQUIRED}
     values["alpha_isc"] = check_number("datasheet alpha_isc (%/K)", given["alpha_isc"], -0.2, 0.6)
-    values["beta_voc"] = check_number("datasheet beta_voc (%/K)", given["beta_voc"], -1, -0.05)
+    # The whole CEC library lies in this range, and most values mistakenly given in V/K do not.
+    values["beta_voc"] = check_number("datasheet beta_voc (%/K)", given["beta_voc"], -1, -0.16)
     if not values["cells_in_series"].is_integer():
         raise PowerError(f"datasheet cells_in_series is {values['cells_in_series']:g}; give a whole number.")
     for at_maximum, limit in (("v_mp", "v_oc"), ("i_mp", "i_sc")):
@@ -211,7 +212,7 @@ def _fit_datasheet(
             beta_voc=beta_voc / 100 * v_oc,
         )
         if fit is not None:
-            note = f"The datasheet's i_sc was raised by {step}% to fit a single-diode curve; power at STC is kept."
+            note = f"The datasheet's i_sc was raised by {step}% to fit a curve; power at STC is unchanged."
             return Cell(
                 "datasheet", area_m2, int(cells_in_series), v_mp * i_mp, *fit, (note,) if step else ()
             )

@@ -35,7 +35,7 @@ _THETA, _THETA_PER_AMP, _K, _THERMAL, _PHOTOCURRENT = range(5)
 # Columns of the search's table of points. _BOUND and _SPLIT describe the span up to the next point.
 _X, _Y, _SLOPE, _BYPASSED, _BOUND, _SPLIT = range(6)
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_compiled = njit(cache=True, nogil=True, forceinline=True, error_model="numpy", fastmath={"contract"})
 
 
 def _chords() -> Floats:
@@ -225,7 +225,9 @@ def _highest_peak(
     points[1, _BOUND] = 0.0
     following[0] = 1
 
-    best, left, x = 0.0, np.int64(0), min(guess, points[1, _X])
+    # Not the literal 0, for which numba would compile the callees a second time.
+    left = int(np.int64(0))
+    best, x = 0.0, min(guess, points[1, _X])
     for new in range(2, _MAX_POINTS):
         right = following[left]
         y = slope = 0.0

@@ -36,9 +36,9 @@ def _circuit_curve(light, strings, row, diodes=True, points=3000):
     for runs in strings:
         # The curve bends sharply on both sides of the photocurrent of each run's weakest cell.
         near = np.geomspace(1e-3, 1, 100)
-        knees = np.outer([il[run].min() for run in runs], np.r_[1 - near, 1 + near])
-        reverse = -np.geomspace(1e-9, 4 * il.max(), points // 2)
-        amps = np.unique(np.r_[reverse, np.linspace(0, il.max(), points), knees.ravel()])
+        knees = np.outer([(il + i0)[run].min() for run in runs], np.r_[1 - near, 1 + near])
+        decades = np.geomspace(1e-9, il.max(), points // 2)
+        amps = np.unique(np.r_[-4 * decades, decades, np.linspace(0, il.max(), points), knees.ravel()])
         volts = 0
         for run in runs:
             cells = pvsystem.v_from_i(amps[:, None], il[run], i0[run], rs[run] / n, rsh[run] / n, a[run] / n)

@@ -25,7 +25,7 @@ class Context:
 
 @dataclass
 class State:
-    """All that an algorithm remembers. It starts as the first population, best first, and an empty `memory`."""
+    """All that an algorithm remembers. At the start: the first population, best first, and no memory."""
 
     population: list[Member] = field(default_factory=list)
     memory: dict[str, Any] = field(default_factory=dict)

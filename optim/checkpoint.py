@@ -173,9 +173,13 @@ def _members(rows: list[dict[str, Any]]) -> list[Member]:
 
 
 def _generation(row: dict[str, Any]) -> Generation:
-    volume = None if row["hypervolume"] is None else float(row["hypervolume"])
     return Generation(
-        **row | {"best": _floats(row["best"]), "median": _floats(row["median"]), "hypervolume": volume}
+        generation=row["generation"],
+        evaluations=row["evaluations"],
+        best=_floats(row["best"]),
+        median=_floats(row["median"]),
+        feasible_share=row["feasible_share"],
+        hypervolume=None if row["hypervolume"] is None else float(row["hypervolume"]),
     )
 
 

@@ -1,5 +1,6 @@
 """The workers of a dask.distributed cluster."""
 
+import logging
 import pickle
 import threading
 import time
@@ -51,10 +52,20 @@ def cluster_pool(
             client.register_plugin(parcel, name=name)
         yield partial(_map, client, name, address)
     finally:
-        if client.status == "running":
-            with suppress(Exception):  # a failing cluster must not hide the results, or the first error
-                client.unregister_worker_plugin(name)
+        _close(client, name)
+
+
+def _close(client: Any, name: str) -> None:
+    if client.status == "running":
+        with suppress(Exception):  # a failing cluster must not hide the results, or the first error
+            client.unregister_worker_plugin(name)
+    # Closing cancels any attempt to reconnect, which dask would log with a long traceback.
+    logger = logging.getLogger("distributed.client")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
         client.close()
+    finally:
+        logger.disabled = was_disabled
 
 
 @contextmanager
@@ -85,7 +96,7 @@ def _map(client: Any, name: str, address: str, items: Iterable[Any]) -> list[Any
         futures = client.map(partial(_run_batch, name), batches, key="sunform", pure=False)
         staffed_at = time.monotonic()
         while not all(future.done() for future in futures):
-            with suppress(TimeoutError):
+            with client.as_current(), suppress(TimeoutError):
                 wait(futures, timeout=POLL_S)
                 break
             if client.nthreads():

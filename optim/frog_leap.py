@@ -15,6 +15,8 @@ MEMEPLEXES = 4
 SUB_MEMEPLEX = 4
 # A leap covers up to this many times the distance. At 1 the frogs could never pass their leader.
 REACH = 2.0
+# The share of a leap's length that each gene draws for itself. Nearly straight leaps follow narrow valleys.
+SCATTER = 0.2
 
 TO_LOCAL_BEST, TO_GLOBAL_BEST, AT_RANDOM = range(3)
 
@@ -64,8 +66,11 @@ def _favouring_the_best(ranked: list[int], rng: Random) -> list[int]:
 
 def _leap(start: Genes, leader: Genes, context: Context) -> Genes:
     rng = context.rng
+    shared = (1 - SCATTER) * rng.random()
     return tuple(
-        rng.choice((here, there)) if variable.choices else here + REACH * rng.random() * (there - here)
+        rng.choice((here, there))
+        if variable.choices
+        else here + REACH * (shared + SCATTER * rng.random()) * (there - here)
         for variable, here, there in zip(context.space.variables, start, leader, strict=True)
     )
 

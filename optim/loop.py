@@ -113,7 +113,7 @@ def _checked(score: Score, objective_count: int) -> Score:
         failure = None if score.failure is None else str(score.failure)
     except (AttributeError, TypeError, ValueError):
         raise SearchError(
-            f"A design was scored as {score!r}: return a Score with a tuple of objectives, and only numbers in it."
+            f"A design was scored as {score!r}: return a Score, with its objectives as a tuple of numbers."
         ) from None
     if failure is None and len(values) != objective_count:
         raise SearchError(f"A design was scored on {len(values)} objectives: return {objective_count}.")

@@ -33,13 +33,13 @@ class Generation:
     """Each objective's median over the feasible designs of the population; None without one."""
     feasible_share: float
     hypervolume: float | None
-    """Of the front so far, against `Outcome.reference`; None for one objective."""
+    """Of the front so far, against `Outcome.reference`; None for one objective, or more than six."""
 
 
 @dataclass(frozen=True)
 class Outcome:
     front: list[Candidate]
-    """Feasible and non-dominated, by first objective; at most twice the population. Empty if none is feasible."""
+    """The feasible non-dominated designs, if any, by first objective; at most twice the population."""
     ranked: list[Candidate]
     """The last population, best first."""
     closest: Candidate

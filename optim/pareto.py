@@ -12,7 +12,7 @@ Points = NDArray[np.float64]
 
 
 def hypervolume(points: ArrayLike, reference: ArrayLike) -> float:
-    """The volume that the points dominate, up to `reference`. Points beyond it, or with a NaN, add nothing."""
+    """The volume that the points dominate, up to `reference`. Those beyond it or with NaN add nothing."""
     import moocore
 
     table, corner = _table(points), np.asarray(reference, dtype=float)
@@ -31,14 +31,14 @@ def non_dominated(points: ArrayLike) -> NDArray[np.bool_]:
     import moocore
 
     table = _table(points)
-    mask = ~np.isnan(table).any(axis=1)
+    mask = np.asarray(~np.isnan(table).any(axis=1))
     if mask.any():
         mask[mask.copy()] = moocore.is_nondominated(finite(table[mask]), keep_weakly=True)
     return mask
 
 
 def compromise(points: ArrayLike) -> int:
-    """Index of the point nearest the ideal, with each objective scaled to 0..1 over the non-dominated points."""
+    """Index of the point nearest the ideal, with each objective scaled to 0..1 over the front."""
     table = _table(points)
     eligible = np.flatnonzero(non_dominated(table))
     if not len(eligible):

@@ -77,8 +77,8 @@ class _Workers:
                 deaths[index] += 1
                 if deaths[index] == MOST_DEATHS:
                     raise SearchError(
-                        f"A worker process died {MOST_DEATHS} times on the same work (exit code {exit_code}). "
-                        "If memory ran out, use fewer workers; otherwise run without workers to see the cause."
+                        f"A worker died {MOST_DEATHS} times on the same work (exit code {exit_code}). "
+                        "If memory ran out, use fewer workers; if not, run without them to see the cause."
                     )
                 waiting.appendleft(index)
         return [result for index in range(len(batches)) for result in done[index]]

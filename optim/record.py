@@ -16,6 +16,8 @@ from sunform.optim.space import Member, Space, Tried
 SNAPSHOTS = 5
 FRONT_PER_MEMBER = 2
 REFERENCE_MARGIN = 0.1
+# The objective counts for which the history has a hypervolume. At eight it takes seconds a generation.
+MEASURED_OBJECTIVES = range(2, 7)
 # Reasons often quote a design's numbers, so there could be as many as there are designs.
 MOST_REASONS = 20
 OTHER_REASONS = "other reasons"
@@ -41,12 +43,14 @@ class Record:
                 self.failures[reason] = self.failures.get(reason, 0) + 1
         self.closest = [min([*self.closest, *scored], key=merit)]
         self.front = front_of([*self.front, *scored], FRONT_PER_MEMBER * settings.population)
-        self.reference = self.reference or _reference(scored)
-        self.history.append(self._summary())
+        measured = len(self.closest[0].score.objectives) in MEASURED_OBJECTIVES
+        if measured and not self.reference:
+            self.reference = _reference(scored)
+        self.history.append(self._summary(measured))
         if len(self.history) in np.linspace(1, settings.generations, SNAPSHOTS).round():
             self.snapshots[len(self.history)] = best_first(self.state.population, len(self.state.population))
 
-    def _summary(self) -> Generation:
+    def _summary(self, measured: bool) -> Generation:
         population = self.state.population
         feasible = [member.score.objectives for member in population if member.score.feasible]
         front = objectives(self.front)
@@ -57,7 +61,7 @@ class Record:
             best=tuple(front.min(axis=0).tolist()) if self.front else None,
             median=tuple(map(statistics.median, zip(*feasible, strict=True))) or None,
             feasible_share=len(feasible) / len(population),
-            hypervolume=volume if len(population[0].score.objectives) > 1 else None,
+            hypervolume=volume if measured else None,
         )
 
     def outcome(self, space: Space) -> Outcome:
@@ -77,12 +81,12 @@ class Record:
 
 
 def _reference(scored: Sequence[Member]) -> tuple[float, ...] | None:
-    """A little beyond the worst values of a generation, once it has a feasible design of several objectives.
+    """A little beyond the worst values of a generation, once it has a feasible design.
 
     Infeasible designs count too: the first few feasible ones often cover only a corner of the final front.
     """
     bounded = [member for member in scored if np.isfinite(member.score.objectives).all()]
-    if not any(member.score.feasible for member in bounded) or len(bounded[0].score.objectives) == 1:
+    if not any(member.score.feasible for member in bounded):
         return None
     points = objectives(bounded)
     return tuple(

@@ -1,6 +1,6 @@
 """Which way each triangle should face.
 
-Triangles that share edges form patches, wound alike. Each patch then faces, by the first rule that applies:
+Triangles that share edges form patches, wound alike. Each patch faces, by the first rule that applies:
 1. outward, if it is watertight;
 2. to the open air, if its other side is shut in by the model (a wall or floor that is not joined up);
 3. outward, if it is nearly closed;
@@ -15,7 +15,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from sunform.surfaces.readers.arrays import area_vectors, dot, length
-from sunform.surfaces.readers.exposure import open_side
+from sunform.surfaces.readers.exposure import Surroundings
 from sunform.surfaces.readers.model import Floats, Ints, Mask
 
 # Net opening over area: 0.2 for a cube without a floor, 0.33 for three of its walls, 0.5 for a bowl.
@@ -39,7 +39,7 @@ def faces_to_turn(vertices: Floats, faces: Ints, joints: Ints) -> tuple[Mask, li
     links = _links(vertices, faces, joints)
     patch, turned, one_sided = _patches(len(faces), links.faces, links.opposed)
     if one_sided.any():
-        # No winding suits all of such a patch (a Möbius band, walls inside a building): cut it at the conflicts.
+        # No winding suits all of a Möbius band, or of a building with inner walls: cut at the conflicts.
         keep = ~(one_sided[links.faces[:, 0]] & (links.opposed | links.branching))
         links = _Links(links.faces[keep], links.opposed[keep], links.branching[keep])
         patch, turned, _ = _patches(len(faces), links.faces, links.opposed)
@@ -52,10 +52,13 @@ def faces_to_turn(vertices: Floats, faces: Ints, joints: Ints) -> tuple[Mask, li
         patch
     )
     side, hollow = _side_by_shape(vertices, faces, vectors, patch, watertight)
-    if len(side) > 1 and not watertight.all():
-        seen = open_side(vertices, faces, vectors, patch, np.flatnonzero(~watertight))
-        side = np.where(seen != 0, seen, side)
-    result = turned ^ (side < 0)[patch]
+    reverse = (side < 0)[patch]
+    # A lone sheet has nothing to be shut in by, and must stay of one piece however it is folded.
+    if not watertight.all() and (len(side) > 1 or links.branching.any()):
+        vectors[reverse] *= -1
+        tried = ~watertight[patch]
+        reverse ^= _turn_to_open_air(vertices, faces, joints, vectors, links, patch, tried, reverse)
+    result = turned ^ reverse
 
     warnings = []
     if result.any():
@@ -69,6 +72,39 @@ def faces_to_turn(vertices: Floats, faces: Ints, joints: Ints) -> tuple[Mask, li
             "towards the area; export single-sided faces, or choose a side with select_tilt or select_azimuth"
         )
     return result, warnings
+
+
+def _turn_to_open_air(
+    vertices: Floats,
+    faces: Ints,
+    joints: Ints,
+    vectors: Floats,
+    links: _Links,
+    patch: Ints,
+    tried: Mask,
+    reversed_: Mask,
+) -> Mask:
+    """(m,) the faces that rays speak against: whole patches first, then their smooth parts.
+
+    The second round undoes false joins, as where a dormer's rim happens to lie on a wall's edge.
+    """
+    # Walls meet other surfaces and have windows. Louvres stand free, and may be nearly hidden by design.
+    some_patch = np.zeros(joints.max() + 1, dtype=np.int64)
+    some_patch[joints] = patch[:, None]
+    shared = np.zeros(len(some_patch), dtype=bool)
+    shared[joints[some_patch[joints] != patch[:, None]]] = True
+    leaky = (np.bincount(patch, shared[joints].any(axis=1)) > 0)[patch]
+
+    surroundings = Surroundings(vertices, faces)
+    backward, buried = surroundings.judge(vectors, patch, tried, leaky)
+    # Where neither side can be seen, nothing speaks against the file's winding.
+    turn = backward | (buried & reversed_)
+    vectors = np.where(turn[:, None], -vectors, vectors)
+    a, b = (vectors[links.faces[:, k]] for k in (0, 1))
+    smooth = dot(a, b) > _STRAIGHT_ON * length(a) * length(b)
+    part = _patches(len(faces), links.faces[smooth], links.opposed[smooth])[0]
+    creased = np.bincount(part)[part] < np.bincount(patch)[patch]
+    return turn ^ surroundings.judge(vectors, part, tried & creased, leaky)[0]
 
 
 def _links(vertices: Floats, faces: Ints, joints: Ints) -> _Links:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunform.surfaces.mesh import Mesh, kept_grid
+from sunform.surfaces.patch import Patch
 from sunform.surfaces.shapes import Shape
 from sunform.surfaces.spacing import CREASE_RAD, INSET, GridLines
 from sunform.surfaces.vectors import cross, dot, norm, unit
@@ -15,13 +16,24 @@ from sunform.surfaces.vectors import cross, dot, norm, unit
 ROUNDING = 1e-9
 WITHIN_STEP = np.array([INSET, 0.5, 1 - INSET])
 ZOOM = np.linspace(0, 1, 13)
+STATIONS_AT_ONCE = 100_000
 
 
 class _Stations(NamedTuple):
-    """Sample parameters, three to each smooth step of the mesh, and the cell of each."""
+    """Sample parameters, three to each smooth step of the mesh, with the cell and the step of each."""
 
     at: np.ndarray
     cell: np.ndarray
+    step: np.ndarray
+
+
+class _Measures(NamedTuple):
+    top: float
+    bottom: float
+    bend_radius: float
+    double_curvature: float
+    overhanging_area: float
+    area: float
 
 
 def buildability(shape: Shape, mesh: Mesh, kept: np.ndarray | None = None) -> dict[str, float]:
@@ -34,9 +46,24 @@ def buildability(shape: Shape, mesh: Mesh, kept: np.ndarray | None = None) -> di
       folds cross inside the shape. Zero if it can be bent from a sheet.
     - `overhang_fraction`: the share of the area whose normal has z < 0.
     """
-    patch = shape.patch
+    patch, kept = shape.patch, kept_grid(mesh, kept)
     u, v = _stations(mesh.u, patch.breaks[0]), _stations(mesh.v, patch.breaks[1])
-    under_cells = kept_grid(mesh, kept)[u.cell][:, v.cell]
+    rows = STATIONS_AT_ONCE // len(v.at) + 1
+    strips = [_Stations(*(each[i : i + rows + 1] for each in u)) for i in range(0, len(u.at) - 1, rows)]
+    top, bottom, radius, swept, overhanging, area = zip(
+        *(_measure(patch, strip, v, kept) for strip in strips), strict=True
+    )
+    z = mesh.vertices[:, 2]
+    return {
+        "depth_m": float(max(*top, z.max()) - min(*bottom, z.min())),
+        "min_bend_radius_m": min(radius),
+        "double_curvature": sum(swept) if sum(swept) > ROUNDING else 0.0,
+        "overhang_fraction": sum(overhanging) / sum(area),
+    }
+
+
+def _measure(patch: Patch, u: _Stations, v: _Stations, kept: np.ndarray) -> _Measures:
+    under_cells = kept[u.cell][:, v.cell]
     noise = ROUNDING * float(np.abs(patch.points - patch.points[0, 0]).max())
     derivatives = patch.derivatives(u.at, v.at, 2)
     areas = cross(derivatives[1], derivatives[2])
@@ -50,19 +77,13 @@ def buildability(shape: Shape, mesh: Mesh, kept: np.ndarray | None = None) -> di
         return _sharpest_curvature(local, unit(cross(local[1], local[2])), noise)
 
     z = derivatives[0][2]
-    top = max(_peak(z, height, u, v), mesh.vertices[:, 2].max())
-    bottom = min(-_peak(-z, lambda *at: -height(*at), u, v), mesh.vertices[:, 2].min())
+    top, bottom = _peak(z, height, u, v), -_peak(-z, lambda *at: -height(*at), u, v)
     if _crease_under_cell(normals, under_cells, u, v):
         radius = 0.0
     else:
         sampled = _sharpest_curvature(derivatives, normals, noise) * under_cells
         radius = 1 / _peak(sampled, curvature, u, v) if sampled.any() else math.inf
-    return {
-        "depth_m": float(top - bottom),
-        "min_bend_radius_m": radius,
-        "double_curvature": _area_swept_by(normals),
-        "overhang_fraction": _overhang(areas, u, v),
-    }
+    return _Measures(top, bottom, radius, _area_swept_by(normals), *_overhang(areas, u, v))
 
 
 def _stations(lines: GridLines, knots: np.ndarray) -> _Stations:
@@ -70,7 +91,8 @@ def _stations(lines: GridLines, knots: np.ndarray) -> _Stations:
     start, step = cuts[:-1], cuts[1:] - cuts[:-1]
     cell = lines.cell[(lines.at.searchsorted(start + step / 2) - 1).clip(0, len(lines.cell) - 1)]
     real = (step > 1e-7 * (cuts[-1] - cuts[0])) & (cell >= 0)
-    return _Stations((start[real, None] + step[real, None] * WITHIN_STEP).ravel(), cell[real].repeat(3))
+    at = (start[real, None] + step[real, None] * WITHIN_STEP).ravel()
+    return _Stations(at, cell[real].repeat(3), np.arange(len(at)) // 3)
 
 
 def _peak(
@@ -99,9 +121,9 @@ def _sharpest_curvature(derivatives: list[np.ndarray], normals: np.ndarray, nois
 
 
 def _crease_under_cell(normals: np.ndarray, under_cells: np.ndarray, u: _Stations, v: _Stations) -> bool:
-    for turned, kept, cell in (normals, under_cells, u.cell), (normals.swapaxes(1, 2), under_cells.T, v.cell):
-        creased = norm(turned[:, 3::3] - turned[:, 2:-1:3]) > CREASE_RAD
-        if (creased & kept[3::3])[cell[3::3] == cell[2:-1:3]].any():
+    for turned, kept, along in (normals, under_cells, u), (normals.swapaxes(1, 2), under_cells.T, v):
+        joints = np.flatnonzero((along.step[1:] != along.step[:-1]) & (along.cell[1:] == along.cell[:-1]))
+        if ((norm(turned[:, joints + 1] - turned[:, joints]) > CREASE_RAD) & kept[joints]).any():
             return True
     return False
 
@@ -113,15 +135,13 @@ def _area_swept_by(normals: np.ndarray) -> float:
     across, between, base = cross(c, a), a + c, 1 + dot(a, c)
     halves = np.arctan2(dot(b, across), base + dot(b, between))
     halves -= np.arctan2(dot(d, across), base + dot(d, between))
-    total = 2 * float(np.abs(halves).sum())
-    return total if total > ROUNDING else 0.0
+    return 2 * float(np.abs(halves).sum())
 
 
-def _overhang(areas: np.ndarray, u: _Stations, v: _Stations) -> float:
+def _overhang(areas: np.ndarray, u: _Stations, v: _Stations) -> tuple[float, float]:
+    """The area that faces down, and the whole area."""
     size = norm(areas)
     down = np.where(areas[2] < -ROUNDING * size, -areas[2], 0)
-    if not down.any():
-        return 0.0
 
     def per_quad(values: np.ndarray) -> np.ndarray:
         rows = values[1:] + values[:-1]
@@ -129,5 +149,5 @@ def _overhang(areas: np.ndarray, u: _Stations, v: _Stations) -> float:
 
     # Where the normal tips over inside a quad, this is the share that linear interpolation gives.
     share = per_quad(down) / np.maximum(per_quad(np.abs(areas[2])), 1e-300)
-    weight = per_quad(size) * np.diff(u.at)[:, None] * np.diff(v.at)
-    return float((share * weight).sum() / weight.sum())
+    weight = per_quad(size) * np.diff(u.at)[:, None] * np.diff(v.at) / 4
+    return float((share * weight).sum()), float(weight.sum())

@@ -15,6 +15,7 @@ from sunform.surfaces.shapes import MAX_NET_SIDE, MAX_SIZE_M, Shape, number_arra
 MAX_DEGREE = 11  # Rhino's limit
 ABOUT_VERTICAL_DEG = 5.0
 SCAN_LINES = 1024
+SMALL_NET = 400  # control points; larger nets are measured on a coarser mesh
 
 
 def nurbs(
@@ -42,13 +43,11 @@ def nurbs(
         _knots("knots_v", knots_v, degree_v, net.shape[1]),
     )
     local = Shape(patch.transformed(np.eye(3), -net[0, 0]), 0.0, 0.0, 0.0)
-    mesh = tessellate(local, (1, 1), "fine")
+    mesh = tessellate(local, (1, 1), "fine" if patch.weights.size <= SMALL_NET else "draft")
     corners = mesh.vertices[mesh.faces]
     areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
     total = np.linalg.norm(areas, axis=1).sum()
-    width, length, _ = extents = np.ptp(mesh.vertices, axis=0)
-    if total <= 1e-9 * extents.max() ** 2:
-        raise GeometryError("points lie on one line, so the surface has no area; spread them both ways.")
+    width, length, _ = np.ptp(mesh.vertices, axis=0)
     facing = areas.sum(axis=0)
     # The normals of a closed surface cancel, and what is left of them has no direction.
     if facing[2] < -math.sin(math.radians(ABOUT_VERTICAL_DEG)) * max(np.linalg.norm(facing), 0.1 * total):

@@ -19,7 +19,6 @@ MAX_NET_SIDE = 200
 MIN_SIZE_M = 1e-6
 MAX_SIZE_M = 1e6
 MAX_RELIEF = 100.0  # heights and depths, in sides
-FOCUSING_FACET_DEG = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ class Shape:
     `footprint` is the area of its outline seen along z, in m²; for a `periodic` shape, the area that
     each repeat takes. `focus` is the z of a trough's focal line or a dish's focal point.
 
-    At draft quality the surface turns by at most `facet_deg` along a mesh edge, unless
+    At draft quality the surface turns by at most `facet_deg` along a u and a v edge of the mesh, unless
     `fixed_segments` sets the number of edges along each curved direction.
     """
 
@@ -39,7 +38,7 @@ class Shape:
     footprint: float
     periodic: bool = False
     focus: float | None = None
-    facet_deg: float = 6.0
+    facet_deg: tuple[float, float] = (6.0, 6.0)
     fixed_segments: int | None = None
 
 
@@ -94,7 +93,7 @@ def free_tile(width: float, length: float, heights: ArrayLike) -> Shape:
     points[..., 1] = (j / m - 0.5) * length
     points[..., 2] = net[i % n, j % m] * min(width, length)
     patch = Patch(3, 3, points, np.ones((n + 3, m + 3)), np.arange(-3, n + 4) / n, np.arange(-3, m + 4) / m)
-    return Shape(patch, width, length, width * length, periodic=True, facet_deg=12.0)
+    return Shape(patch, width, length, width * length, periodic=True, facet_deg=(12.0, 12.0))
 
 
 def folded_tile(
@@ -130,7 +129,12 @@ def trough(width: float, length: float, rim_angle: float) -> Shape:
     section = _Profile(2, np.array([-0.5, 0, 0.5]) * length, np.array([0, -2 * depth, 0]), _bezier_knots(2))
     patch = _swept(_line(width), section)
     return Shape(
-        patch, width, length, width * length, focus=focal_length - depth, facet_deg=FOCUSING_FACET_DEG
+        patch,
+        width,
+        length,
+        width * length,
+        focus=focal_length - depth,
+        facet_deg=_focusing_facets(rim_angle),
     )
 
 
@@ -149,7 +153,12 @@ def dish(diameter: float, rim_angle: float) -> Shape:
     patch = Patch(2, 2, points, weights, np.array([0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4]) / 4, _bezier_knots(2))
     footprint = math.pi * diameter**2 / 4
     return Shape(
-        patch, diameter, diameter, footprint, focus=focal_length - depth, facet_deg=FOCUSING_FACET_DEG
+        patch,
+        diameter,
+        diameter,
+        footprint,
+        focus=focal_length - depth,
+        facet_deg=_focusing_facets(rim_angle),
     )
 
 
@@ -201,6 +210,12 @@ def _parabola(aperture: float, rim_angle: float) -> tuple[float, float]:
     _check_range(0.01, 175, rim_angle=rim_angle)
     focal_length = aperture / (4 * math.tan(math.radians(rim_angle) / 2))
     return focal_length, aperture**2 / (16 * focal_length)
+
+
+def _focusing_facets(rim_angle: float) -> tuple[float, float]:
+    """Facets, around and across, whose interpolated normals blur the focus by under a tenth of the sun."""
+    # Across the parabola the blur grows with the square of the facet angle, and with the rim's slope.
+    return 2.5, min(2.5, 1.2 / math.sqrt(math.tan(math.radians(rim_angle) / 2)))
 
 
 def _check_sizes(**sizes: float) -> None:

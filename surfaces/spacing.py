@@ -40,8 +40,6 @@ def grid_lines(shape: Shape, axis: int, cells: int, refinement: float) -> GridLi
     # Smooth pieces, as ranges of area; pieces without area (repeated control points) drop out.
     ends = [0, *creases, len(at) - 1]
     pieces = [(a, b) for a, b in pairwise(ends) if area[b] - area[a] > 1e-9 * area[-1]]
-    if not pieces:
-        raise GeometryError("The surface has no area; spread its control points in two directions.")
     borders = _cell_borders(np.array([0.0] + [area[b] for _, b in pieces]), cells)
 
     curved = turning[-1] > STRAIGHT_RAD
@@ -49,7 +47,7 @@ def grid_lines(shape: Shape, axis: int, cells: int, refinement: float) -> GridLi
     segments = 0.0
     if curved:
         effort = EVEN_SHARE * effort + (1 - EVEN_SHARE) * turning / turning[-1]
-        needed = np.degrees(turning[-1]) / shape.facet_deg / (1 - EVEN_SHARE)
+        needed = np.degrees(turning[-1]) / shape.facet_deg[axis] / (1 - EVEN_SHARE)
         segments = refinement * (shape.fixed_segments or max(needed, MIN_CURVED_SEGMENTS))
 
     lines, owners = [], []
@@ -79,14 +77,18 @@ def _survey(shape: Shape, axis: int) -> tuple[np.ndarray, np.ndarray, np.ndarray
     else:
         _, other, tangent = (each.swapaxes(1, 2) for each in shape.patch.derivatives(across, samples))
     normal = cross(tangent, other)
-    density = norm(normal) @ widths
+    size = norm(normal)
+    if size.max() <= 1e-10 * np.abs(tangent).max() * np.abs(other).max():
+        raise GeometryError("points lie on one line, so the surface has no area; spread them both ways.")
+    density = size @ widths
     # Both count: a flat surface can have a curved outline, and straight lines can make a twisted one.
     directions = unit(np.stack([normal, tangent], axis=1))
     turns = norm(directions[:, :, 1:] - directions[:, :, :-1]).max(axis=(0, 2))
     steps = at[1:] - at[:-1]
     at_knot = steps == 0
     creases = np.flatnonzero(at_knot & (turns > CREASE_RAD)).tolist()
-    turns[at_knot] = 0
+    # Where the surface comes to a halt, at repeated control points, its direction is mostly rounding.
+    turns[at_knot | (np.minimum(density[1:], density[:-1]) < 1e-7 * density.max())] = 0
     area, turning = np.zeros((2, len(at)))
     np.cumsum((density[1:] + density[:-1]) * steps, out=area[1:])
     np.cumsum(turns, out=turning[1:])

@@ -107,7 +107,7 @@ def write_glb(path: Path, model: Model) -> list[str]:
                 process=False,
             )
             wanted = f"{body.name} cells" if body.is_cell.all() else body.name
-            name = trimesh.util.unique_name(wanted, set(scene.graph.nodes) | {scene.graph.base_frame})
+            name = trimesh.util.unique_name(wanted, {*scene.geometry, str(scene.graph.base_frame)})
             move = trimesh.transformations.translation_matrix(Z_UP_TO_Y_UP @ centre)
             scene.add_geometry(mesh, node_name=name, geom_name=name, transform=move)
 

@@ -96,7 +96,7 @@ def welded(part: Part) -> Body:
         tuple(part.patches),
         tuple(np.asarray(outline, dtype=float) for outline in part.outlines),
     )
-    sound = face_vectors(vertices, faces).any(axis=1)
+    sound = np.linalg.norm(face_vectors(vertices, faces), axis=1) > 0
     if not sound.any():
         raise GeometryError(f"surface {part.name!r} has no area, so there is nothing to export.")
     return body.only(sound)

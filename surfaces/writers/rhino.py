@@ -1,10 +1,10 @@
 """Rhino's .3dm, with shapes as editable NURBS surfaces."""
 
+import importlib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import rhino3dm
 
 from sunform.surfaces.patch import Patch
 from sunform.surfaces.units import METRES_PER_UNIT
@@ -17,6 +17,9 @@ from sunform.surfaces.writers.appearance import (
     vertex_colours,
 )
 from sunform.surfaces.writers.part import Body, Model
+
+# Untyped on purpose: its stubs mark settable properties read-only and leave out constructors.
+rhino3dm: Any = importlib.import_module("rhino3dm")
 
 UNIT_SYSTEMS = {
     "m": "Meters",

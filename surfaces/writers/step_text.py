@@ -24,9 +24,8 @@ class StepText:
             "FILE_SCHEMA(('AUTOMOTIVE_DESIGN { 1 0 10303 214 1 1 1 1 }'));\nENDSEC;\nDATA;\n"
         )
         application = self.add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')")
-        self.add(
-            f"APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})"
-        )
+        protocol = "'international standard','automotive_design',2000"
+        self.add(f"APPLICATION_PROTOCOL_DEFINITION({protocol},{application})")
         self._product_context = self.add(f"PRODUCT_CONTEXT('',{application},'mechanical')")
         self._design_context = self.add(
             f"PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')"
@@ -63,13 +62,11 @@ class StepText:
         length = self.add(
             f"(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT({SI_PREFIXES.get(units, '.MILLI.')},.METRE.))"
         )
-        if units in IMPERIAL_NAMES:
+        if name := IMPERIAL_NAMES.get(units):
             millimetres = real(METRES_PER_UNIT[units] * 1000)
             size = self.add(f"LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE({millimetres}),{length})")
             powers = self.add("DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.)")
-            length = self.add(
-                f"(CONVERSION_BASED_UNIT('{IMPERIAL_NAMES[units]}',{size}) LENGTH_UNIT() NAMED_UNIT({powers}))"
-            )
+            length = self.add(f"(CONVERSION_BASED_UNIT('{name}',{size}) LENGTH_UNIT() NAMED_UNIT({powers}))")
         angle = self.add("(NAMED_UNIT(*) PLANE_ANGLE_UNIT() SI_UNIT($,.RADIAN.))")
         solid_angle = self.add("(NAMED_UNIT(*) SI_UNIT($,.STERADIAN.) SOLID_ANGLE_UNIT())")
         tolerance = self.add(

@@ -123,8 +123,8 @@ def _polygons(entity: Any, soup: Soup) -> Iterator[Polygon]:
             soup.note(
                 "smoothed MESH entities read as their control meshes: {count}. Refine them (MESHREFINE)"
             )
-        vertices = np.array(list(entity.vertices))
-        yield from ([vertices[list(face)]] for face in entity.faces)
+        vertices = list(entity.vertices)
+        yield from ([[vertices[index] for index in face]] for face in entity.faces)
     elif _is_mesh(entity):
         yield from ([_distinct(face)] for face in _polyline_faces(entity))
     elif kind in _OUTLINES:

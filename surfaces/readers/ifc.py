@@ -1,5 +1,6 @@
 """IFC, through IfcOpenShell: building elements with their openings cut, in map coordinates if it has them."""
 
+import re
 import tempfile
 import zipfile
 from pathlib import Path
@@ -64,11 +65,13 @@ def _read_plain(path: Path) -> Reading:
         # IfcOpenShell would return the part that is there.
         if b"END-ISO-10303-21" not in stream.read():
             raise GeometryError(f"it does not end with END-ISO-10303-21, as an IFC file must. {CUT_SHORT}")
+    ifcopenshell.get_log()  # reading the log empties it
     file: Any = ifcopenshell.open(path, format=".ifc")
     stated = unit.get_project_unit(file, "LENGTHUNIT") is not None
     metres = float(unit.calculate_unit_scale(file))
 
     local = Soup()
+    _note_errors(local, "reading its records")
     products = []
     for product in file.by_type("IfcProduct"):
         if _is_any(product, _NOT_MATTER) or not _has_body(product):
@@ -78,6 +81,7 @@ def _read_plain(path: Path) -> Reading:
         else:
             products.append(product)
     _add_products(local, file, products, metres)
+    _note_errors(local, "building its shapes")
 
     soup = Soup()
     matrix = _map_conversion(file, metres)
@@ -92,6 +96,17 @@ def _read_plain(path: Path) -> Reading:
             f"so that +y is grid north, and moved by ({x:.3f}, {y:.3f}, {z:.3f}) m"
         )
     return Reading(soup, metres if stated else None, "z", north=north)
+
+
+def _note_errors(soup: Soup, stage: str) -> None:
+    """IfcOpenShell passes over a bad record or a failed cut, and says so only in its log."""
+    errors = re.findall(r"^\[error\](?: \[.*?\])* (.*)", ifcopenshell.get_log(), re.MULTILINE | re.IGNORECASE)
+    if errors:
+        soup.note(
+            f"errors while {stage}, so that surfaces may be missing or uncut: {{count}}, the first being "
+            f"{errors[0][:120]!r}. Check the picture, or export it again",
+            len(errors),
+        )
 
 
 def _is_any(product: Any, kinds: tuple[str, ...]) -> bool:
@@ -112,7 +127,8 @@ def _add_products(soup: Soup, file: Any, products: list[Any], metres: float) -> 
     settings = ifcopenshell.geom.settings()
     settings.set("use-world-coords", True)
     settings.set("mesher-angular-deflection", _ANGLE_STEP)
-    meshes = {}
+    meshes: dict[int, tuple[Floats, np.ndarray]] = {}
+    shape: Any
     if products:
         for shape in ifcopenshell.geom.iterate(settings, file, include=products):
             meshes.setdefault(shape.id, _triangles(shape))

@@ -41,12 +41,18 @@ _CONVERSIONS = {
 
 
 def read_model(
-    path: str | os.PathLike[str], *, units: str | None = None, up: str | None = None, flip: bool = False
+    path: str | os.PathLike[str],
+    *,
+    units: str | None = None,
+    up: str | None = None,
+    flip: bool = False,
+    north: float = 0,
 ) -> Model:
     """Read a mesh or CAD file as triangles in metres, z up, facing outward or skyward.
 
     `units` (a key of METRES_PER_UNIT) and `up` ("y" or "z") override what the file declares. `flip` reverses
-    every face after the winding has been repaired. Raises GeometryError for a file that cannot be used.
+    every face after the winding has been repaired. `north` (degrees clockwise from +y) turns nothing: a
+    file that states another gives a warning. Raises GeometryError for a file that cannot be used.
     """
     path = Path(path)
     try:
@@ -56,7 +62,7 @@ def read_model(
             raise GeometryError(f'up = {up!r} is not known. Use "y" or "z"')
         # Non-finite coordinates pass through the arithmetic until `repair` drops and counts them.
         with np.errstate(all="ignore"):
-            model = _build(path.name, _read(path), units, up, flip)
+            model = _build(path.name, _read(path), units, up, flip, north)
     except GeometryError as error:
         raise GeometryError(f"{path}: {error}.") from error.__cause__
     return replace(model, warnings=tuple(f"{path.name}: {warning}." for warning in model.warnings))
@@ -106,7 +112,8 @@ def _check_file(path: Path) -> None:
     size = path.stat().st_size
     if size > MAX_FILE_BYTES:
         raise GeometryError(
-            f"it is {size / 2**30:.1f} GiB and the limit is {MAX_FILE_BYTES / 2**30:g} GiB. Export a smaller part"
+            f"it is {size / 2**30:.1f} GiB and the limit is {MAX_FILE_BYTES / 2**30:g} GiB. "
+            "Export a smaller part"
         )
     with path.open("rb") as file:
         start = file.read(40)
@@ -116,7 +123,7 @@ def _check_file(path: Path) -> None:
         raise GeometryError("this is a Git LFS pointer, not the model. Fetch it with: git lfs pull")
 
 
-def _build(file: str, reading: Reading, units: str | None, up: str | None, flip: bool) -> Model:
+def _build(file: str, reading: Reading, units: str | None, up: str | None, flip: bool, north: float) -> Model:
     notes = [message.replace("{count}", f"{count:,}") for message, count in reading.soup.notes.items()]
     if not reading.soup.triangles:
         advice = ". ".join(note[0].upper() + note[1:] for note in notes)
@@ -135,6 +142,11 @@ def _build(file: str, reading: Reading, units: str | None, up: str | None, flip:
     faces = np.where((turn ^ flip)[:, None], piece.faces[:, [0, 2, 1]], piece.faces)
 
     warnings = _frame_warnings(piece, reading, units, up, scale)
+    if reading.north and abs((reading.north - north + 180) % 360 - 180) > 0.1:
+        warnings.append(
+            f"it places true north {reading.north:.6g}° clockwise from +y, but {north:g}° is used. "
+            f"If the file is right, set north = {reading.north:.6g} under [site]"
+        )
     warnings += [*notes, *repaired.warnings, *turned]
     dropped = len(raw.faces) - len(faces)
     return Model(
@@ -145,7 +157,7 @@ def _build(file: str, reading: Reading, units: str | None, up: str | None, flip:
 def _frame_warnings(
     piece: Piece, reading: Reading, units: str | None, up: str | None, scale: float
 ) -> list[str]:
-    """What was assumed or overridden about units, up and north, and whether the size is believable."""
+    """What was assumed or overridden about units and up, and whether the size is believable."""
     extent = np.ptp(piece.vertices, axis=0)
     x, y, z = (f"{side:,.0f}" if side >= 1000 else f"{side:.4g}" for side in extent.round(9))
     size = f"{x} × {y} m and {z} m high"
@@ -182,10 +194,5 @@ def _frame_warnings(
         warnings.append(
             f"its size, {size}, is implausibly {'large' if too_large else 'small'}. "
             f"Check units: its longest side would be {', '.join(others)}"
-        )
-    if abs(reading.north) > 0.01:
-        warnings.append(
-            f"it places true north {reading.north:.6g}° clockwise from +y, which is not applied by itself. "
-            f"If that is right, set north = {reading.north:.6g} under [site]"
         )
     return warnings

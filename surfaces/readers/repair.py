@@ -27,7 +27,7 @@ class Repaired:
 
 def repair(piece: Piece) -> Repaired:
     """Merge identical vertices; drop non-finite, degenerate and duplicate triangles. Lengths in metres."""
-    finite = (np.abs(piece.vertices) < _FARTHEST_M).all(axis=1)[piece.faces].all(axis=1)
+    finite = np.abs(piece.vertices).max(axis=1)[piece.faces].max(axis=1) < _FARTHEST_M
     if not finite.any():
         raise GeometryError("no triangle has finite coordinates. Export it again")
     vertices, faces = _compact(piece.vertices, piece.faces[finite])

@@ -61,6 +61,8 @@ class _Document:
         geometry, attributes = item.Geometry, item.Attributes
         if isinstance(geometry, tuple(getattr(rhino, kind) for kind in _WITHOUT_AREA)):
             return
+        if geometry is not None and geometry.ObjectType.name in ("ClipPlane", "Detail"):
+            return
         layer = self.layers.get(attributes.LayerIndex)
         steps = layer.FullPath.split("::") if layer else []
         paths = ["::".join(steps[: end + 1]) for end in range(len(steps))]
@@ -71,8 +73,10 @@ class _Document:
             soup.skip("hidden objects", "Show them and save to include them")
             return
 
-        by_layer = layer and attributes.MaterialSource == rhino.ObjectMaterialSource.MaterialFromLayer
-        material = self.materials.get(layer.RenderMaterialIndex if by_layer else attributes.MaterialIndex)
+        by_layer = attributes.MaterialSource == rhino.ObjectMaterialSource.MaterialFromLayer
+        material = self.materials.get(
+            layer.RenderMaterialIndex if layer and by_layer else attributes.MaterialIndex
+        )
         groups = [self.groups.get(index) for index in attributes.GetGroupList2()]
         names = [*paths, *steps, *groups, attributes.Name, material]
         if isinstance(geometry, rhino.InstanceReference):

@@ -45,16 +45,17 @@ def select_faces(
         within = (tilts >= low - _SLACK) & (tilts <= high + _SLACK)
         if not (chosen & within).any():
             raise GeometryError(
-                f"{model.file}: select_tilt = [{low:g}, {high:g}] selects nothing: the candidates' tilts run "
-                f"from {tilts[chosen].min():.1f} to {tilts[chosen].max():.1f}. Widen it, or check up and flip."
+                f"{model.file}: select_tilt = [{low:g}, {high:g}] selects nothing: the candidates' "
+                f"tilts run from {tilts[chosen].min():.1f} to {tilts[chosen].max():.1f}. "
+                "Widen it, or check up and flip."
             )
         chosen &= within
     if azimuth is not None:
         first, last = azimuth
         if not (abs(first) <= 360 and abs(last) <= 720 and np.isfinite(north)):
             raise GeometryError(
-                f"{model.file}: select_azimuth = [{first:g}, {last:g}] with north = {north:g} is not a range. "
-                "Give compass bearings between 0 and 360."
+                f"{model.file}: select_azimuth = [{first:g}, {last:g}] with north = {north:g} "
+                "is not a range. Give compass bearings between 0 and 360."
             )
         bearings = (np.degrees(np.arctan2(x, y)) - north) % 360
         width = 360 if last - first >= 360 else (last - first) % 360

@@ -1,0 +1,135 @@
+import zipfile
+
+import numpy as np
+import pytest
+
+from sunform.surfaces.errors import GeometryError
+from sunform.surfaces.readers import read_model, select_faces
+
+api = pytest.importorskip("ifcopenshell.api")
+ifc = pytest.importorskip("sunform.surfaces.readers.ifc")
+
+
+class Project:
+    """A file in millimetres; the arguments of its methods are metres."""
+
+    def __init__(self):
+        self.file = api.run("project.create_file", version="IFC4")
+        self.project = self.create("IfcProject")
+        self.run("unit.assign_unit")
+        self.model = self.run("context.add_context", context_type="Model")
+        self.body = self.run(
+            "context.add_context",
+            context_type="Model",
+            context_identifier="Body",
+            target_view="MODEL_VIEW",
+            parent=self.model,
+        )
+
+    def run(self, command, **arguments):
+        return api.run(command, self.file, **arguments)
+
+    def create(self, kind, name=None):
+        return self.run("root.create_entity", ifc_class=kind, name=name)
+
+    def block(self, kind, size, at=(0, 0, 0), name=None):
+        product = self.create(kind, name)
+        sides = dict(zip(["length", "thickness", "height"], map(float, size), strict=True))
+        shape = self.run("geometry.add_wall_representation", context=self.body, **sides)
+        self.run("geometry.assign_representation", product=product, representation=shape)
+        matrix = np.eye(4)
+        matrix[:3, 3] = at
+        self.run("geometry.edit_object_placement", product=product, matrix=matrix)
+        return product
+
+
+@pytest.fixture
+def project():
+    return Project()
+
+
+@pytest.fixture
+def reread(read):
+    return lambda project, **options: read(project.file.to_string(), "a.ifc", **options)
+
+
+def test_openings_are_cut_and_spaces_are_air(project, reread, shapes, capfd):
+    wall = project.block("IfcWall", (5, 0.2, 3))
+    project.run(
+        "feature.add_feature",
+        feature=project.block("IfcOpeningElement", (1, 1, 2), (1, -0.5, 0.5)),
+        element=wall,
+    )
+    assert reread(project).warnings == ()
+    project.block("IfcSpace", (5, 5, 3), (0, 1, 0))
+    model = reread(project)
+    assert shapes.mesh(model).volume == pytest.approx((15 - 2) * 0.2)
+    assert shapes.said(model, "spaces", ": 1.")
+    assert shapes.mesh(reread(project, units="cm")).extents == pytest.approx([50, 2, 30])
+    assert capfd.readouterr() == ("", "")
+
+
+def test_parts_carry_the_names_of_their_whole(project, reread, shapes):
+    project.block("IfcWall", (5, 0.2, 3))
+    slab = project.block("IfcSlab", (5, 4, 0.3), (0, 0, 4), "south pitch")
+    roof = project.create("IfcRoof")
+    project.run("aggregate.assign_object", products=[slab], relating_object=roof)
+    project.run(
+        "spatial.assign_container",
+        products=[roof],
+        relating_structure=project.create("IfcBuildingStorey", "Attic"),
+    )
+    model = reread(project)
+    for name in ("IfcRoof", "ifcslab", "south*", "Attic", slab.GlobalId):
+        assert shapes.mesh(model, select_faces(model, names=[name], tilt=(0, 10))).area == pytest.approx(20)
+
+
+@pytest.mark.parametrize(("map_unit", "scale"), [(True, 0.001), (True, None), (False, 0.001)])
+def test_map_conversion(project, reread, shapes, map_unit, scale):
+    project.block("IfcWall", (5, 0.2, 3))
+    metre = project.file.createIfcSIUnit(None, "LENGTHUNIT", None, "METRE")
+    system = project.file.createIfcProjectedCRS("EPSG:2056", MapUnit=metre if map_unit else None)
+    # The project's x axis points to grid north.
+    project.file.createIfcMapConversion(
+        project.model, system, 2_680_000.0, 1_240_000.0, 400.0, 0.0, 1.0, scale
+    )
+    model = reread(project)
+    assert shapes.bounds(model) - [2_680_000, 1_240_000, 400] == pytest.approx(
+        np.array([[-0.2, 0, 0], [0, 5, 3]]), abs=1e-6
+    )
+    assert shapes.said(model, "map conversion", "-90°")
+
+
+def test_true_north_is_passed_on(project, reread, shapes):
+    project.block("IfcWall", (5, 0.2, 3))
+    project.model.TrueNorth = project.file.createIfcDirection((0.5, float(np.sqrt(0.75))))
+    assert shapes.said(reread(project), "north = 30 ")
+    assert reread(project, north=30).warnings == ()
+
+
+def test_shapes_that_fail_are_counted(project, reread, shapes):
+    project.block("IfcWall", (5, 0.2, 3))
+    project.block("IfcColumn", (1, 1, 3)).Representation.Representations[0].Items[0].Depth = 0.0
+    assert shapes.said(reread(project), "left out", "IfcColumn", ": 1.")
+
+
+def test_zipped_empty_and_cut_short(project, reread, read, tmp_path, monkeypatch):
+    with pytest.raises(GeometryError, match="no triangles"):
+        reread(project)
+    project.block("IfcWall", (5, 0.2, 3))
+    text = project.file.to_string()
+    with pytest.raises(GeometryError, match="cut short"):
+        read(text[:-200], "a.ifc")
+    with zipfile.ZipFile(tmp_path / "a.ifcZIP", "w") as archive:
+        archive.writestr("export/a.ifc", text)
+    assert len(read_model(tmp_path / "a.ifcZIP").faces) == 12
+    monkeypatch.setattr(ifc, "MAX_FILE_BYTES", 100)
+    with pytest.raises(GeometryError, match="unpacks to"):
+        read_model(tmp_path / "a.ifcZIP")
+
+
+def test_unreadable_records_are_reported(project, read, shapes):
+    project.block("IfcWall", (5, 0.2, 3))
+    project.block("IfcColumn", (1, 1, 3))
+    model = read(project.file.to_string().replace("IFCCOLUMN(", "IFCPILLAR("), "a.ifc")
+    assert shapes.said(model, "may be missing", "IFCPILLAR")

@@ -48,7 +48,7 @@ def cluster_pool(
             "and give the address that it prints, as tcp://HOST:PORT."
         ) from None
     try:
-        with _cluster_errors(address):
+        with _cluster_errors(client, address):
             client.register_plugin(parcel, name=name)
         yield partial(_map, client, name, address)
     finally:
@@ -63,15 +63,15 @@ def _close(client: Any, name: str) -> None:
     logger = logging.getLogger("distributed.client")
     was_disabled, logger.disabled = logger.disabled, True
     try:
-        client.close()
+        with suppress(Exception):  # it may be closing itself at the same moment
+            client.close()
     finally:
         logger.disabled = was_disabled
 
 
 @contextmanager
-def _cluster_errors(address: str) -> Iterator[None]:
+def _cluster_errors(client: Any, address: str) -> Iterator[None]:
     from distributed import KilledWorker
-    from distributed.client import ClosedClientError
 
     try:
         yield
@@ -80,17 +80,20 @@ def _cluster_errors(address: str) -> Iterator[None]:
             f"Workers of the cluster at {address} died again and again on the same work: "
             "see their logs, and give them more memory if it ran out."
         ) from None
-    except (OSError, CancelledError, ClosedClientError):
-        raise SearchError(f"The dask scheduler at {address} has gone: start it again, and resume.") from None
     except ImportError as error:
         raise unloadable(error) from None
+    except Exception as error:
+        # A client that has lost its scheduler fails in many ways, depending on how far it is with closing.
+        if client.status == "running" and not isinstance(error, OSError | CancelledError):
+            raise
+        raise SearchError(f"The dask scheduler at {address} has gone: start it again, and resume.") from None
 
 
 def _map(client: Any, name: str, address: str, items: Iterable[Any]) -> list[Any]:
     from distributed import wait
 
     items = list(items)
-    with _cluster_errors(address):
+    with _cluster_errors(client, address):
         # As bytes, because dask looks inside lists and tuples for tasks and keys.
         batches = [pickle.dumps(batch) for batch in in_batches(items, sum(client.nthreads().values()))]
         futures = client.map(partial(_run_batch, name), batches, key="sunform", pure=False)

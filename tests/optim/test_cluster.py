@@ -51,8 +51,9 @@ def test_a_cluster_from_no_workers_to_no_scheduler(problems, node, monkeypatch):
             other([1])
         scheduler.kill()
         scheduler.wait()
-        with pytest.raises(SearchError, match="has gone"):
-            run([("a", 4)])
+        for _ in range(3):  # while the client tries to reconnect, and after it has given up
+            with pytest.raises(SearchError, match="has gone"):
+                run([("a", 4)])
 
 
 @pytest.mark.parametrize(

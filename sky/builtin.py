@@ -12,7 +12,7 @@ import pandas as pd
 from sunform.sky.errors import WeatherError
 from sunform.sky.formats.files import read_file
 from sunform.sky.record import TYPICAL_YEAR, Record, Site, nominal_offset
-from sunform.sky.sun import place_suns
+from sunform.sky.sun import place_suns, quiet_pvlib
 
 CLEAR_SKY = "clear-sky"
 _IN_PVLIB = {
@@ -53,6 +53,7 @@ def read_builtin(name: str) -> Record:
     return read_file(Path(pvlib.__file__).with_name("data") / _IN_PVLIB[name], None)
 
 
+@quiet_pvlib()
 def clear_sky(site: Site, year: int | None) -> Record:
     """A cloudless year: Ineichen's model with pvlib's map of monthly turbidity."""
     from pvlib.location import Location

@@ -31,16 +31,17 @@ class _Evidence:
     proof: np.ndarray  # (S, D) must fall clearly before a shift is believed
     light: np.ndarray  # (D,)
     tolerance: int  # minutes: what this evidence cannot tell apart
+    grain: int = 30  # minutes: clocks are mostly wrong by a multiple of this
 
     def best(self, days: np.ndarray) -> int:
         shift = int(self.shifts[self.misfit[:, days].sum(axis=1).argmin()])
-        half_hours = 30 * round(shift / 30)
-        return half_hours if abs(shift - half_hours) < self.tolerance else shift
+        usual = self.grain * round(shift / self.grain)
+        return usual if abs(shift - usual) < self.tolerance else shift
 
     def prefers(self, shift: int, other: int, days: np.ndarray) -> bool:
         new, old = (self.proof[self.shifts == minutes][0, days].sum() for minutes in (shift, other))
         is_clear = new < _CLEAR_RATIO * old and old - new > _LEAST_GAIN * self.light[days].sum()
-        return is_clear and abs(shift - other) >= self.tolerance
+        return is_clear and abs(shift - other) >= min(self.tolerance, self.grain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +91,8 @@ def check_clock(data: pd.DataFrame, step_hours: float, latitude: float, longitud
         scale = daily(root * shape) / np.maximum(daily(shape**2), 1e-9)
         impossible = daily(np.maximum(light - _BRIGHTEST * cosines - _TWILIGHT, 0))
         misfit = daily((root - scale[:, day] * shape) ** 2)
-        evidence = _Evidence(shifts, misfit, impossible, daily(light)[0], tolerance=20)
+        grain = 15 if step_hours <= 0.5 else 30
+        evidence = _Evidence(shifts, misfit, impossible, daily(light)[0], tolerance=20, grain=grain)
     return ClockCheck(_daily_shifts(evidence, dates)[day_of_row], is_precise)
 
 
@@ -114,22 +116,21 @@ def _daily_shifts(evidence: _Evidence, dates: pd.DatetimeIndex) -> np.ndarray:
     shifts = pd.Series(shifts).ffill().bfill().to_numpy(int, copy=True)
     for change in np.flatnonzero(np.diff(shifts)):
         before, after = shifts[change], shifts[change + 1]
-        days = np.flatnonzero(np.isin(month, month[change : change + 2]) & np.isin(shifts, (before, after)))
-        old, new = (evidence.misfit[evidence.shifts == shift][0, days] for shift in (before, after))
+        near = np.flatnonzero(np.isin(month, month[change : change + 2]) & np.isin(shifts, (before, after)))
+        old, new = (evidence.misfit[evidence.shifts == shift][0, near] for shift in (before, after))
         first = int(np.r_[0, np.cumsum(old - new)].argmin())
-        shifts[days] = np.where(np.arange(len(days)) < first, before, after)
+        shifts[near] = np.where(np.arange(len(near)) < first, before, after)
     return shifts
 
 
 def apply_shifts(data: pd.DataFrame, step_hours: float, minutes: np.ndarray) -> pd.DataFrame:
     """Move each row's light `minutes` later, keeping the number of rows and their order.
 
-    The commonest shift moves the calendar. Where another differs by whole steps, the values move along
+    The first row's shift moves the calendar. Where another differs by whole steps, the values move along
     the calendar instead, which repeats or drops only rows at midnight.
     """
-    usual = int(pd.Series(minutes).mode().iloc[0])
     step = step_hours * 60
-    steps = np.floor((minutes - usual) / step + 0.5).astype(int)
+    steps = np.floor((minutes - minutes[0]) / step + 0.5).astype(int)
     source = np.arange(len(data))
     target = source + steps
     inside = (target >= 0) & (target < len(data))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
-from sunform.sky.sun import Suns
+from sunform.sky.sun import Suns, quiet_pvlib
 from sunform.sky.values import fill_gaps
 from sunform.sky.weather import LIGHT
 
@@ -14,6 +14,7 @@ from sunform.sky.weather import LIGHT
 _LOWEST_COSINE = np.cos(np.radians(88))
 _CLOSURE_WARNING = 0.08
 _DARK_WARNING, _DARK_ERROR = 0.005, 0.5
+_BROAD_DAYLIGHT = 300.0  # W/m² on the horizontal outside the atmosphere
 _TOO_BRIGHT = 50.0  # W/m² above the light outside the atmosphere
 
 
@@ -33,7 +34,8 @@ def drop_dead_columns(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Some programs write zeros for a component they do not have. The other two show when."""
     ghi, dni, dhi = (data[name].sum() for name in LIGHT)
     zero = {name for name in LIGHT if data[name].notna().any() and not data[name].sum()}
-    contradicted = {"ghi": dni + dhi > 0, "dni": ghi > 1.05 * dhi, "dhi": ghi > dni}
+    beyond_beam = (data["ghi"] - data["dni"].fillna(0)).clip(lower=0).sum()
+    contradicted = {"ghi": dni + dhi > 0, "dni": ghi > 1.05 * dhi, "dhi": beyond_beam > 0.01 * ghi}
     dead = [name for name in LIGHT if name in zero and contradicted[name]]
     notes.extend(
         f"{name.upper()} is 0 in every row, against the other columns; it counts as missing." for name in dead
@@ -41,8 +43,13 @@ def drop_dead_columns(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return data.assign(**dict.fromkeys(dead, np.nan))
 
 
-def complete_light(data: pd.DataFrame, suns: Suns, step_hours: float, notes: list[str]) -> pd.DataFrame:
-    """Derive missing components, fill missing rows, and remove beam that the sun cannot give."""
+def complete_light(
+    data: pd.DataFrame, suns: Suns, step_hours: float, is_averaged: bool, notes: list[str]
+) -> pd.DataFrame:
+    """Derive missing components, fill missing rows, and remove beam that the sun cannot give.
+
+    `is_averaged` says that the rows were spread from means over longer periods.
+    """
     ghi, dni, dhi = _without_false_999(data, suns, notes)
     dark = suns.lit_share == 0
     _check_against_sun(ghi, dni, dhi, suns, notes)
@@ -53,8 +60,8 @@ def complete_light(data: pd.DataFrame, suns: Suns, step_hours: float, notes: lis
     dni = np.where(dark, 0.0, dni)
 
     cosine = suns.cos_zenith
-    for name, values in zip(LIGHT, (ghi, dni, dhi), strict=True):
-        derivable = np.isnan(values) & (np.isnan([ghi, dni, dhi]).sum(axis=0) == 1)
+    absent = np.isnan(np.stack([ghi, dni, dhi]))
+    for name, derivable in zip(LIGHT, absent & (absent.sum(axis=0) == 1), strict=True):
         if derivable.any():
             notes.append(
                 f"{name.upper()} is derived from GHI = DNI·cos(zenith) + DHI {_where(derivable, dark)}."
@@ -62,11 +69,12 @@ def complete_light(data: pd.DataFrame, suns: Suns, step_hours: float, notes: lis
     ghi = np.where(np.isnan(ghi), dni * cosine + dhi, ghi)
     alone = ~np.isnan(ghi) & np.isnan(dni) & np.isnan(dhi)
     if alone.any():
+        model = "Erbs" if is_averaged else "DIRINT"
         notes.append(
-            f"GHI is split into beam and diffuse light by the Erbs model {_where(alone, dark)}; light on "
+            f"GHI is split into beam and diffuse light by the {model} model {_where(alone, dark)}; light on "
             "steep surfaces is less certain than with measured components."
         )
-        dhi = np.where(alone, _erbs_diffuse(ghi, suns), dhi)
+        dhi = np.where(alone, _diffuse_of(ghi, suns, is_averaged), dhi)
     needs_beam = np.isnan(dni) & ~np.isnan(ghi + dhi)
     beam = np.where(cosine > _LOWEST_COSINE, (ghi - dhi) / np.maximum(cosine, _LOWEST_COSINE), 0)
     dni = np.where(needs_beam, np.clip(beam, 0, suns.extra * suns.lit_share), dni)
@@ -79,12 +87,18 @@ def _where(rows: np.ndarray, dark: np.ndarray) -> str:
     return "throughout" if rows[~dark].all() else f"in {rows.sum():,} row(s)"
 
 
-def _erbs_diffuse(ghi: np.ndarray, suns: Suns) -> np.ndarray:
-    from pvlib.irradiance import erbs
+@quiet_pvlib()
+def _diffuse_of(ghi: np.ndarray, suns: Suns, is_averaged: bool) -> np.ndarray:
+    """(H,) DHI. DIRINT is the better model, but reads the clouds from how neighbouring rows differ."""
+    from pvlib.irradiance import dirint, erbs
 
-    # The model judges the sky by its brightness while the sun is up.
+    # The models judge the sky by its brightness while the sun is up.
     share = np.maximum(suns.lit_share, 1e-6)
-    return erbs(ghi / share, np.minimum(suns.zenith, 89), suns.times.day_of_year.to_numpy())["dhi"] * share
+    lit, zenith = pd.Series(ghi / share, suns.times), pd.Series(suns.zenith, suns.times)
+    dni = erbs(lit, zenith, suns.times)["dni"]
+    if not is_averaged:
+        dni = dirint(lit, zenith, suns.times).fillna(dni)
+    return np.clip(ghi - dni.to_numpy() * share * suns.cos_zenith, 0, ghi)
 
 
 def _without_false_999(data: pd.DataFrame, suns: Suns, notes: list[str]) -> np.ndarray:
@@ -132,12 +146,18 @@ def _check_against_sun(
             f"{bright.sum():,} row(s) are brighter than sunlight outside the atmosphere (GHI up to "
             f"{light[bright].max():.0f} W/m²); they are kept. {remedy}"
         )
-    if light.max() < 2 and level[light > 0].max() > 300:
+    if light.max() < 2 and level[light > 0].max() > _BROAD_DAYLIGHT:
         raise WeatherError(
             f"its brightest row has {light.max():.3g} W/m², which is no daylight. If the values are in "
             "kW/m², say so in the titles, like 'ghi (kW/m²)'."
         )
-    clearness = light.sum() / max(level[~np.isnan(ghi) | ~np.isnan(dni + dhi)].sum(), 1)
+    given = ~np.isnan(ghi) | ~np.isnan(dni + dhi)
+    if (black := given & (light == 0) & (level > _BROAD_DAYLIGHT)).sum() > 0.002 * len(light):
+        notes.append(
+            f"{black.sum():,} row(s) have no light at all in broad daylight, first on "
+            f"{suns.times[black][0]:%d %b}. They are kept; if they are gaps, empty them to have them filled."
+        )
+    clearness = light.sum() / max(level[given].sum(), 1)
     if clearness < 0.15 and suns.times[-1] - suns.times[0] > pd.Timedelta(days=20):
         notes.append(f"The light is only {clearness:.0%} of that outside the atmosphere. Check its unit.")
     misfit = np.nansum(abs(ghi - dni * suns.cos_zenith - dhi)) / light.sum()
@@ -163,7 +183,8 @@ def _fill_rows(data: pd.DataFrame, suns: Suns, step_hours: float, notes: list[st
         filled[name] = np.where(missing, fill_gaps(clearness, step_hours) * scale, data[name])
     ghi = np.where(missing, filled["dni"] * suns.cos_zenith + filled["dhi"], data["ghi"])
     notes.append(
-        f"The light is missing in {missing.sum():,} daylight row(s), first on {suns.times[missing][0]:%d %b}; it "
-        f"is filled from nearby hours and days, and makes {100 * ghi[missing].sum() / ghi.sum():.2g}% of the GHI."
+        f"The light is missing in {missing.sum():,} daylight row(s), first on "
+        f"{suns.times[missing][0]:%d %b}; it is filled from nearby hours and days, and makes "
+        f"{100 * ghi[missing].sum() / ghi.sum():.2g}% of the GHI."
     )
     return data.assign(ghi=ghi, **filled)

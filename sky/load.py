@@ -88,7 +88,11 @@ def _prepare(
     record: Record, given: Site, time_label: TimeLabel | None, year: int | None, correct_time: bool
 ) -> Weather:
     notes = list(record.warnings)
-    latitude, longitude, altitude, utc_offset = settle_site(record.site, given, notes)
+    stated = record.site
+    if record.stamp_offset is not None and given.utc_offset is not None:
+        check_site(Site(utc_offset=record.stamp_offset))
+        stated = replace(stated, utc_offset=None)  # the stamps keep their zone; the user's is the local one
+    latitude, longitude, altitude, utc_offset = settle_site(stated, given, notes)
     timeline = make_timeline(record, time_label, year, notes)
     step = timeline.step_hours
     stamp_offset = utc_offset if record.stamp_offset is None else record.stamp_offset
@@ -102,12 +106,16 @@ def _prepare(
     if correct_time:
         data = apply_shifts(data, step, clock.minutes)
     if record.is_climate_table:
-        notes.append("A climate table has one mean day a month, so it holds no single hours or extremes.")
+        notes.append(
+            "A climate table has one mean day a month, without clear and cloudy days. Use it with the "
+            "isotropic sky: Perez overstates the light on walls by several percent."
+        )
         data = follow_sunrise(data, step, latitude, longitude)
     if step > 1:
         notes.append(f"Its rows of {step:g} hours are split into hours that follow the sun's height.")
         data, step = split_long_steps(data, step, latitude, longitude)
-    data = complete_light(data, place_suns(data.index, step, latitude, longitude), step, notes)
+    suns = place_suns(data.index, step, latitude, longitude)
+    data = complete_light(data, suns, step, record.is_climate_table or timeline.step_hours > 1, notes)
     data = complete_air(data, step, notes)
     notes += _part_year_notes(data.index, step)
     return Weather(
@@ -171,10 +179,10 @@ def _clock_notes(
 
 def _part_year_notes(starts: pd.DatetimeIndex, step_hours: float) -> list[str]:
     days = len(starts) * step_hours / 24
-    if days >= 364.5:
+    if days > 364:  # some files leave out the first and last night
         return []
     first, last = middles(starts, step_hours)[[0, -1]]
     return [
-        f"This is a part year: {days:.4g} days between {first:%d %b %Y} and {last:%d %b %Y}. Sums cover those "
-        "days only, and are not annual."
+        f"This is a part year: {days:.4g} days between {first:%d %b %Y} and {last:%d %b %Y}. Sums cover "
+        "those days only, and are not annual."
     ]

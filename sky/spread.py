@@ -14,15 +14,17 @@ from sunform.sky.weather import LIGHT
 def split_long_steps(
     data: pd.DataFrame, step_hours: float, latitude: float, longitude: float
 ) -> tuple[pd.DataFrame, float]:
-    """Rows of at most an hour, and their step. Each long row keeps its mean and its clearness."""
+    """Rows of at most an hour, and their step. Each long row keeps its means."""
     parts = math.ceil(step_hours)
     step = step_hours / parts
     source = np.repeat(np.arange(len(data)), parts)
     later = np.round(np.tile(np.arange(parts), len(data)) * step * 3600).astype(int)
     hours = data.iloc[source].set_axis(data.index[source] + pd.to_timedelta(later, unit="s"))
     arcs = sun_arcs(hours.index, step, latitude, longitude)
-    height = arcs.mean_cos_zenith()
-    return _spread(hours, source, {"ghi": height, "dhi": height, "dni": arcs.sunlit_part()[0]}), step
+    share, _ = arcs.sunlit_part()
+    height = np.maximum(arcs.mean_cos_zenith() / np.maximum(share, 1e-9), 0.02)
+    beam = share * 0.7 ** (height**-0.678)  # Meinel's clear-sky beam, by air mass
+    return _spread(hours, source, {"ghi": beam * height, "dhi": share * height, "dni": beam}), step
 
 
 def follow_sunrise(data: pd.DataFrame, step_hours: float, latitude: float, longitude: float) -> pd.DataFrame:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,11 +78,20 @@ class Suns:
         return np.maximum(np.cos(np.radians(self.zenith)), 0)
 
 
+@contextmanager
+def quiet_pvlib() -> Iterator[None]:
+    """pvlib 0.16 uses date attributes that pandas 3.1 deprecates, which our users can do nothing about."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=DeprecationWarning, module="pvlib")
+        yield
+
+
 def middles(starts: pd.DatetimeIndex, step_hours: float) -> pd.DatetimeIndex:
     """The middle of each interval."""
     return starts + pd.Timedelta(seconds=round(step_hours * 1800))
 
 
+@quiet_pvlib()
 def sun_arcs(starts: pd.DatetimeIndex, step_hours: float, latitude: float, longitude: float) -> SunArcs:
     """The sun's arcs in the intervals that begin at the time-zone-aware `starts`."""
     from pvlib.solarposition import ephemeris
@@ -97,6 +109,7 @@ def sun_arcs(starts: pd.DatetimeIndex, step_hours: float, latitude: float, longi
     )
 
 
+@quiet_pvlib()
 def place_suns(starts: pd.DatetimeIndex, step_hours: float, latitude: float, longitude: float) -> Suns:
     """The sun that stands for each interval beginning at the time-zone-aware `starts`."""
     from pvlib.irradiance import get_extra_radiation

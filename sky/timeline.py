@@ -161,7 +161,8 @@ def _regular(data: pd.DataFrame, step: pd.Timedelta, notes: list[str]) -> pd.Dat
         )
     if uneven := int((abs(seconds - phase - slots * length) > length / 20).sum()):
         notes.append(
-            f"{uneven:,} row(s) are off the usual step of {length / 60:g} min; each counts to the nearest step."
+            f"{uneven:,} row(s) are off the usual step of {length / 60:g} min; each counts to the "
+            "nearest step."
         )
     grid = np.arange(slots[0], slots[-1] + 1)
     data = data.groupby(slots).mean()

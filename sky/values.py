@@ -80,10 +80,11 @@ def fill_gaps(values: pd.Series, step_hours: float) -> pd.Series:
     missing = values.isna()
     hours_missing = missing.groupby((~missing).cumsum()).transform("sum") * step_hours
     between = values.interpolate(limit_direction="both")
-    same_time = values.groupby(values.index.hour)
-    usual = same_time.transform(
-        lambda hour: (
-            hour.rolling(f"{_DAYS_AVERAGED}D", center=True).mean().interpolate(limit_direction="both")
-        )
-    )
+    usual = values.groupby(values.index.hour).transform(_mean_of_days_around)
     return values.fillna(usual.where(hours_missing > _LONGEST_INTERPOLATION_HOURS)).fillna(between)
+
+
+def _mean_of_days_around(values: pd.Series) -> pd.Series:
+    # Inside a gap the window would hold only a day or two, so it is bridged from the gap's edges.
+    means = values.rolling(f"{_DAYS_AVERAGED}D", center=True).mean()
+    return means.where(values.notna()).interpolate(limit_direction="both")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import math
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -55,7 +56,8 @@ def pick_columns(rows: Iterable[tuple[int, list[str]]], positions: Mapping[str, 
 def to_number(text: str) -> float | None:
     """One number with a decimal point or comma, or None if the text is something else."""
     text = text.translate(_SIGNS_AND_SPACES)
-    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+    number = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
+    return number if math.isfinite(number) else None
 
 
 def to_numbers(cells: pd.Series, title: str) -> np.ndarray:

@@ -17,12 +17,12 @@ _TITLES = {
     "allskysfcswdwn globalstrahlung",
     "dni": "dni dn bni gbn bn directnormal beamnormal normaldirect normalbeam dirnor dirnorm beamnor beam "
     "direct allskysfcswdni",
-    "dhi": "dhi df dif diff gdh dh diffuse diffusehorizontal horizontaldiffuse diffhor difhor allskysfcswdiff "
-    "diffusstrahlung",
+    "dhi": "dhi df dif diff gdh dh diffuse diffusehorizontal horizontaldiffuse diffhor difhor "
+    "allskysfcswdiff diffusstrahlung",
     "beam_horizontal": "bhi gbh beamhorizontal directhorizontal horizontalbeam beamhor",
-    "temp_air": "tempair airtemp airtemperature temperatureair temperature temp tair ta tamb tdry t2m drybulb "
-    "drybulbtemp drybulbtemperature ambient ambienttemp ambienttemperature temperature2m temperatur "
-    "outdoortemperature",
+    "temp_air": "tempair airtemp airtemperature temperatureair temperature temp tair ta tamb tdry t2m "
+    "drybulb drybulbtemp drybulbtemperature ambient ambienttemp ambienttemperature temperature2m "
+    "temperatur outdoortemperature",
     "wind_speed": "windspeed wind wspd ws ws10m windspeed10m windvel windvelocity ff windgeschwindigkeit",
     "stamp": "datetime timestamp dateandtime period periodend periodstart intervalend intervalstart "
     "zeitstempel",

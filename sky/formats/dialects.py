@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from sunform.sky.errors import WeatherError
 from sunform.sky.formats.cells import to_number
@@ -23,7 +24,7 @@ def apply(record: Record, titles: list[str], above: list[list[str]], facts: dict
         utc_offset, latitude, longitude, altitude = map(to_number, station[-4:])
         site = Site(latitude, longitude, altitude, utc_offset)
         return replace(record, format="TMY3", name=station[1].strip().title(), site=site, label="end")
-    for keys, values in zip(above, above[1:], strict=False):
+    for keys, values in pairwise(above):
         header = dict(zip(map(plain, keys), values, strict=False))
         if "source" in header and "latitude" in facts:
             return _as_sam(record, header, "minute" in map(plain, titles), facts.get("local_offset"))
@@ -69,5 +70,6 @@ def _as_sam(record: Record, header: dict[str, str], has_minutes: bool, local_off
         format="NSRDB CSV" if "nsrdb" in header["source"].lower() else "SAM CSV",
         name=header.get("city", "").strip(" -"),
         label=record.label or ("middle" if has_minutes else "start"),
+        stamp_offset=record.site.utc_offset if local_offset is not None else None,
         local_offset=local_offset if local_offset is not None and abs(local_offset) <= 14 else None,
     )

@@ -37,7 +37,7 @@ def read_epw(lines: list[str]) -> Record | None:
     require_times(stamps, times)
     data = pd.DataFrame({name: to_numbers(cells[name], name) for name in _VALUE_FIELDS})
     data.index = _divide_hours(stamps.times)
-    name = fields[1] if fields[1].lower() not in ("unknown", "-") else ""
+    name = "".join(city for city in fields[1:2] if city.lower() not in ("unknown", "-"))
     record = Record("EPW", data, site, name, label="end", warnings=notes)
     delay = re.search(r"Irradiance Time Offset \(h\):\s*(-?\d(?:\.\d+)?)", head)
     if not delay:

@@ -11,7 +11,14 @@ import pandas as pd
 
 from sunform.sky.errors import WeatherError
 from sunform.sky.formats import climate, dialects
-from sunform.sky.formats.cells import DELIMITERS, numbered_rows, pick_columns, split_line, to_numbers
+from sunform.sky.formats.cells import (
+    DELIMITERS,
+    numbered_rows,
+    pick_columns,
+    split_line,
+    to_number,
+    to_numbers,
+)
 from sunform.sky.formats.columns import LIGHT_ROLES, TIME_ROLES, Column, doubts, find_columns, plain
 from sunform.sky.formats.preamble import key_of, read_facts, site_of
 from sunform.sky.formats.stamps import Stamps, read_stamps, require_times
@@ -146,7 +153,7 @@ def _check_undated(stamps: Stamps, cells: pd.DataFrame, times: pd.DataFrame) -> 
         require_times(stamps, times)
     light = cells.loc[undated, [role for role in LIGHT_ROLES if role in cells]]
     has_light = np.zeros(len(cells), bool)
-    has_light[undated] = [any(re.match(r"[-+]?\d", text) for text in row) for row in light.to_numpy()]
+    has_light[undated] = [any(to_number(text) is not None for text in row) for row in light.to_numpy()]
     has_digits = np.zeros(len(cells), bool)
     has_digits[undated] = [bool(re.search(r"\d", "".join(row))) for row in times[undated].to_numpy()]
     require_times(stamps, times, has_light & has_digits)

@@ -59,9 +59,7 @@ class Field:
         self._require_angle("tilt", lambda tilt: (tilt >= 0) & (tilt <= 180), "degrees from 0 to 180")
         self._require_angle("azimuth", np.isfinite, "degrees clockwise from north")
         if len({np.shape(self.tilt), np.shape(self.azimuth)} - {()}) > 1:
-            raise ModelError(
-                "the field's tilt and azimuth differ in length; give one of each for every hour."
-            )
+            raise ModelError("the field's tilt and azimuth differ in length; give one of each for every hour.")
 
     def _require(self, name: str, holds: bool, remedy: str) -> None:
         if not holds:

@@ -127,9 +127,7 @@ def _mean_sun_slope(cos_half_day: np.ndarray, latitude: float, declination: floa
 
 def _half_day(latitude: float, declination: np.ndarray, elevation: float = 0.0) -> np.ndarray:
     """The hour angle in radians at which the sun sinks to `elevation`."""
-    cosine = (np.sin(elevation) - np.sin(latitude) * np.sin(declination)) / (
-        np.cos(latitude) * np.cos(declination)
-    )
+    cosine = (np.sin(elevation) - np.sin(latitude) * np.sin(declination)) / (np.cos(latitude) * np.cos(declination))
     return np.arccos(np.clip(cosine, -1, 1))
 
 

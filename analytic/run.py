@@ -43,9 +43,7 @@ def run_model(model: Model, field: Field, sky: Sky) -> Estimate:
         remedy = "change a copy of the array" if "read-only" in str(error) else "correct the function"
         raise ModelError(f'{where}: model "{model.name}" raised {describe(error)}; {remedy}.') from error
     try:
-        return Estimate(
-            **{name: _checked(name, values, field, sky) for name, values in _named(answer).items()}
-        )
+        return Estimate(**{name: _checked(name, values, field, sky) for name, values in _named(answer).items()})
     except ModelError as error:
         raise ModelError(f'{locate(model.function)}: model "{model.name}" {error}') from None
 
@@ -60,9 +58,7 @@ def front_irradiance(estimate: Estimate, field: Field, sky: Sky) -> np.ndarray:
         beam = field.open_beam(sky) * (1 - estimate.shaded_fraction)
     parts = [part for part in (beam, estimate.sky, estimate.ground) if part is not None]
     if not parts:
-        raise ModelError(
-            "the model gives no light on the front; return shaded_fraction, beam, sky or ground."
-        )
+        raise ModelError("the model gives no light on the front; return shaded_fraction, beam, sky or ground.")
     return sum(parts, np.zeros(len(sky)))
 
 

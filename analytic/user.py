@@ -50,11 +50,7 @@ class FileFunction:
         module = _execute(self.file, self.source)
         function = getattr(module, self.name, None)
         if not callable(function):
-            own = [
-                n
-                for n, v in vars(module).items()
-                if inspect.isfunction(v) and v.__module__ == module.__name__
-            ]
+            own = [n for n, v in vars(module).items() if inspect.isfunction(v) and v.__module__ == module.__name__]
             remedy = f"it has {', '.join(own)}" if own else f"add `def {self.name or 'model'}(field, sky):`"
             raise ModelError(f'{self.file} has no function "{self.name}"; {remedy}.')
         return function

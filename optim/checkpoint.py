@@ -27,9 +27,7 @@ class Checkpoint:
         self.path = path
         identity = {
             **asdict(settings),
-            "variables": [
-                [v.name, float(v.low), float(v.high), bool(v.integer), v.choices] for v in problem.variables
-            ],
+            "variables": [[v.name, float(v.low), float(v.high), bool(v.integer), v.choices] for v in problem.variables],
             "objectives": problem.objective_count,
             "start": [sorted(design.items()) for design in problem.start],
             "fingerprint": fingerprint,
@@ -72,9 +70,7 @@ class Checkpoint:
         except FileNotFoundError:
             return None
         except OSError as error:
-            raise self._error(
-                f"cannot be read ({error.strerror}): check the path and its permissions"
-            ) from None
+            raise self._error(f"cannot be read ({error.strerror}): check the path and its permissions") from None
         try:
             document = json.loads(content)
             if document["format"] > FORMAT:
@@ -97,9 +93,7 @@ class Checkpoint:
         for key, now in self._identity.items():
             if saved[key] != now:
                 change = (
-                    f"{unquoted[key]} have changed"
-                    if key in unquoted
-                    else f"{key} was {saved[key]!r}, now {now!r}"
+                    f"{unquoted[key]} have changed" if key in unquoted else f"{key} was {saved[key]!r}, now {now!r}"
                 )
                 raise self._error(f"is from a different search ({change}): undo the change, or {START_AGAIN}")
 
@@ -113,9 +107,7 @@ class Checkpoint:
                 os.fsync(file.fileno())
             partial.replace(self.path)
         except OSError as error:
-            raise self._error(
-                f"cannot be written ({error.strerror}): choose a writable place with room"
-            ) from None
+            raise self._error(f"cannot be written ({error.strerror}): choose a writable place with room") from None
         finally:
             with contextlib.suppress(OSError):
                 partial.unlink()

@@ -22,9 +22,7 @@ _loading = threading.Lock()
 
 
 @contextmanager
-def cluster_pool(
-    function: Callable[[Any], Any], address: str
-) -> Iterator[Callable[[Iterable[Any]], list[Any]]]:
+def cluster_pool(function: Callable[[Any], Any], address: str) -> Iterator[Callable[[Iterable[Any]], list[Any]]]:
     try:
         import cloudpickle
         from distributed import Client, WorkerPlugin

@@ -60,9 +60,7 @@ def search(
         if store:
             store.save(record)
         if on_generation:
-            on_generation(
-                Progress(generation, settings.generations, len(record.tried), record.history[-1].best)
-            )
+            on_generation(Progress(generation, settings.generations, len(record.tried), record.history[-1].best))
     return record.outcome(space)
 
 

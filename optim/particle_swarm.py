@@ -21,9 +21,7 @@ def ask(state: State, context: Context) -> Proposals:
             for position in memory["positions"]
         ]
     leader = min(state.population, key=merit).genes
-    for own, position, velocity in zip(
-        state.population, memory["positions"], memory["velocities"], strict=True
-    ):
+    for own, position, velocity in zip(state.population, memory["positions"], memory["velocities"], strict=True):
         for i in space.free:
             if space.variables[i].choices:  # unordered, so there is no direction to move in
                 known = rng.choice((position[i], own.genes[i], leader[i]))

@@ -26,9 +26,7 @@ EXIT_WAIT_S = 2.0
 
 
 @contextmanager
-def process_pool(
-    function: Callable[[Any], Any], count: int
-) -> Iterator[Callable[[Iterable[Any]], list[Any]]]:
+def process_pool(function: Callable[[Any], Any], count: int) -> Iterator[Callable[[Iterable[Any]], list[Any]]]:
     workers = _Workers(packed(function, pickle.dumps), count)
     try:
         yield workers.map

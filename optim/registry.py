@@ -23,9 +23,7 @@ def algorithm_for(settings: Settings, objective_count: int) -> Algorithm:
     """The algorithm that the settings name, if it can solve the problem."""
     algorithm = ALGORITHMS.get(settings.algorithm)
     if algorithm is None:
-        raise SearchError(
-            f"There is no algorithm {settings.algorithm!r}: use one of {', '.join(ALGORITHMS)}."
-        )
+        raise SearchError(f"There is no algorithm {settings.algorithm!r}: use one of {', '.join(ALGORITHMS)}.")
     if objective_count > 1 and not algorithm.multi_objective:
         able = ", ".join(name for name, other in ALGORITHMS.items() if other.multi_objective)
         raise SearchError(

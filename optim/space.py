@@ -29,9 +29,7 @@ class Space:
         self.low, self.high = zip(*map(_bounds, variables), strict=True)
         self.whole = [bool(v.integer or v.choices) for v in variables]
         self.free = [i for i in range(len(variables)) if self.low[i] < self.high[i]]
-        self.size = math.prod(
-            self.high[i] - self.low[i] + 1 if self.whole[i] else math.inf for i in self.free
-        )
+        self.size = math.prod(self.high[i] - self.low[i] + 1 if self.whole[i] else math.inf for i in self.free)
 
     def gene_at(self, index: int, quantile: float) -> float:
         """The gene at a quantile in [0, 1) of its range. Every whole number gets an equal share."""

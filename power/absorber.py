@@ -83,13 +83,7 @@ class Absorber:
     @property
     def reynolds(self) -> float:
         """In one tube (equation 23)."""
-        return (
-            4
-            * self.flow_l_h
-            / 3600
-            / self.tubes
-            / (math.pi * self.inner_diameter_mm * _MM * _WATER_VISCOSITY)
-        )
+        return 4 * self.flow_l_h / 3600 / self.tubes / (math.pi * self.inner_diameter_mm * _MM * _WATER_VISCOSITY)
 
     @property
     def friction_factor(self) -> float:
@@ -106,9 +100,7 @@ class Absorber:
         if self.reynolds <= _TURBULENT_REYNOLDS:
             return laminar
         f8 = self.friction_factor / 8
-        return max(
-            laminar, f8 * (self.reynolds - 1000) * _PRANDTL / (1 + 12.7 * f8**0.5 * (_PRANDTL ** (2 / 3) - 1))
-        )
+        return max(laminar, f8 * (self.reynolds - 1000) * _PRANDTL / (1 + 12.7 * f8**0.5 * (_PRANDTL ** (2 / 3) - 1)))
 
     def loss_coefficient(self, plate_c: float, air_c: float, wind_speed: float) -> float:
         """U in W/m²K (equations 11 to 14)."""
@@ -151,10 +143,5 @@ def absorber_metrics(absorber: Absorber) -> dict[str, float]:
         "fin_efficiency": absorber.fin_efficiency(loss),
         "heat_removal_factor": absorber.heat_removal_factor(loss),
         "metal_kg_m2": absorber.density_kg_m3 * (plate + tubes),
-        "pressure_drop_pa": absorber.friction_factor
-        * absorber.length_m
-        / (inner * _MM)
-        * 1000
-        * speed**2
-        / 2,
+        "pressure_drop_pa": absorber.friction_factor * absorber.length_m / (inner * _MM) * 1000 * speed**2 / 2,
     }

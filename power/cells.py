@@ -176,9 +176,7 @@ def _checked_datasheet(datasheet: Mapping[str, float]) -> dict[str, float]:
         raise PowerError(f"datasheet cells_in_series is {values['cells_in_series']:g}; give a whole number.")
     for at_maximum, limit in (("v_mp", "v_oc"), ("i_mp", "i_sc")):
         if values[at_maximum] >= values[limit]:
-            raise PowerError(
-                f"datasheet {at_maximum} must be below {limit}; check that they are not swapped."
-            )
+            raise PowerError(f"datasheet {at_maximum} must be below {limit}; check that they are not swapped.")
     efficiency = values["v_mp"] * values["i_mp"] / (values["area_m2"] * STC_IRRADIANCE)
     if not 0.01 <= efficiency <= 0.5:
         raise PowerError(
@@ -213,9 +211,7 @@ def _fit_datasheet(
         )
         if fit is not None:
             note = f"The datasheet's i_sc was raised by {step}% to fit a curve; power at STC is unchanged."
-            return Cell(
-                "datasheet", area_m2, int(cells_in_series), v_mp * i_mp, *fit, (note,) if step else ()
-            )
+            return Cell("datasheet", area_m2, int(cells_in_series), v_mp * i_mp, *fit, (note,) if step else ())
     raise PowerError(
         "No single-diode curve fits the datasheet. Check that v_mp, i_mp, v_oc and i_sc are all at STC and "
         "that beta_voc is in %/K, or name a similar module of the CEC library."

@@ -71,9 +71,7 @@ class _Interval:
         stagnation_c = self.air_c + state.heat_w / loss_w_k
         collector = HeatFlow(removal * loss_w_k * stagnation_c, removal * loss_w_k)
         stop_c = math.inf if self.system.pump_stop_c is None else self.system.pump_stop_c
-        step = self.tank_step(
-            collector, min(stop_c, stagnation_c) if self.system.differential_control else stop_c
-        )
+        step = self.tank_step(collector, min(stop_c, stagnation_c) if self.system.differential_control else stop_c)
         return collector.at(step.pumped_c), step
 
     def balanced(self, removed_w: Callable[[_Receiver], float]) -> _Receiver:
@@ -185,9 +183,7 @@ def simulate_cpvt(
     tank_c, rows = system.tank_start_c, []
     for watts, x, air_c, speed, seconds, at_zero, per_k in np.column_stack(columns).tolist():
         others = HeatFlow(at_zero, per_k)
-        rows.append(
-            _Interval(system, absorber, area, watts, x, air_c, speed, seconds, tank_c, others).solve()
-        )
+        rows.append(_Interval(system, absorber, area, watts, x, air_c, speed, seconds, tank_c, others).solve())
         tank_c = rows[-1]["end_c"]
 
     series = {key: np.array([row[key] for row in rows]) for key in rows[0]}
@@ -282,11 +278,7 @@ def _warnings(
             "liquid, which needs a pressurised loop. Raise flow_l_h or keep the tank cooler."
         )
     if summary["stalled_hours"]:
-        cause = (
-            f"the tank has reached pump_stop_c = {system.pump_stop_c}"
-            if absorber.flow_l_h
-            else "flow_l_h is 0"
-        )
+        cause = f"the tank has reached pump_stop_c = {system.pump_stop_c}" if absorber.flow_l_h else "flow_l_h is 0"
         found.append(
             f"The pump stands still for {summary['stalled_hours']:,.1f} sunlit hours because {cause}. "
             "Only the air cools the cells then."

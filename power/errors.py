@@ -18,9 +18,7 @@ class PowerError(ValueError):
     """Bad input to an electrical or thermal model."""
 
 
-def check_number(
-    name: str, value: object, low: float = 0.0, high: float = math.inf, *, above: bool = False
-) -> float:
+def check_number(name: str, value: object, low: float = 0.0, high: float = math.inf, *, above: bool = False) -> float:
     """`value` as a finite float from `low` to `high`; with `above`, `low` itself is refused."""
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
@@ -32,9 +30,7 @@ def check_number(
     raise PowerError(f"{name} is {value!r}; give a number {limits}.")
 
 
-def check_array(
-    name: str, values: ArrayLike, shape: tuple[int | None, ...], low: float, high: float
-) -> Floats:
+def check_array(name: str, values: ArrayLike, shape: tuple[int | None, ...], low: float, high: float) -> Floats:
     """`values` as a float array of `shape` (None for any length), all from `low` to `high`."""
     try:
         array = np.asarray(values, dtype=np.float64)

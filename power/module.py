@@ -94,9 +94,7 @@ def module_power(
         ordered = light[hours].take(layout.order, 1)
         rated[hours] = np.einsum("hc,c->h", ordered, areas) * cell.efficiency
         at_25c[hours], _ = _solve(ordered, STC_TEMPERATURE, areas, cell, None)
-        ideal[hours], dc[hours] = _solve(
-            ordered, temperature, areas, cell, None if wiring == "ideal" else layout
-        )
+        ideal[hours], dc[hours] = _solve(ordered, temperature, areas, cell, None if wiring == "ideal" else layout)
     return ModulePower(
         rated=rated,
         at_25c=at_25c,
@@ -109,9 +107,7 @@ def module_power(
     )
 
 
-def ac_power(
-    dc: ArrayLike, rated_dc_w: float, *, dc_ac_ratio: float = 1.1, efficiency: float = 0.96
-) -> Floats:
+def ac_power(dc: ArrayLike, rated_dc_w: float, *, dc_ac_ratio: float = 1.1, efficiency: float = 0.96) -> Floats:
     """AC power (H,) in W from a PVWatts inverter whose AC rating is `rated_dc_w` / `dc_ac_ratio`."""
     from pvlib.inverter import pvwatts
 
@@ -144,9 +140,7 @@ def _solve(
     if layout is None:
         return ideal, ideal
     # Both guesses are exact under even light, which then needs no search.
-    guess = (
-        current.min(axis=1) if len(layout.modules) == 1 else np.einsum("hc,c->h", voltage, area / area.sum())
-    )
+    guess = current.min(axis=1) if len(layout.modules) == 1 else np.einsum("hc,c->h", voltage, area / area.sum())
     wired = ideal.copy()
     circuit.wired_maxima(
         curves,

@@ -81,8 +81,7 @@ class TripleJunction:
         """The cell at `concentration` suns and `temperature` °C."""
         if not (0 <= concentration < math.inf and -200 <= temperature < math.inf):
             raise PowerError(
-                f"No cell works at {concentration:g} suns and {temperature:g} °C; "
-                "give at least 0 suns and −200 °C."
+                f"No cell works at {concentration:g} suns and {temperature:g} °C; give at least 0 suns and −200 °C."
             )
         if concentration < _DARK:
             return OperatingPoint()

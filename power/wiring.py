@@ -43,9 +43,7 @@ def lay_out(area: Floats, position: Floats, *, cell: Cell, wiring: str, bypass_d
     string_area = np.add.reduceat(area[order], first_cell)
 
     runs = np.minimum(counts, max(1, min(bypass_diodes, len(area))))
-    run_start = [
-        first + np.arange(n) * count // n for first, count, n in zip(first_cell, counts, runs, strict=True)
-    ]
+    run_start = [first + np.arange(n) * count // n for first, count, n in zip(first_cell, counts, runs, strict=True)]
     # The real string's voltage, in reference modules: whole cells in series, and at least one a patch.
     length = max(string_area.mean() / cell.area_m2, counts.mean() / cell.cells_in_series)
 

@@ -36,9 +36,7 @@ def split_points(
         axis, clusters = span.argmax(axis=0), np.arange(len(starts))
         cluster = np.repeat(clusters, sizes)
         along = placed[axis[cluster], np.arange(count)] - low[axis, clusters][cluster]
-        order = order[
-            np.argsort(cluster + along / (2 * span[axis, clusters] + 1e-300)[cluster], kind="stable")
-        ]
+        order = order[np.argsort(cluster + along / (2 * span[axis, clusters] + 1e-30)[cluster], kind="stable")]
         ordered = weights[order]
         middles = np.cumsum(ordered) - ordered / 2
         halves = middles[starts] - ordered[starts] / 2 + np.add.reduceat(ordered, starts) / 2

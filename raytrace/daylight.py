@@ -51,9 +51,7 @@ class Daylight:
         self._lamp_sets: dict[tuple[int, Vector, bool, bool], LampSet] = {}
 
     def _glow(self, source: Source, hourly: np.ndarray, bounced: bool = False) -> Glow:
-        return Glow(
-            source, hourly, hourly @ self._kwh, float(np.abs(hourly) @ self.sky.hours / 1000), bounced
-        )
+        return Glow(source, hourly, hourly @ self._kwh, float(np.abs(hourly) @ self.sky.hours / 1000), bounced)
 
     def glows(self, open_ground: bool) -> list[Glow]:
         return [glow for glow in self._skies + [self.open_ground] * open_ground if glow.size > 0]
@@ -72,9 +70,7 @@ class Daylight:
         label[self.sunny] = bins.label
         on_ground = np.maximum(sky.sun @ ground_normal, 0)
         channels, hour_bin, shares, ground_shares = [], [], [], []
-        for index, (hourly, radius) in enumerate(
-            ((sky.beam, SUN_RADIUS), (sky.circumsolar, CIRCUMSOLAR_RADIUS))
-        ):
+        for index, (hourly, radius) in enumerate(((sky.beam, SUN_RADIUS), (sky.circumsolar, CIRCUMSOLAR_RADIUS))):
             months = slice(12 * index, 12 * index + 12)
             energy = self.sun.weights[:, months].sum(axis=1)
             channel = Channel(
@@ -91,9 +87,7 @@ class Daylight:
             hour_bin.append(np.full(rows, sum(len(channel.periods) for channel in channels)))
             one_bin = source.bins(512).order, np.zeros(len(source.energy), int)
             periods = source.energy.sum() * glow.monthly[None]
-            channels.append(
-                Channel(source.directions, *one_bin, source.energy * glow.size, periods, 0, glow.bounced)
-            )
+            channels.append(Channel(source.directions, *one_bin, source.energy * glow.size, periods, 0, glow.bounced))
             shares.append(glow.hourly / glow.size)
             ground_shares.append(shares[-1])
         lamps, periods = draw_lamps(channels, np.array(ground_normal))

@@ -136,9 +136,7 @@ def _one_pass(
         own = stream(key, path)
         start = start_on(world, patches, low + sender, uniform(own, -2), a, b)
         lamp_mark = uniform(key, -7) + path * ROOT_TWO
-        light, distance = _follow(
-            world, lamps, rules.bounces, start, direction, lamp_mark, own, sums.by_bin[at]
-        )
+        light, distance = _follow(world, lamps, rules.bounces, start, direction, lamp_mark, own, sums.by_bin[at])
         if light == 0:
             continue
         light /= rules.paths
@@ -189,9 +187,7 @@ def _converge(
             patch_now += now[i] * patches.area[low + i - at]
             now[i] = 0.0
             sums.variance[0, i] = variance_of_mean(totals[i], squares[i], passes)
-            error += (
-                sums.variance[0, i] / max(rules.direct[low + i - at] + totals[i] / passes, stop.floor) ** 2
-            )
+            error += sums.variance[0, i] / max(rules.direct[low + i - at] + totals[i] / passes, stop.floor) ** 2
         patch_total, patch_squares = patch_total + patch_now, patch_squares + patch_now**2
         if passes == least and high - low > 1 and stop.most > 1:
             all_light = max((direct + patch_total / passes) / area, stop.floor)

@@ -217,9 +217,7 @@ def _converge(
     for i in range(at, end):
         for line in range(len(sums.passed)):
             sums.passed[line, i] /= passes
-        sums.variance[1, i] = (
-            variance_of_mean(patch_total, patch_squares, passes) * patch_faced**2 / area_squares
-        )
+        sums.variance[1, i] = variance_of_mean(patch_total, patch_squares, passes) * patch_faced**2 / area_squares
     return keep
 
 
@@ -232,9 +230,7 @@ def _trace(
         size = high - low if high - low >= _SMALLEST_SHARED else 1
         while low < high:
             least = stop.least[patch] if size > 1 else max(stop.least[patch], alone)
-            if _converge(
-                world, patches, sky, stop, sums, low, low + size, low - patches.starts[first], least
-            ):
+            if _converge(world, patches, sky, stop, sums, low, low + size, low - patches.starts[first], least):
                 low += size
             else:
                 size = 1

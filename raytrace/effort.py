@@ -45,6 +45,7 @@ class Effort:
             paths=int(self.paths * share),
             photons=int(self.photons * share),
             least_bins=max(self.least_bins // 8, 16),
+            most_bins=max(1 << int(self.most_bins * share).bit_length(), self.least_bins // 8, 16),
             least_passes=min(self.least_passes, 2),
             most_passes=max(int(self.most_passes * share), min(self.most_passes, 2)),
             seed=self.seed * 4096 + part,

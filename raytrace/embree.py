@@ -117,9 +117,7 @@ def _aim(floats: Any, integers: Any, start: Vector, direction: Vector, reach: fl
 
 
 @helper
-def query(
-    tree: int, start: Vector, direction: Vector, reach: float, any_hit: bool
-) -> tuple[int, float, float, float]:
+def query(tree: int, start: Vector, direction: Vector, reach: float, any_hit: bool) -> tuple[int, float, float, float]:
     """The nearest triangle within reach (−1 for none), its distance, and the barycentric u and v.
 
     With `any_hit` the search stops at the first triangle found, and only the sign of the first value counts.

@@ -86,9 +86,7 @@ def _mean_cosines(course: Course, cells: np.ndarray, suns: np.ndarray) -> np.nda
     steps = np.round((normal + 1) * _NORMAL_STEPS).astype(np.int64)
     key = np.ravel_multi_index((cell, *steps.T), (len(cells), *[2 * _NORMAL_STEPS + 1] * 3))
     _, first, which = np.unique(key, return_index=True, return_inverse=True)
-    vectors = sum_by(
-        which, normal * (receivers.area[own] / receivers.cell_area[cells][cell])[:, None], len(first)
-    )
+    vectors = sum_by(which, normal * (receivers.area[own] / receivers.cell_area[cells][cell])[:, None], len(first))
     weight = np.linalg.norm(vectors, axis=1, keepdims=True).astype(np.float32)
     units, sample = (vectors / weight).astype(np.float32), own[first]
     means = np.zeros((2, len(cells), len(suns)), np.float32)

@@ -43,6 +43,15 @@ class TurnedSkies:
             sky[:, pose] += np.bincount(tree.query(directions @ rotation)[1], energy, _SPHERE_POINTS)
         self.source, self.horizontal = Source(points, sky + ground), daylight.horizontal
         self._parts = ((sky, False), (ground, True))
+        self._plane = b"", np.zeros(0)
+
+    def on_plane(self, normal: np.ndarray) -> np.ndarray:
+        """(poses,) kWh/m² on an open plane with this normal in the shape's frame."""
+        key = normal.tobytes()
+        plane = self._plane
+        if plane[0] != key:
+            plane = self._plane = key, np.maximum(self.source.unshaded(normal[None], 1)[0], 0)
+        return plane[1]
 
     @functools.cached_property
     def lamps(self) -> tuple[Lamps, np.ndarray]:
@@ -70,9 +79,7 @@ def trace_poses(
     poses, patches = skies.source.weights.shape[1], receivers.patches(effort)
     floor = DARK_SHARE * skies.horizontal * poses  # the kernels see the sum over all poses
     bins = 4 * effort.least_bins + 128  # they cover the whole sphere, and sun and sky together
-    direct = trace_direct(
-        scene, receivers, patches, [(skies.source, 1 << bins.bit_length() - 1, 1.0)], effort, floor
-    )
+    direct = trace_direct(scene, receivers, patches, [(skies.source, 1 << bins.bit_length() - 1, 1.0)], effort, floor)
     light = receivers.cell_means(direct.light[0])
     if effort.bounces > 0 and scene.bodies_reflect:
         lamps, periods = skies.lamps

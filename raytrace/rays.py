@@ -63,9 +63,7 @@ def face_normal(triangles: Triangles, face: int) -> Vector:
 
 
 @helper
-def surface_at(
-    triangles: Triangles, face: int, u: float, v: float, direction: Vector, distance: float
-) -> Hit:
+def surface_at(triangles: Triangles, face: int, u: float, v: float, direction: Vector, distance: float) -> Hit:
     """What a ray travelling in `direction` finds at a point of a face."""
     normal = face_normal(triangles, face)
     back = 1 if dot(normal, direction) > 0 else 0
@@ -106,7 +104,7 @@ def _query_bodies(
     space: Space, start: Vector, direction: Vector, reach: float, any_hit: bool
 ) -> tuple[int, float, float, float]:
     travelled, inside, out = 0.0, reach, reach
-    for _ in range(_MOST_WRAPS):
+    for _ in range(_MOST_WRAPS if space.tree != 0 else 0):
         if space.endless:
             start, inside_u = _recentre(start, direction, space.period_u)
             start, inside_v = _recentre(start, direction, space.period_v)
@@ -136,9 +134,7 @@ def blocked(space: Space, start: Vector, direction: Vector) -> bool:
 def first_hit(world: World, start: Vector, direction: Vector) -> Hit:
     space = world.space
     descent = -dot(direction, space.ground_normal)
-    reach = (
-        max(dot(start, space.ground_normal) - space.ground_offset, 0.0) / descent if descent > 0 else np.inf
-    )
+    reach = max(dot(start, space.ground_normal) - space.ground_offset, 0.0) / descent if descent > 0 else np.inf
     # A paving or terrain mesh that lies in the ground plane wins over it.
     found, distance, u, v = _query_bodies(space, start, direction, reach * (1 + 1e-5), False)
     triangles, is_fixed = world.triangles, False

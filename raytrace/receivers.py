@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -29,9 +30,7 @@ class Target:
     body: int
     pool: np.ndarray  # (faces,) numbered from 0
     cell: np.ndarray  # (pools,) numbered from 0: hourly values are kept for each cell
-    module: (
-        np.ndarray
-    )  # (cells,) numbered from 0: a module's cells share the hourly course of scattered light
+    module: np.ndarray  # (cells,) numbered from 0: a module's cells share the hourly course of scattered light
     rear: bool = False
 
 
@@ -61,9 +60,7 @@ class Receivers:
         self.module = np.concatenate([t.module + first_module[k] for k, t in enumerate(targets)])
         self.copy_count = np.concatenate([np.bincount(target.pool) for target in targets])
         self.first_copy = np.cumsum(self.copy_count) - self.copy_count
-        self.copies = np.concatenate(
-            [np.argsort(t.pool, kind="stable") + first_face[t.body] for t in targets]
-        )
+        self.copies = np.concatenate([np.argsort(t.pool, kind="stable") + first_face[t.body] for t in targets])
         self.of_side = np.full((first_face[-1], 2), -1, np.int32)
         corners = []
         for index, target in enumerate(targets):
@@ -103,17 +100,13 @@ class Receivers:
         a, b, c = self._corners.transpose(1, 0, 2)
         centre, area = (a + b + c) / 3, self.area / self.copy_count
         # A turn of the normal counts as far as the typical patch is wide, so that sides stay apart.
-        features = np.hstack([centre, self.normal * np.sqrt(np.median(area) * effort.patch) * 0.5]).astype(
-            np.float32
-        )
+        features = np.hstack([centre, self.normal * np.sqrt(np.median(area) * effort.patch) * 0.5]).astype(np.float32)
         order, starts = split_points(features, np.ones(len(self)), size=effort.patch, groups=self.cell)
         order, radius = _scouts_first(centre, order, starts)
         return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])))
 
     def singly(self) -> Patches:
-        return self._in_order(
-            np.argsort(self.cell, kind="stable"), np.arange(len(self) + 1), np.zeros(len(self))
-        )
+        return self._in_order(np.argsort(self.cell, kind="stable"), np.arange(len(self) + 1), np.zeros(len(self)))
 
     def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray) -> Patches:
         return Patches(
@@ -161,4 +154,4 @@ def chunks(patches: Patches, passes: np.ndarray, most_receivers: int) -> list[tu
     pieces = int(np.clip(work[-1] // 512, 1, 64))
     label = np.maximum(work - 1, 0) * pieces // work[-1] + patches.starts[:-1] // most_receivers
     edges = [0, *(np.flatnonzero(np.diff(label)) + 1).tolist(), len(passes)]
-    return list(zip(edges[:-1], edges[1:], strict=True))
+    return list(itertools.pairwise(edges))

@@ -77,14 +77,18 @@ def _vector(values: np.ndarray | Vector) -> Vector:
 class Assembly:
     """Bodies moved to a local origin and indexed by Embree. Faces are numbered body after body."""
 
-    def __init__(self, bodies: Sequence[Body], origin: np.ndarray, periods: np.ndarray | None = None) -> None:
+    def __init__(
+        self,
+        bodies: Sequence[Body],
+        origin: np.ndarray,
+        periods: np.ndarray | None = None,
+        shadows: bool = True,
+    ) -> None:
         self.origin = origin
         self.first_face = np.cumsum([0] + [len(body.faces) for body in bodies])
         first_vertex = np.cumsum([0] + [len(body.vertices) for body in bodies])
         vertices = np.concatenate([body.vertices - origin for body in bodies])
-        faces = np.concatenate(
-            [body.faces + first for body, first in zip(bodies, first_vertex, strict=False)]
-        )
+        faces = np.concatenate([body.faces + first for body, first in zip(bodies, first_vertex, strict=False)])
         smooth = any(body.normals is not None for body in bodies)
         normals = np.zeros((len(vertices) if smooth else 0, 3), np.float32)
         material = np.empty((len(faces), 2), np.int32)
@@ -96,8 +100,8 @@ class Assembly:
             if body.plain is not None:
                 own[body.plain] = 3 * index + 2
         sides = [side.as_row() for body in bodies for side in (body.front, body.back, body.cladding)]
-        if periods is None:
-            self.tree, original = Tree(vertices, faces), np.arange(len(faces))
+        if periods is None or not shadows:
+            self.tree, original = Tree(vertices, faces) if shadows else None, np.arange(len(faces))
         else:
             self.tree, original = _lattice_tree(vertices, faces, periods)
         self.triangles = Triangles(
@@ -126,7 +130,7 @@ class Scene:
 
     `ground` None means open land, evenly lit, with no shadows on it. `periods`, (2, 3) and at right angles,
     repeats the bodies without end; `origin` is then the centre of their footprint. `fixed` holds
-    surroundings that outlive the scene and receive no light themselves.
+    surroundings that outlive the scene and receive no light themselves. Without `shadows` rays meet nothing.
     """
 
     def __init__(
@@ -137,13 +141,14 @@ class Scene:
         origin: np.ndarray | None = None,
         periods: np.ndarray | None = None,
         fixed: Assembly | None = None,
+        shadows: bool = True,
     ) -> None:
         if fixed is not None:
             origin = fixed.origin
         elif origin is None:
             origin = (bodies[0].vertices.min(axis=0) + bodies[0].vertices.max(axis=0)) / 2
         self.bodies, self.ground, self.fixed = tuple(bodies), ground, fixed
-        self.assembly = Assembly(bodies, origin, periods)
+        self.assembly = Assembly(bodies, origin, periods, shadows)
         triangles = self.assembly.triangles
         axes, bottom, top = np.eye(3), 0.0, 0.0
         if periods is not None:
@@ -152,8 +157,8 @@ class Scene:
             depths, margin = triangles.vertices @ axes[2], 1e-4 * np.abs(periods).max()
             bottom, top = depths.min() - margin, depths.max() + margin
         space = Space(
-            self.assembly.tree.handle,
-            fixed.tree.handle if fixed else 0,
+            self.assembly.tree.handle if self.assembly.tree else 0,
+            fixed.tree.handle if fixed and fixed.tree else 0,
             _vector(ground.normal if ground else np.zeros(3)),
             float(np.dot(ground.point - origin, ground.normal)) if ground else 0.0,
             float(ground.albedo) if ground else 0.0,

@@ -23,9 +23,7 @@ from sunform.raytrace.threads import in_order
 
 
 @kernel
-def _sunlit(
-    world: World, patches: Patches, sun: np.ndarray, rays: np.ndarray, key: np.uint64, out: np.ndarray
-) -> None:
+def _sunlit(world: World, patches: Patches, sun: np.ndarray, rays: np.ndarray, key: np.uint64, out: np.ndarray) -> None:
     towards = row(sun, 0)
     for place in range(len(out)):
         cosine = dot(towards, (patches.normal[0, place], patches.normal[1, place], patches.normal[2, place]))
@@ -52,9 +50,7 @@ def sunlit_cosines(
 
     def work(first: int) -> None:
         for index in range(first, min(first + 16, len(suns))):
-            _sunlit(
-                scene.world, patches, suns[index : index + 1], counts, stream_key(seed, 4, index), out[index]
-            )
+            _sunlit(scene.world, patches, suns[index : index + 1], counts, stream_key(seed, 4, index), out[index])
 
     for _ in in_order(work, range(0, len(suns), 16), threads):
         pass

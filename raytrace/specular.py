@@ -74,9 +74,7 @@ def _reflect(hit: Hit, direction: Vector, glazed: float, key: np.uint64) -> tupl
 
 
 @kernel
-def _trace(
-    world: World, emitters: _Emitters, lamps: Lamps, photons: int, key: np.uint64, sums: _Sums
-) -> None:
+def _trace(world: World, emitters: _Emitters, lamps: Lamps, photons: int, key: np.uint64, sums: _Sums) -> None:
     area, emitter = emitters.running_area[-1], 0
     for photon in range(photons):
         mark = (photon + uniform(key, -2)) / photons * area
@@ -111,9 +109,7 @@ def _trace(
             if bounce == 0 and not emitters.from_mirrors:
                 direction, share, by_glass = mirrored(direction, hit.normal), glazed, True
             else:
-                direction, share, by_glass = _reflect(
-                    hit, direction, glazed, stream(stream(key, photon), bounce)
-                )
+                direction, share, by_glass = _reflect(hit, direction, glazed, stream(stream(key, photon), bounce))
             carried, incident = carried * share, incident and not by_glass
             if carried == 0:
                 break

@@ -56,6 +56,20 @@ class Light:
     def incident(self) -> np.ndarray:
         return self.beam + self.sky + self.reflected
 
+    def take(self, receivers: slice) -> Light:
+        """The yearly values of some receivers."""
+        names = ("beam", "sky", "reflected", "absorbed", "unshaded", "unshaded_beam", "mirrored", "monthly")
+        own = {name: getattr(self, name)[receivers] for name in names}
+        return replace(self, **own, variance=self.variance[:, receivers], courses=())
+
+    @classmethod
+    def untraced(cls, beam: np.ndarray, sky: np.ndarray, reflected: np.ndarray) -> Light:
+        """From a formula's (receivers, 12) parts, which know no glass and no sampling error."""
+        monthly, none = beam + sky + reflected, np.zeros((0, 4))
+        total, direct, zeros = monthly.sum(axis=1), beam.sum(axis=1), np.zeros((2, len(beam)))
+        parts = direct, sky.sum(axis=1), reflected.sum(axis=1)
+        return cls(*parts, total, total, direct, zeros[0], monthly, zeros, none, none, ())
+
 
 def add_lights(parts: Iterable[tuple[np.ndarray, Light]]) -> Light:
     """Join traces of the same receivers, each given with the rows of the sky that it covered."""
@@ -115,9 +129,7 @@ def trace_year(
         lamps, count = scatter.lamps, len(scatter.periods)
         if scene.bodies_reflect or (scene.ground and scene.ground.albedo > 0):
             known = (beam + sky + reflected).sum(axis=1)
-            traced.append(
-                (scatter, trace_diffuse(scene, receivers, patches, lamps, count, known, effort, floor), True)
-            )
+            traced.append((scatter, trace_diffuse(scene, receivers, patches, lamps, count, known, effort, floor), True))
         if len(scene.specular_sides(mirrors=True)):
             sharp = (aimed or daylight).lamp_set(effort.most_bins // 4, up, open_ground, True)
             found, accounts[0] = trace_specular(
@@ -140,9 +152,7 @@ def trace_year(
     for lamp_set, found, by_module in traced:
         course = _course_of(found, receivers, by_module)
         months = np.maximum(course @ lamp_set.periods, 0)
-        reflected += (
-            found.incident[:, None] * ratio(months, months.sum(axis=1, keepdims=True))[receivers.cell]
-        )
+        reflected += found.incident[:, None] * ratio(months, months.sum(axis=1, keepdims=True))[receivers.cell]
         passing += found.through_glass
         variance = variance + found.variance
         course = ratio(course, months.sum(axis=1, keepdims=True)).astype(np.float32)

@@ -65,9 +65,7 @@ def clear_sky(site: Site, year: int | None) -> Record:
     stamps = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h")
     suns = place_suns(stamps.tz_localize(timezone(timedelta(hours=offset))), 1, site.latitude, site.longitude)
     place = Location(site.latitude, site.longitude, altitude=site.altitude)  # looks up a missing altitude
-    position = pd.DataFrame(
-        {"apparent_zenith": suns.zenith, "apparent_elevation": 90 - suns.zenith}, suns.times
-    )
+    position = pd.DataFrame({"apparent_zenith": suns.zenith, "apparent_elevation": 90 - suns.zenith}, suns.times)
     light = place.get_clearsky(suns.times, solar_position=position).mul(suns.lit_share, axis=0)
     return Record(
         format="clear sky (Ineichen)",
@@ -75,7 +73,5 @@ def clear_sky(site: Site, year: int | None) -> Record:
         site=Site(site.latitude, site.longitude, float(place.altitude), offset),
         name="Clear sky",
         label="start",
-        warnings=(
-            "This year has no clouds: it overstates real yields, and the share of beam light in them.",
-        ),
+        warnings=("This year has no clouds: it overstates real yields, and the share of beam light in them.",),
     )

@@ -37,9 +37,7 @@ def drop_dead_columns(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     beyond_beam = (data["ghi"] - data["dni"].fillna(0)).clip(lower=0).sum()
     contradicted = {"ghi": dni + dhi > 0, "dni": ghi > 1.05 * dhi, "dhi": beyond_beam > 0.01 * ghi}
     dead = [name for name in LIGHT if name in zero and contradicted[name]]
-    notes.extend(
-        f"{name.upper()} is 0 in every row, against the other columns; it counts as missing." for name in dead
-    )
+    notes.extend(f"{name.upper()} is 0 in every row, against the other columns; it counts as missing." for name in dead)
     return data.assign(**dict.fromkeys(dead, np.nan))
 
 
@@ -63,9 +61,7 @@ def complete_light(
     absent = np.isnan(np.stack([ghi, dni, dhi]))
     for name, derivable in zip(LIGHT, absent & (absent.sum(axis=0) == 1), strict=True):
         if derivable.any():
-            notes.append(
-                f"{name.upper()} is derived from GHI = DNI·cos(zenith) + DHI {_where(derivable, dark)}."
-            )
+            notes.append(f"{name.upper()} is derived from GHI = DNI·cos(zenith) + DHI {_where(derivable, dark)}.")
     ghi = np.where(np.isnan(ghi), dni * cosine + dhi, ghi)
     alone = ~np.isnan(ghi) & np.isnan(dni) & np.isnan(dhi)
     if alone.any():
@@ -126,9 +122,7 @@ def _possible_beam(dni: np.ndarray, suns: Suns, notes: list[str]) -> np.ndarray:
     return np.where(at_night, 0.0, np.minimum(dni, suns.extra))
 
 
-def _check_against_sun(
-    ghi: np.ndarray, dni: np.ndarray, dhi: np.ndarray, suns: Suns, notes: list[str]
-) -> None:
+def _check_against_sun(ghi: np.ndarray, dni: np.ndarray, dhi: np.ndarray, suns: Suns, notes: list[str]) -> None:
     light = np.nan_to_num(np.where(np.isnan(ghi), dhi + dni * suns.cos_zenith, ghi))
     level = suns.extra * suns.cos_zenith * suns.lit_share
     remedy = "Check latitude, longitude (east is positive), utc_offset and the units."
@@ -138,9 +132,7 @@ def _check_against_sun(
     if in_dark > _DARK_ERROR and level.sum() > light.sum():
         raise WeatherError(f"{in_dark:.0%} of its light comes while the sun is down. {remedy}")
     if in_dark > _DARK_WARNING:
-        notes.append(
-            f"{in_dark:.1%} of the light comes while the sun is down; it is kept as diffuse. {remedy}"
-        )
+        notes.append(f"{in_dark:.1%} of the light comes while the sun is down; it is kept as diffuse. {remedy}")
     if (bright := (light > 1.1 * level + _TOO_BRIGHT) & (suns.lit_share > 0)).mean() > 0.005:
         notes.append(
             f"{bright.sum():,} row(s) are brighter than sunlight outside the atmosphere (GHI up to "
@@ -162,9 +154,7 @@ def _check_against_sun(
         notes.append(f"The light is only {clearness:.0%} of that outside the atmosphere. Check its unit.")
     misfit = np.nansum(abs(ghi - dni * suns.cos_zenith - dhi)) / light.sum()
     if misfit > _CLOSURE_WARNING:
-        notes.append(
-            f"DNI·cos(zenith) + DHI misses GHI by {misfit:.0%}; DNI and DHI are used as given. {remedy}"
-        )
+        notes.append(f"DNI·cos(zenith) + DHI misses GHI by {misfit:.0%}; DNI and DHI are used as given. {remedy}")
 
 
 def _fill_rows(data: pd.DataFrame, suns: Suns, step_hours: float, notes: list[str]) -> pd.DataFrame:

@@ -51,18 +51,14 @@ def load_weather(
     reported but left alone. Raises WeatherError.
     """
     if not isinstance(source, str | PathLike | pd.DataFrame):
-        raise WeatherError(
-            f"weather is a {type(source).__name__}. Give a path, a built-in name or a DataFrame."
-        )
+        raise WeatherError(f"weather is a {type(source).__name__}. Give a path, a built-in name or a DataFrame.")
     given = Site(latitude, longitude, altitude, utc_offset)
     try:
         check_site(given)
         _check_options(time_label, date_order, year)
         return _prepare(_read(source, given, date_order, year), given, time_label, year, correct_time)
     except WeatherError as error:
-        raise WeatherError(
-            f"{'weather frame' if isinstance(source, pd.DataFrame) else source}: {error}"
-        ) from None
+        raise WeatherError(f"{'weather frame' if isinstance(source, pd.DataFrame) else source}: {error}") from None
 
 
 def _check_options(time_label: str | None, date_order: str | None, year: int | None) -> None:
@@ -73,9 +69,7 @@ def _check_options(time_label: str | None, date_order: str | None, year: int | N
         raise WeatherError(f"year is {year!r}. Set it to a whole year from {FIRST_YEAR} to {LAST_YEAR}.")
 
 
-def _read(
-    source: str | Path | pd.DataFrame, given: Site, date_order: DateOrder | None, year: int | None
-) -> Record:
+def _read(source: str | Path | pd.DataFrame, given: Site, date_order: DateOrder | None, year: int | None) -> Record:
     if isinstance(source, pd.DataFrame):
         return replace(read_frame(source, date_order), name="weather frame")
     if name := builtin_name(str(source)):
@@ -147,17 +141,13 @@ def _local_offset(record: Record, utc_offset: float, longitude: float) -> float:
 def _convention(record: Record, timeline: Timeline, stamp_offset: float) -> str:
     minutes = 60 * record.delay_hours
     stamp = (
-        f"{abs(minutes):.1f} min {'after' if minutes > 0 else 'before'} each stamp is"
-        if minutes
-        else "each stamp is"
+        f"{abs(minutes):.1f} min {'after' if minutes > 0 else 'before'} each stamp is" if minutes else "each stamp is"
     )
     assumed = " (assumed)" if timeline.label_is_guess else ""
     return f"{stamp} the {timeline.label} of its interval{assumed}, in UTC{stamp_offset:+g}"
 
 
-def _clock_notes(
-    clock: ClockCheck, timeline: Timeline, starts: pd.DatetimeIndex, correct_time: bool
-) -> list[str]:
+def _clock_notes(clock: ClockCheck, timeline: Timeline, starts: pd.DatetimeIndex, correct_time: bool) -> list[str]:
     notes = []
     is_off = clock.minutes.any()
     if timeline.label_is_guess and (is_off or not clock.is_precise):

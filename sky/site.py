@@ -41,9 +41,7 @@ def settle_site(stated: Site, given: Site, notes: list[str]) -> tuple[float, flo
         values[key] = value
     check_site(Site(**values))
     if missing := [key for key in ("latitude", "longitude") if values[key] is None]:
-        raise WeatherError(
-            f"it does not say where it is from. Set {' and '.join(missing)}, in degrees north and east."
-        )
+        raise WeatherError(f"it does not say where it is from. Set {' and '.join(missing)}, in degrees north and east.")
     if values["utc_offset"] is None:
         values["utc_offset"] = nominal_offset(values["longitude"])
         notes.append(

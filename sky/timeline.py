@@ -26,9 +26,7 @@ class Timeline:
     label_is_guess: bool
 
 
-def make_timeline(
-    record: Record, time_label: TimeLabel | None, year: int | None, notes: list[str]
-) -> Timeline:
+def make_timeline(record: Record, time_label: TimeLabel | None, year: int | None, notes: list[str]) -> Timeline:
     """Sort the rows, find their step, choose one year and open the gaps. Repairs are added to `notes`."""
     data = record.data.set_axis(record.data.index.as_unit("s"))
     if np.median(np.diff(data.index.asi8) if len(data) > 1 else 0) < 0:
@@ -84,9 +82,7 @@ def _one_year(data: pd.DataFrame, year: int | None, notes: list[str]) -> pd.Data
     """`data` is indexed by the middle of each interval."""
     middles = data.index
     days = middles.normalize().unique()
-    several = middles.max() - middles.min() >= 366 * DAY or (
-        middles.max() >= middles.min() + pd.DateOffset(years=1)
-    )
+    several = middles.max() - middles.min() >= 366 * DAY or (middles.max() >= middles.min() + pd.DateOffset(years=1))
     # In a typical year no date recurs, but for the odd row where two months join.
     slots = pd.Index(_seconds_into_leap_year(middles.unique()))
     if (
@@ -101,9 +97,7 @@ def _one_year(data: pd.DataFrame, year: int | None, notes: list[str]) -> pd.Data
     span = f"{days_in.index[0]} to {days_in.index[-1]}" if len(days_in) > 1 else str(days_in.index[0])
     if year is not None:
         if year not in days_in.index:
-            raise WeatherError(
-                f"year = {year} is not in it; its rows are dated {span}. Change or remove year."
-            )
+            raise WeatherError(f"year = {year} is not in it; its rows are dated {span}. Change or remove year.")
         return data[middles.year == year]
     if not several:
         return data
@@ -111,9 +105,7 @@ def _one_year(data: pd.DataFrame, year: int | None, notes: list[str]) -> pd.Data
         if len(full := days_in.index[days_in >= least_days]):
             notes.append(f"The record runs from {span}; only {full[-1]} is used. Set year to choose another.")
             return data[middles.year == full[-1]]
-    notes.append(
-        f"The record runs from {span} with no full year; its last twelve months are used. Set year to choose."
-    )
+    notes.append(f"The record runs from {span} with no full year; its last twelve months are used. Set year to choose.")
     return data[middles > middles.max() - pd.DateOffset(years=1)]
 
 
@@ -156,13 +148,10 @@ def _regular(data: pd.DataFrame, step: pd.Timedelta, notes: list[str]) -> pd.Dat
     phase = int(pd.Series(seconds % length).mode().iloc[0])
     slots = np.floor((seconds - phase) / length + 0.5).astype(np.int64)
     if slots[-1] - slots[0] >= MAX_ROWS:
-        raise WeatherError(
-            f"at its step of {length} s it spans over {MAX_ROWS:,} rows. Average it to minutes."
-        )
+        raise WeatherError(f"at its step of {length} s it spans over {MAX_ROWS:,} rows. Average it to minutes.")
     if uneven := int((abs(seconds - phase - slots * length) > length / 20).sum()):
         notes.append(
-            f"{uneven:,} row(s) are off the usual step of {length / 60:g} min; each counts to the "
-            "nearest step."
+            f"{uneven:,} row(s) are off the usual step of {length / 60:g} min; each counts to the nearest step."
         )
     grid = np.arange(slots[0], slots[-1] + 1)
     data = data.groupby(slots).mean()

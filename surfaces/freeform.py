@@ -79,9 +79,7 @@ def _degrees(degree: int | tuple[int, int] | None, counts: tuple[int, ...]) -> t
     for name, each, count in zip("uv", pair, counts, strict=True):
         highest = min(count - 1, MAX_DEGREE)
         if not 1 <= each <= highest:
-            raise GeometryError(
-                f"degree along {name} is {each}; with {count} control points give 1 to {highest}."
-            )
+            raise GeometryError(f"degree along {name} is {each}; with {count} control points give 1 to {highest}.")
     return int(pair[0]), int(pair[1])
 
 
@@ -93,9 +91,7 @@ def _weights(given: ArrayLike | None, counts: tuple[int, ...]) -> np.ndarray:
     if weights.shape != counts:
         raise GeometryError(f"weights must be {expected}; its shape is {weights.shape}.")
     if weights.min() < 1e-6 or weights.max() > 1e6:
-        raise GeometryError(
-            f"weights run from {weights.min():g} to {weights.max():g}; give positive numbers near 1."
-        )
+        raise GeometryError(f"weights run from {weights.min():g} to {weights.max():g}; give positive numbers near 1.")
     return weights
 
 
@@ -109,8 +105,7 @@ def _knots(key: str, given: ArrayLike | None, degree: int, count: int) -> np.nda
     if knots.shape != (needed,):
         hint = " Rhino lists two fewer: repeat its first and last." if knots.size == needed - 2 else ""
         raise GeometryError(
-            f"{key} has {knots.size} knots; {count} control points of degree {degree} need one list "
-            f"of {needed}.{hint}"
+            f"{key} has {knots.size} knots; {count} control points of degree {degree} need one list of {needed}.{hint}"
         )
     if not knotvector.check(degree, knots.tolist(), count):
         raise GeometryError(f"{key} decreases somewhere; give the knots in rising order.")
@@ -132,9 +127,7 @@ def _knots(key: str, given: ArrayLike | None, degree: int, count: int) -> np.nda
 def _covered_area(vertices: np.ndarray, faces: np.ndarray, turned: np.ndarray) -> float:
     """Plan area of faces `turned` up (1), down (−1) or upright (0); overlaps count once."""
     start, end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-    keys, edge = np.unique(
-        np.minimum(start, end) * len(vertices) + np.maximum(start, end), return_inverse=True
-    )
+    keys, edge = np.unique(np.minimum(start, end) * len(vertices) + np.maximum(start, end), return_inverse=True)
     # Inner edges cancel; borders and silhouettes remain, with the layers gained by crossing them.
     layers = np.bincount(edge, np.repeat(turned, 3) * np.sign(end - start))
     a, b = (vertices[index] for index in np.divmod(keys[layers != 0], len(vertices)))

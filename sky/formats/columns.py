@@ -24,8 +24,7 @@ _TITLES = {
     "drybulb drybulbtemp drybulbtemperature ambient ambienttemp ambienttemperature temperature2m "
     "temperatur outdoortemperature",
     "wind_speed": "windspeed wind wspd ws ws10m windspeed10m windvel windvelocity ff windgeschwindigkeit",
-    "stamp": "datetime timestamp dateandtime period periodend periodstart intervalend intervalstart "
-    "zeitstempel",
+    "stamp": "datetime timestamp dateandtime period periodend periodstart intervalend intervalstart zeitstempel",
     "date": "date datum fecha",
     "time": "time timeofday starttime endtime timestart timeend zeit uhrzeit heure hora",
     "year": "year yr jahr",

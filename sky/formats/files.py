@@ -77,18 +77,14 @@ def _texts(content: bytes) -> list[str]:
 
 
 def _weather_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    members = [
-        member for member in archive.infolist() if not PurePosixPath(member.filename).name.startswith(".")
-    ]
+    members = [member for member in archive.infolist() if not PurePosixPath(member.filename).name.startswith(".")]
     for suffix in _IN_ARCHIVES:
         found = [member for member in members if member.filename.lower().endswith(suffix)]
         if len(found) == 1:
             return found[0]
         if found:
             names = ", ".join(member.filename for member in found[:3])
-            raise WeatherError(
-                f"the archive holds {len(found)} {suffix} files ({names}). Unzip the one you want."
-            )
+            raise WeatherError(f"the archive holds {len(found)} {suffix} files ({names}). Unzip the one you want.")
     raise WeatherError(f"the archive holds no file ending in {', '.join(_IN_ARCHIVES)}. Use one that does.")
 
 
@@ -100,9 +96,7 @@ def _sheets(content: bytes) -> list[str]:
     texts = []
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
-            for sheet in openpyxl.load_workbook(
-                io.BytesIO(content), read_only=True, data_only=True
-            ).worksheets:
+            for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()  # some programs state them wrongly
                 text = io.StringIO()
                 csv.writer(text, lineterminator="\n").writerows(sheet.iter_rows(values_only=True))

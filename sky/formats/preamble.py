@@ -27,9 +27,7 @@ _KEYS = {
     "irradiancetimeoffset": "delay_hours",
     "slope": "slope",
 }
-_VALUE = re.compile(
-    r"(?:utc|gmt)?\s*([+-]?\d+(?:[.,]\d+)?(?:e[+-]\d+)?)(?::(\d\d))?\s*(?:deg\.?)?\s*([a-z]*)"
-)
+_VALUE = re.compile(r"(?:utc|gmt)?\s*([+-]?\d+(?:[.,]\d+)?(?:e[+-]\d+)?)(?::(\d\d))?\s*(?:deg\.?)?\s*([a-z]*)")
 _PAIR = re.compile(r"([a-z][a-z_ ]*(?:\([^)]*\))?)\s*[:=]\s*([^;|\t]+?)(?=[,;|\t ]+[a-z_ ]+[:=]|[,;|\t ]*$)")
 
 

@@ -123,9 +123,7 @@ def _titles(line: str, delimiter: str, above: list[str]) -> list[str]:
 
 
 def _with_units_row(header: _Header, lines: list[str]) -> _Header:
-    number, cells = next(
-        numbered_rows(lines[: _LINES_SEARCHED + 9], header.delimiter, header.first_line + 1), (0, [])
-    )
+    number, cells = next(numbered_rows(lines[: _LINES_SEARCHED + 9], header.delimiter, header.first_line + 1), (0, []))
     if not any(re.search(r"[wj]h?\W*c?m\W*2", plain(cell)) for cell in cells):
         return header
     units = cells + [""] * len(header.titles)
@@ -159,9 +157,7 @@ def _check_undated(stamps: Stamps, cells: pd.DataFrame, times: pd.DataFrame) -> 
     require_times(stamps, times, has_light & has_digits)
     if not has_light.any():
         return []
-    return [
-        f"Skipped {has_light.sum()} row(s) without a date, the first on line {cells.index[has_light][0]}."
-    ]
+    return [f"Skipped {has_light.sum()} row(s) without a date, the first on line {cells.index[has_light][0]}."]
 
 
 def _facts_in_columns(lines: list[str], header: _Header) -> dict[str, float]:

@@ -10,9 +10,7 @@ from sunform.sky.formats.cells import pick_columns, to_numbers
 from sunform.sky.formats.stamps import assemble, each, require_times
 from sunform.sky.record import Record, Site
 
-_STATION = re.compile(
-    r"\s*\d{5}\s+(.{0,40}?)\s+(-?\d+)\s+([NS])\s*(\d+)\s+(\d+)\s+([EW])\s*(\d+)\s+(\d+)\s+(-?\d+)\s*"
-)
+_STATION = re.compile(r"\s*\d{5}\s+(.{0,40}?)\s+(-?\d+)\s+([NS])\s*(\d+)\s+(\d+)\s+([EW])\s*(\d+)\s+(\d+)\s+(-?\d+)\s*")
 # Characters, counted from the first digit of the row.
 _TIME_FIELDS = {"year": (0, 2), "month": (2, 4), "day": (4, 6), "hour": (6, 8)}
 _VALUE_FIELDS = {

@@ -18,9 +18,7 @@ _FIELDS = {"month": 0, "day": 1, "hour": 2, "direct": 3, "diffuse": 4}
 def read_wea(lines: list[str]) -> Record | None:
     """Longitude and time zone are in degrees west, and a stamp is the middle of its interval."""
     header = {cells[0].lower(): " ".join(cells[1:]) for _, cells in numbered_rows(lines[:20], " ")}
-    if not {"latitude", "longitude", "time_zone"} <= set(header) or not {"place", "site_elevation"} & set(
-        header
-    ):
+    if not {"latitude", "longitude", "time_zone"} <= set(header) or not {"place", "site_elevation"} & set(header):
         return None
     units = to_number(header.get("weather_data_file_units", "1"))
     if units not in (1, 2):

@@ -40,11 +40,7 @@ class BrepMesher:
         flat = surface.IsPlanar(self.tolerance / 100)
         # A trim without an edge runs along a pole, where a whole side of the domain is one point.
         rings = [
-            [
-                self.edge(t.EdgeIndex, not flat)[:: -1 if t.IsReversed else 1]
-                for t in loop.Trims
-                if t.EdgeIndex >= 0
-            ]
+            [self.edge(t.EdgeIndex, not flat)[:: -1 if t.IsReversed else 1] for t in loop.Trims if t.EdgeIndex >= 0]
             for loop in loops
         ]
         if not rings or not all(rings):
@@ -136,9 +132,7 @@ class _Patch:
             turned = [(warp > 8 * _SAG * sides[1 - axis] + 1e-8).any(axis=1 - axis) for axis in (0, 1)]
             if not any(cells.any() for cells in turned):
                 break
-            lines = [
-                np.union1d(t, (t[:-1] + t[1:])[cells] / 2) for t, cells in zip(lines, turned, strict=True)
-            ]
+            lines = [np.union1d(t, (t[:-1] + t[1:])[cells] / 2) for t, cells in zip(lines, turned, strict=True)]
         return lines
 
     def project(self, points: Floats, tolerance: float) -> Floats | None:

@@ -81,9 +81,7 @@ def _unit(head: Json, soup: Soup) -> float | None:
             "Reproject it to a system in metres, for instance with cjio's crs_reproject"
         )
     if code == 3857:
-        raise GeometryError(
-            "it is in Web Mercator, which stretches lengths. Reproject it to UTM or a national grid"
-        )
+        raise GeometryError("it is in Web Mercator, which stretches lengths. Reproject it to UTM or a national grid")
     return 1.0 if code in _IN_METRES else 1200 / 3937 if code in _IN_US_FEET else None
 
 
@@ -102,16 +100,10 @@ def _add_objects(soup: Soup, objects: Json, vertices: Floats, templates: list[tu
     for key, item in objects.items():
         geometries = surfaces(item)
         if item["type"] in _INTERIOR:
-            soup.skip(
-                "rooms, storeys and units inside buildings", "The outer shells are read", bool(geometries)
-            )
+            soup.skip("rooms, storeys and units inside buildings", "The outer shells are read", bool(geometries))
             continue
         # A building may hold a footprint or a block that its parts hold again in more detail.
-        parts = [
-            objects[c]
-            for c in item.get("children") or []
-            if objects.get(c, {}).get("type", "").endswith("Part")
-        ]
+        parts = [objects[c] for c in item.get("children") or [] if objects.get(c, {}).get("type", "").endswith("Part")]
         own = max(map(lod, geometries), default=0)
         of_parts = max((lod(geometry) for part in parts for geometry in surfaces(part)), default=0)
         best = of_parts if int(of_parts) > int(own) else own
@@ -127,18 +119,14 @@ def _add_objects(soup: Soup, objects: Json, vertices: Floats, templates: list[tu
             elif geometry["type"] in _DEPTH:
                 _gather(polygons, geometry, names)
             else:
-                soup.skip(
-                    f"geometries of the unknown type {geometry['type']}", "Convert them to MultiSurface"
-                )
+                soup.skip(f"geometries of the unknown type {geometry['type']}", "Convert them to MultiSurface")
     polygons.flush(soup, vertices)
 
 
 def _gather(polygons: PolygonList, geometry: Json, names: Names) -> None:
     semantics = geometry.get("semantics") or {}
     for rings, value in _flatten(geometry["boundaries"], semantics.get("values"), _DEPTH[geometry["type"]]):
-        polygons.append(
-            rings, names if value is None else (*names, str(semantics["surfaces"][value]["type"]))
-        )
+        polygons.append(rings, names if value is None else (*names, str(semantics["surfaces"][value]["type"])))
 
 
 def _flatten(boundaries: list[Any], values: Any, depth: int) -> Iterator[tuple[list[list[int]], int | None]]:

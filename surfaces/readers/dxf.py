@@ -61,9 +61,7 @@ class _Drawing:
             kind = entity.dxftype()
             if kind in _WITHOUT_AREA or (kind in _OUTLINES and not _has_area(entity)):
                 continue
-            if kind not in (*_OUTLINES, "INSERT", "3DFACE", "SOLID", "TRACE", "MESH") and not isinstance(
-                entity, Body
-            ):
+            if kind not in (*_OUTLINES, "INSERT", "3DFACE", "SOLID", "TRACE", "MESH") and not isinstance(entity, Body):
                 soup.skip(f"{kind} entities", "If they are surfaces, explode them or convert them to meshes")
                 continue
             # What is drawn on layer 0 in a block takes the layer of the insert.
@@ -120,9 +118,7 @@ def _polygons(entity: Any, soup: Soup) -> Iterator[Polygon]:
         yield from _flat_faces(entity, soup)
     elif kind == "MESH":
         if entity.dxf.subdivision_levels:
-            soup.note(
-                "smoothed MESH entities read as their control meshes: {count}. Refine them (MESHREFINE)"
-            )
+            soup.note("smoothed MESH entities read as their control meshes: {count}. Refine them (MESHREFINE)")
         vertices = list(entity.vertices)
         yield from ([[vertices[index] for index in face]] for face in entity.faces)
     elif _is_mesh(entity):
@@ -186,9 +182,7 @@ def _flat_faces(entity: Any, soup: Soup) -> list[Polygon]:
     curved = 0
     try:
         for body in acis.load_dxf(entity):
-            shells = (
-                shell for lump in _chain(body.lump, "next_lump") for shell in _chain(lump.shell, "next_shell")
-            )
+            shells = (shell for lump in _chain(body.lump, "next_lump") for shell in _chain(lump.shell, "next_shell"))
             for face in chain.from_iterable(_chain(shell.face, "next_face") for shell in shells):
                 loops = [list(_chain(loop.coedge, "next_coedge")) for loop in _chain(face.loop, "next_loop")]
                 straight = all(side.edge.curve.type == "straight-curve" for loop in loops for side in loop)

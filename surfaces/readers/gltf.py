@@ -75,9 +75,7 @@ class _File:
                 soup.place(mesh, _matrix({key: values[copy] for key, values in poses.items()}))
             weights = node.get("weights", self.document["meshes"][node["mesh"]].get("weights", []))
             if "skin" in node or any(weights):
-                soup.note(
-                    "skinned or morphed meshes read undeformed: {count}. Apply the deformation and export"
-                )
+                soup.note("skinned or morphed meshes read undeformed: {count}. Apply the deformation and export")
         for child in node.get("children", []):
             self.place(soup, child)
         return soup

@@ -43,14 +43,10 @@ def read(path: Path) -> Reading:
 def _unzip(path: Path, folder: Path) -> Path:
     with zipfile.ZipFile(path) as archive:
         members = [
-            m
-            for m in archive.infolist()
-            if m.filename.lower().endswith(".ifc") and "__MACOSX" not in m.filename
+            m for m in archive.infolist() if m.filename.lower().endswith(".ifc") and "__MACOSX" not in m.filename
         ]
         if len(members) != 1:
-            raise GeometryError(
-                f"the archive holds {len(members)} .ifc files, not one. Unpack it and name one"
-            )
+            raise GeometryError(f"the archive holds {len(members)} .ifc files, not one. Unpack it and name one")
         if members[0].file_size > MAX_FILE_BYTES:
             raise GeometryError(
                 f"it unpacks to {members[0].file_size / 2**30:.1f} GiB and the limit is "
@@ -159,9 +155,7 @@ def _names(file: Any, product: Any) -> list[str | None]:
     names += [material.Name for material in elements.get_materials(product) if material]
     seen = {product.id()}
     whole = product
-    while (
-        whole := elements.get_aggregate(whole) or elements.get_container(whole)
-    ) and whole.id() not in seen:
+    while (whole := elements.get_aggregate(whole) or elements.get_container(whole)) and whole.id() not in seen:
         seen.add(whole.id())
         names += [whole.Name, whole.is_a() if whole.is_a("IfcElement") else None]
     return names
@@ -173,9 +167,7 @@ def _map_conversion(file: Any, metres: float) -> Floats | None:
     The conversion's scale is not applied to the building: it only changes units, or shrinks true lengths
     to the map's, and exporters disagree about it.
     """
-    conversion = (
-        geolocation.get_helmert_transformation_parameters(file) if file.by_type("IfcProject") else None
-    )
+    conversion = geolocation.get_helmert_transformation_parameters(file) if file.by_type("IfcProject") else None
     if conversion is None:
         return None
     systems = [] if file.schema == "IFC2X3" else file.by_type("IfcProjectedCRS")

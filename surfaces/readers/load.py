@@ -92,15 +92,11 @@ def _read(path: Path) -> Reading:
             'Install it with: pip install "sunform[cad]"'
         ) from error
     except PermissionError as error:
-        raise GeometryError(
-            "it may not be read. Close it in other programs, or check its permissions"
-        ) from error
+        raise GeometryError("it may not be read. Close it in other programs, or check its permissions") from error
     except MemoryError as error:
         raise GeometryError("there is not enough memory to read it. Export a smaller part") from error
     except RecursionError as error:
-        raise GeometryError(
-            "its blocks or nodes contain themselves, or nest too deeply. Explode them"
-        ) from error
+        raise GeometryError("its blocks or nodes contain themselves, or nest too deeply. Explode them") from error
     except Exception as error:
         # A damaged file can trip a parser, ours or a library's, in any way.
         detail = f"{error} is missing" if isinstance(error, KeyError) else str(error) or type(error).__name__
@@ -112,8 +108,7 @@ def _check_file(path: Path) -> None:
     size = path.stat().st_size
     if size > MAX_FILE_BYTES:
         raise GeometryError(
-            f"it is {size / 2**30:.1f} GiB and the limit is {MAX_FILE_BYTES / 2**30:g} GiB. "
-            "Export a smaller part"
+            f"it is {size / 2**30:.1f} GiB and the limit is {MAX_FILE_BYTES / 2**30:g} GiB. Export a smaller part"
         )
     with path.open("rb") as file:
         start = file.read(40)
@@ -149,14 +144,10 @@ def _build(file: str, reading: Reading, units: str | None, up: str | None, flip:
         )
     warnings += [*notes, *repaired.warnings, *turned]
     dropped = len(raw.faces) - len(faces)
-    return Model(
-        file, piece.vertices, faces, tuple(piece.name_sets), piece.name_index, dropped, tuple(warnings)
-    )
+    return Model(file, piece.vertices, faces, tuple(piece.name_sets), piece.name_index, dropped, tuple(warnings))
 
 
-def _frame_warnings(
-    piece: Piece, reading: Reading, units: str | None, up: str | None, scale: float
-) -> list[str]:
+def _frame_warnings(piece: Piece, reading: Reading, units: str | None, up: str | None, scale: float) -> list[str]:
     """What was assumed or overridden about units and up, and whether the size is believable."""
     extent = np.ptp(piece.vertices, axis=0)
     x, y, z = (f"{side:,.0f}" if side >= 1000 else f"{side:.4g}" for side in extent.round(9))

@@ -15,9 +15,7 @@ from sunform.surfaces.readers.soup import Reading, Soup, check_count
 from sunform.surfaces.readers.text import CUT_SHORT, decode, stated_units, stated_up
 
 _CODES = {
-    **dict(
-        zip(["char", "uchar", "short", "ushort", "int", "uint", "float", "double"], "bBhHiIfd", strict=True)
-    ),
+    **dict(zip(["char", "uchar", "short", "ushort", "int", "uint", "float", "double"], "bBhHiIfd", strict=True)),
     **dict(zip(["int8", "uint8", "int16", "uint16", "int32", "uint32"], "bBhHiI", strict=True)),
     **{"int64": "q", "uint64": "Q", "float32": "f", "float64": "d"},
 }
@@ -120,9 +118,7 @@ def _read_element(
     """Store each property's values and list lengths in `columns`; return where the element ends."""
     if not element.count or not element.properties:
         return offset
-    short = GeometryError(
-        f"it ends before the last of its {element.count:,} {element.name} records. {CUT_SHORT}"
-    )
+    short = GeometryError(f"it ends before the last of its {element.count:,} {element.name} records. {CUT_SHORT}")
     if element.count > min(len(body) - offset, 3 * MAX_TRIANGLES):
         check_count(element.count / 3 if element.count < len(body) else 0)
         raise short

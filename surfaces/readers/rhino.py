@@ -38,10 +38,7 @@ def read(path: Path) -> Reading:
     soup = Soup()
     for item in file.Objects:
         attributes = item.Attributes
-        if (
-            not attributes.IsInstanceDefinitionObject
-            and attributes.ActiveSpace != rhino.ActiveSpace.PageSpace
-        ):
+        if not attributes.IsInstanceDefinitionObject and attributes.ActiveSpace != rhino.ActiveSpace.PageSpace:
             document.add(soup, item)
     north = settings.EarthAnchorPoint.ModelNorth
     return Reading(soup, unit, "z", north=bearing(north.X, north.Y))
@@ -74,9 +71,7 @@ class _Document:
             return
 
         by_layer = attributes.MaterialSource == rhino.ObjectMaterialSource.MaterialFromLayer
-        material = self.materials.get(
-            layer.RenderMaterialIndex if layer and by_layer else attributes.MaterialIndex
-        )
+        material = self.materials.get(layer.RenderMaterialIndex if layer and by_layer else attributes.MaterialIndex)
         groups = [self.groups.get(index) for index in attributes.GetGroupList2()]
         names = [*paths, *steps, *groups, attributes.Name, material]
         if isinstance(geometry, rhino.InstanceReference):
@@ -89,13 +84,9 @@ class _Document:
     def _block(self, identifier: Any) -> tuple[Soup, str | None]:
         soup = Soup()
         definition = self.file.InstanceDefinitions.FindId(identifier)
-        members = (
-            [self.file.Objects.FindId(member) for member in definition.GetObjectIds()] if definition else []
-        )
+        members = [self.file.Objects.FindId(member) for member in definition.GetObjectIds()] if definition else []
         if not members or None in members:
-            soup.skip(
-                "blocks that are linked to another file, or empty", "Embed them in Rhino's BlockManager"
-            )
+            soup.skip("blocks that are linked to another file, or empty", "Embed them in Rhino's BlockManager")
         for member in filter(None, members):
             self.add(soup, member)
         return soup, definition.Name if definition else None

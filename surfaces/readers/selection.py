@@ -59,9 +59,7 @@ def select_faces(
             )
         bearings = (np.degrees(np.arctan2(x, y)) - north) % 360
         width = 360 if last - first >= 360 else (last - first) % 360
-        within = ((bearings - first + _SLACK) % 360 <= width + 2 * _SLACK) | (
-            np.abs(tilts - 90) > 90 - _LEVEL
-        )
+        within = ((bearings - first + _SLACK) % 360 <= width + 2 * _SLACK) | (np.abs(tilts - 90) > 90 - _LEVEL)
         if not (chosen & within).any():
             faced = ", ".join(f"{b:g}" for b in np.unique(np.round(bearings[chosen], -1) % 360))
             raise GeometryError(
@@ -86,9 +84,7 @@ def _by_name(model: Model, patterns: Sequence[str]) -> Mask:
         matches = re.compile(rule, re.DOTALL).fullmatch
         found = {name for name, folded in known.items() if matches(folded)}
         if not found:
-            raise GeometryError(
-                f"{model.file}: select = {pattern!r} matches nothing. {_advice(pattern, known)}"
-            )
+            raise GeometryError(f"{model.file}: select = {pattern!r} matches nothing. {_advice(pattern, known)}")
         wanted |= found
     return np.array([not wanted.isdisjoint(names) for names in model.name_sets])[model.name_index]
 

@@ -147,9 +147,7 @@ class PolygonList:
         self._name_index.append(self._name_sets.setdefault(names, len(self._name_sets)))
 
     def flush(self, soup: Soup, vertices: ArrayLike) -> None:
-        soup.add_polygons(
-            vertices, self._corners, self._sizes, list(self._name_sets), self._name_index, self._holes
-        )
+        soup.add_polygons(vertices, self._corners, self._sizes, list(self._name_sets), self._name_index, self._holes)
 
 
 @dataclass(frozen=True)

@@ -28,14 +28,11 @@ def read(path: Path) -> Reading:
             return _read_text(decode(path.read_bytes()))
     if stored < declared:
         raise GeometryError(
-            f"its header announces {declared:,} triangles but there is room for {max(stored, 0):,}. "
-            + CUT_SHORT
+            f"its header announces {declared:,} triangles but there is room for {max(stored, 0):,}. " + CUT_SHORT
         )
     soup = Soup()
     if stored > declared and not spare:
-        soup.note(
-            f"its header announces {declared:,} triangles; all that are stored were read: {{count}}", stored
-        )
+        soup.note(f"its header announces {declared:,} triangles; all that are stored were read: {{count}}", stored)
         declared = stored
     elif stored > declared:
         soup.skip("bytes after the last announced triangle", CUT_SHORT, (stored - declared) * 50 + spare)

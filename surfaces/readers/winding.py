@@ -48,9 +48,7 @@ def faces_to_turn(vertices: Floats, faces: Ints, joints: Ints) -> tuple[Mask, li
     areas = length(vectors)
     turned ^= (np.bincount(patch, np.where(turned, -areas, areas)) < 0)[patch]
     vectors[turned] *= -1
-    watertight = 2 * np.bincount(patch[links.faces[:, 0]], minlength=patch.max() + 1) == 3 * np.bincount(
-        patch
-    )
+    watertight = 2 * np.bincount(patch[links.faces[:, 0]], minlength=patch.max() + 1) == 3 * np.bincount(patch)
     side, hollow = _side_by_shape(vertices, faces, vectors, patch, watertight)
     reverse = (side < 0)[patch]
     # A lone sheet has nothing to be shut in by, and must stay of one piece however it is folded.

@@ -116,9 +116,7 @@ def _solids(bodies: list[Body], thickness: float | None) -> tuple[list[Body], li
         raise GeometryError(f"thickness is {thickness}; give it in metres, at least {MIN_THICKNESS_M:.5f}.")
     obstacles = [repr(body.name) for body in bodies if body.role == "obstacle"]
     if len(obstacles) == len(bodies):
-        raise GeometryError(
-            "a thickness applies to PV and mirror surfaces, and there are none; leave it out."
-        )
+        raise GeometryError("a thickness applies to PV and mirror surfaces, and there are none; leave it out.")
     made = [(body, []) if body.role == "obstacle" else thickened(body, thickness) for body in bodies]
     warnings = [warning for _, each in made for warning in each]
     if obstacles:

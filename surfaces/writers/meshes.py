@@ -118,9 +118,7 @@ def write_glb(path: Path, model: Model) -> list[str]:
         for each in tree["meshes"]:
             each["primitives"][0]["material"] = 0
 
-    path.write_bytes(
-        trimesh.exchange.gltf.export_glb(scene, include_normals=False, tree_postprocessor=finish)
-    )
+    path.write_bytes(trimesh.exchange.gltf.export_glb(scene, include_normals=False, tree_postprocessor=finish))
     if not spoilt:
         return []
     return [

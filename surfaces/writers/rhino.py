@@ -69,9 +69,7 @@ def write_3dm(path: Path, model: Model) -> list[str]:
 
 def _surface(patch: Patch) -> Any:
     rational = bool((patch.weights != 1).any())
-    surface = rhino3dm.NurbsSurface.Create(
-        3, rational, patch.degree_u + 1, patch.degree_v + 1, *patch.weights.shape
-    )
+    surface = rhino3dm.NurbsSurface.Create(3, rational, patch.degree_u + 1, patch.degree_v + 1, *patch.weights.shape)
     # openNURBS leaves out the first and last knot, and multiplies each point by its weight.
     for target, knots in (surface.KnotsU, patch.knots_u), (surface.KnotsV, patch.knots_v):
         for index, knot in enumerate(knots[1:-1].tolist()):

@@ -55,9 +55,7 @@ def write_step(path: Path, model: Model) -> list[str]:
 
 
 def _add_sheets(step: StepText, name: str, faces: list[_Face]) -> None:
-    shells = [
-        step.add(f"OPEN_SHELL('',{listed(faces[i].reference for i in each)})") for each in _shells(faces)
-    ]
+    shells = [step.add(f"OPEN_SHELL('',{listed(faces[i].reference for i in each)})") for each in _shells(faces)]
     sheets = [step.add(f"SHELL_BASED_SURFACE_MODEL('',({shell}))") for shell in shells]
     step.product(name, "MANIFOLD_SURFACE_SHAPE_REPRESENTATION", sheets)
 

@@ -27,9 +27,7 @@ class StepText:
         protocol = "'international standard','automotive_design',2000"
         self.add(f"APPLICATION_PROTOCOL_DEFINITION({protocol},{application})")
         self._product_context = self.add(f"PRODUCT_CONTEXT('',{application},'mechanical')")
-        self._design_context = self.add(
-            f"PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')"
-        )
+        self._design_context = self.add(f"PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')")
         self._space = self._add_space(units)
 
     def add(self, entity: str) -> str:
@@ -59,9 +57,7 @@ class StepText:
         self._file.write("ENDSEC;\nEND-ISO-10303-21;\n")
 
     def _add_space(self, units: str) -> str:
-        length = self.add(
-            f"(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT({SI_PREFIXES.get(units, '.MILLI.')},.METRE.))"
-        )
+        length = self.add(f"(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT({SI_PREFIXES.get(units, '.MILLI.')},.METRE.))")
         if name := IMPERIAL_NAMES.get(units):
             millimetres = real(METRES_PER_UNIT[units] * 1000)
             size = self.add(f"LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE({millimetres}),{length})")

@@ -52,9 +52,7 @@ def test_alfughis_unshaded_trough(toronto, sky_of):
     azimuth = solarposition.solar_azimuth_analytical(latitude, hour_angle, declination, zenith)
     sky = sky_of(np.degrees(zenith), np.degrees(azimuth), load_weather("builtin:toronto").data["dni"])
     field = Field(kind="trough", rim_angle=96, rows=2, width=7.5, length=0.2, tilt=36, azimuth=180, pitch=1.5)
-    assert run_model(MODELS["alfughi-published"], field, sky).beam.sum() / 1000 == pytest.approx(
-        1068.4, abs=0.1
-    )
+    assert run_model(MODELS["alfughi-published"], field, sky).beam.sum() / 1000 == pytest.approx(1068.4, abs=0.1)
 
 
 def test_alfughis_shadow_as_printed(sky_of):
@@ -75,9 +73,7 @@ def test_essien_takes_all_light_from_the_shaded_part(toronto):
     field = Field(rows=80, columns=3, width=30, gap=2, length=2, tilt=25, azimuth=180, pitch=2.4)
     sky = toronto
     estimate = run_model(MODELS["essien"], field, sky)
-    open_plane = irradiance.get_total_irradiance(
-        25, 180, sky.zenith, sky.azimuth, sky.beam, sky.ghi, sky.dhi, albedo=0
-    )
+    open_plane = irradiance.get_total_irradiance(25, 180, sky.zenith, sky.azimuth, sky.beam, sky.ghi, sky.dhi, albedo=0)
     expected = open_plane["poa_global"] * (1 - estimate.shaded_fraction)
     np.testing.assert_allclose(front_irradiance(estimate, field, sky), expected, atol=1e-6)
 
@@ -96,9 +92,7 @@ def greensboro():
         ("ants2d", "perez", True),
     ],
 )
-def test_totals_are_pvlibs_and_circumsolar_light_is_sky(
-    greensboro, tracker_angles, name, sky_model, tracking
-):
+def test_totals_are_pvlibs_and_circumsolar_light_is_sky(greensboro, tracker_angles, name, sky_model, tracking):
     sky = build_sky(greensboro, sky_model)
     sky = sky.take(np.flatnonzero((sky.zenith < 84) & (sky.dhi > 0))[::5])
     angles = tracker_angles(sky, backtrack=False, max_angle=55) if tracking else {"tilt": 30, "azimuth": 160}
@@ -123,9 +117,7 @@ def test_totals_are_pvlibs_and_circumsolar_light_is_sky(
         return ants2d.get_irradiance(rotation, 180 if tracking else 70, model=model, **shared)
 
     estimate = run_model(MODELS[name], field, sky)
-    assert front_irradiance(estimate, field, sky) == pytest.approx(
-        direct_call(sky_model)["poa_front"], rel=1e-3
-    )
+    assert front_irradiance(estimate, field, sky) == pytest.approx(direct_call(sky_model)["poa_front"], rel=1e-3)
     assert estimate.rear == pytest.approx(direct_call(sky_model)["poa_back"], rel=1e-3)
     assert estimate.beam == pytest.approx(direct_call("isotropic")["poa_front_direct"])
     assert estimate.beam == pytest.approx(field.open_beam(sky) * (1 - estimate.shaded_fraction))
@@ -155,9 +147,7 @@ def test_ants2d_is_continuous_where_panels_touch_the_ground(sky_of, tilt, cleara
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("tilt", [0, 35, 90])
 def test_any_sun_gives_sound_values_alike_in_both_hemispheres(sky_of, name, tilt):
-    zenith, azimuth = (
-        a.ravel() for a in np.meshgrid([0, 35, 55, 89.99, 90, 100, 180], np.arange(0, 360, 45))
-    )
+    zenith, azimuth = (a.ravel() for a in np.meshgrid([0, 35, 55, 89.99, 90, 100, 180], np.arange(0, 360, 45)))
     beam = np.where(zenith < 90, 800, 0)
     kind = "trough" if "alfughi" in name else "panel"
     north = Field(

@@ -68,9 +68,7 @@ def test_unbroken_finite_rows_are_exact(sky_of, name):
 
 def test_columns_are_exact_for_the_next_row_and_miss_only_shade_through_the_gaps(sky_of):
     for rng, field, sky in random_cases(sky_of, 1):
-        field = replace(
-            field, width=field.width / 4, columns=int(rng.integers(2, 6)), gap=rng.uniform(0.01, 2)
-        )
+        field = replace(field, width=field.width / 4, columns=int(rng.integers(2, 6)), gap=rng.uniform(0.01, 2))
         fraction = shade("essien", field, sky)
         assert fraction == pytest.approx([projected_shade(field, sun, reach=1) for sun in sky.sun], abs=1e-9)
         assert (fraction <= np.array([projected_shade(field, sun) for sun in sky.sun]) + 1e-9).all()
@@ -136,9 +134,7 @@ def test_arc_length(rim_angle):
 
 @pytest.mark.parametrize(("rim_angle", "zenith"), [(40, 10), (90, 70), (150, 80), (120, -40)])
 def test_long_troughs_against_rays_in_the_section(sky_of, rim_angle, zenith):
-    field = Field(
-        kind="trough", rim_angle=rim_angle, rows=3, width=1e6, length=2, tilt=30, azimuth=90, pitch=3
-    )
+    field = Field(kind="trough", rim_angle=rim_angle, rows=3, width=1e6, length=2, tilt=30, azimuth=90, pitch=3)
     x = np.linspace(-1, 1, 201)
     # East is real and up is imaginary. The last factor turns the sun to the zenith.
     section = (x + 1j * (x**2 - 1) * np.tan(np.radians(rim_angle) / 2) / 2) * np.exp(-1j * np.radians(30))
@@ -160,9 +156,7 @@ def test_a_trough_never_catches_more_than_its_aperture_except_as_published(toron
     for tilt, azimuth, rim_angle, pitch in rng.uniform([0, 0, 20, 1], [90, 360, 150, 4.5], (20, 4)):
         sizes = {"rows": int(rng.integers(1, 5)), "width": 7.5, "length": 2, "pitch": pitch}
         field = Field(kind="trough", rim_angle=rim_angle, tilt=tilt, azimuth=azimuth, **sizes)
-        open_plane = get_total_irradiance(
-            tilt, azimuth, sky.zenith, sky.azimuth, sky.beam, sky.ghi, sky.dhi, albedo=0
-        )
+        open_plane = get_total_irradiance(tilt, azimuth, sky.zenith, sky.azimuth, sky.beam, sky.ghi, sky.dhi, albedo=0)
         through_aperture = open_plane["poa_global"] * field.rows * 7.5 * 2
         caught = front_irradiance(run_model(MODELS["alfughi"], field, sky), field, sky) * field.collector_area
         assert (caught <= through_aperture + 1e-6).all()

@@ -13,9 +13,7 @@ async def serve(scheduler=None):
     from distributed import Scheduler, Worker
 
     options = {"host": "127.0.0.1", "port": 0, "dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    node = (
-        Worker(scheduler, nthreads=1, local_directory=".", **options) if scheduler else Scheduler(**options)
-    )
+    node = Worker(scheduler, nthreads=1, local_directory=".", **options) if scheduler else Scheduler(**options)
     async with node:
         print(node.address, flush=True)
         await node.finished()

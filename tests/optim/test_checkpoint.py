@@ -120,9 +120,7 @@ def test_format_1_still_opens(problems, tmp_path, name, objectives):
     saved = json.loads(path.read_text())["search"]
     problem, reports = problems.mixed(objectives), []
     settings = Settings(name, 6, 4, seed=1, weights=((1, 0), (1, 1)))
-    outcome = search(
-        problem, settings, checkpoint=path, resume=True, fingerprint="kept", on_generation=reports.append
-    )
+    outcome = search(problem, settings, checkpoint=path, resume=True, fingerprint="kept", on_generation=reports.append)
     assert [report.generation for report in reports] == [3, 4]
     assert outcome.history[1].evaluations == saved["history"][1]["evaluations"] < outcome.evaluations
     assert [c.design["x"] for c in outcome.snapshots[1]] == [m["genes"][0] for m in saved["snapshots"]["1"]]

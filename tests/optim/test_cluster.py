@@ -56,9 +56,7 @@ def test_a_cluster_from_no_workers_to_no_scheduler(problems, node, monkeypatch):
                 run([("a", 4)])
 
 
-@pytest.mark.parametrize(
-    "address", ["tcp://127.0.0.1:{port}", "tpc://127.0.0.1:{port}", "127.0.0.1:port", ""]
-)
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:{port}", "tpc://127.0.0.1:{port}", "127.0.0.1:port", ""])
 def test_an_unreachable_scheduler(monkeypatch, address):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_WAIT_S", 0.3)

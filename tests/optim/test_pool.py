@@ -69,9 +69,7 @@ def test_a_script_without_a_main_guard_is_told_so(python, tmp_path):
 
 
 @posix_only
-@pytest.mark.parametrize(
-    ("ending", "phase"), [("ctrl-c", "work"), ("ctrl-c", "slow-start"), ("kill", "work")]
-)
+@pytest.mark.parametrize(("ending", "phase"), [("ctrl-c", "work"), ("ctrl-c", "slow-start"), ("kill", "work")])
 def test_workers_end_quietly_with_their_parent(python, tmp_path, ending, phase):
     (tmp_path / "script.py").write_text(SLEEPING_WORKERS)
     parent = python("script.py", phase)

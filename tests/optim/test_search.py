@@ -82,9 +82,7 @@ def test_outcome_of_several_objectives(problems):
     assert len(set(front)) == 20 and front == sorted(front) and non_dominated(front).all()
     assert all(c.score == problems.constr(c.design) for c in outcome.front + outcome.ranked)
     assert list(outcome.snapshots) == [1, 11, 21, 31, 41] and outcome.snapshots[41] == outcome.ranked
-    assert [(r.generation, r.generations, r.evaluations) for r in reports] == [
-        (n, 41, 10 * n) for n in range(1, 42)
-    ]
+    assert [(r.generation, r.generations, r.evaluations) for r in reports] == [(n, 41, 10 * n) for n in range(1, 42)]
     scores = [problems.constr(design) for design in seen]
     first = [score.objectives for score in scores[:10] if score.feasible]
     assert outcome.history[0].feasible_share == len(first) / 10 < 1

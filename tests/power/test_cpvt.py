@@ -88,9 +88,7 @@ def test_the_tank_matches_small_explicit_steps():
         tank = np.clip(free, 0, 100)
         sums += [tank / steps, on / steps, np.maximum(free - tank, 0), np.maximum(tank - free, 0)]
     cases = np.column_stack([start, capacity, *others, *collector, stop]).tolist()
-    exact = np.array(
-        [advance_tank(t, 3600, c, HeatFlow(a, b), HeatFlow(d, e), s) for t, c, a, b, d, e, s in cases]
-    ).T
+    exact = np.array([advance_tank(t, 3600, c, HeatFlow(a, b), HeatFlow(d, e), s) for t, c, a, b, d, e, s in cases]).T
     np.testing.assert_allclose(exact[:2], [tank, sums[0]], atol=0.1)
     np.testing.assert_allclose(exact[2], sums[1], atol=0.005)
     np.testing.assert_allclose(exact[[5, 7]], sums[2:] * capacity / 3600, atol=2)
@@ -132,9 +130,7 @@ def test_frost_is_reported():
     result = sunny_days(air=-25, watts=0, tank_l=20)
     assert result.tank_c.min() == 0
     summary = result.summary
-    assert summary["frost_heat_kwh"] == pytest.approx(
-        2.5052 * 0.8 * 25 * summary["tank_freezing_hours"] / 1000
-    )
+    assert summary["frost_heat_kwh"] == pytest.approx(2.5052 * 0.8 * 25 * summary["tank_freezing_hours"] / 1000)
     assert summary["absorber_freezing_hours"] == 72
     assert warns(result, "would freeze") and warns(result, "antifreeze") and warns(result, "No light")
     assert summary["thermal_efficiency"] == 0 and not result.iv_curve.current.any()
@@ -147,9 +143,7 @@ def test_differential_control_keeps_weak_sun_from_cooling_the_tank():
     assert controlled.heat_w.min() >= 0 and controlled.summary["stalled_hours"] == 0
 
 
-@pytest.mark.parametrize(
-    ("start", "end", "first_hour"), [(7, 24, 0), (22, 2, 100), (0.5, 1.5, 200), (0, 24, 50 / 3)]
-)
+@pytest.mark.parametrize(("start", "end", "first_hour"), [(7, 24, 0), (22, 2, 100), (0.5, 1.5, 200), (0, 24, 50 / 3)])
 def test_the_daily_draw_falls_in_its_window(start, end, first_hour):
     system = CpvtSystem(draw_start_hour=start, draw_end_hour=end)
     assert system.litres_drawn(np.arange(24) + 0.3, np.ones(24)).sum() == pytest.approx(400)
@@ -161,9 +155,7 @@ def test_the_curve_is_that_of_a_typical_hour():
     curve = result.iv_curve
     assert curve.concentration == pytest.approx(1500 / 25e-4 / 901)
     cells = 25 / 0.27
-    assert cells * (curve.voltage * curve.current).max() == pytest.approx(
-        np.median(result.electric_w[6:18]), rel=0.005
-    )
+    assert cells * (curve.voltage * curve.current).max() == pytest.approx(np.median(result.electric_w[6:18]), rel=0.005)
 
 
 @pytest.mark.parametrize(

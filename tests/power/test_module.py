@@ -70,9 +70,7 @@ def test_shaded_strings_match_a_brute_force_circuit(parallel, library, grid, run
         strings = [np.split(line, max(diodes, 1)) for line in lines]
         curve = circuit_curve(light, strings, library[name], diodes > 0)
         wiring = "parallel-along" if parallel else "series-along"
-        power = run(
-            light, grid(*lines.shape[::-1]), cell=cell_model(name), wiring=wiring, bypass_diodes=diodes
-        )
+        power = run(light, grid(*lines.shape[::-1]), cell=cell_model(name), wiring=wiring, bypass_diodes=diodes)
         assert power.dc[0] == pytest.approx(curve.max(), rel=1e-3, abs=1e-5 * power.ideal[0])
         several_peaks += len(find_peaks(curve, prominence=0.01 * curve.max())[0]) > 1
     assert several_peaks >= 4

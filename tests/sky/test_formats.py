@@ -29,9 +29,7 @@ def repairs(weather):
     return [note for note in weather.warnings if "part year" not in note]
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_decode_text(encoding, newline):
     text = 'name = "Façade – Süd"\ntilt = 30\n'
@@ -137,9 +135,7 @@ def test_pvgis_series_must_be_on_level_ground(days, load, assert_same):
         load(text.format(35) + rows.to_csv(), here=False)
 
 
-@pytest.mark.parametrize(
-    ("source", "zone", "minute"), [("NSRDB", 0, 30), ("NSRDB", -5, 30), ("TMY3", -5, None)]
-)
+@pytest.mark.parametrize(("source", "zone", "minute"), [("NSRDB", 0, 30), ("NSRDB", -5, 30), ("TMY3", -5, None)])
 def test_nsrdb_and_sam(source, zone, minute, days, load, assert_same):
     t = days.index.shift(zone + 5, freq="h")
     rows = days.set_axis(["GHI", "DNI", "DHI", "Tdry", "Wspd"], axis=1)
@@ -212,9 +208,7 @@ LAYOUTS = {
     "repeated titles": lambda d: d[:30].to_csv() + d[30:].to_csv(),
     "total": lambda d: d.to_csv() + "Total,20000,1,1,,\n",
     "unnamed index": lambda d: d.rename_axis(None).to_csv(),
-    "units row": lambda d: (
-        (d * [0.001, 1, 1, 1, 3.6]).to_csv().replace("\n", "\n,kW/m²,W/m²,W/m²,°C,km/h\n", 1)
-    ),
+    "units row": lambda d: (d * [0.001, 1, 1, 1, 3.6]).to_csv().replace("\n", "\n,kW/m²,W/m²,W/m²,°C,km/h\n", 1),
     "long titles": lambda d: (d * [0.0036, 0.36, 1, 1.8, 1] + [0, 0, 0, 32, 0]).to_csv(
         header=["Global Horizontal Radiation [MJ/m2]", "DNI (J/cm²)", "DHI_Wm2", "Air temp (°F)", "wind_m_s"]
     ),

@@ -53,9 +53,7 @@ def test_a_jump_of_half_a_step_keeps_every_row(year, load):
 def test_half_hourly_ghi_a_quarter_hour_off(load):
     times = pd.date_range("2019-03-01 00:15", periods=48 * 20, freq="30min", tz="Etc/GMT+5")
     sun = pvlib.solarposition.spa_python(times, 36.1, -79.95)
-    ghi = (1100 * np.sin(np.radians(sun["apparent_elevation"].clip(0))) ** 1.1).to_frame(
-        "ghi"
-    )  # mountain air
+    ghi = (1100 * np.sin(np.radians(sun["apparent_elevation"].clip(0))) ** 1.1).to_frame("ghi")  # mountain air
     assert says(load(ghi, time_label="start"), "15 min earlier")
     assert not says(load(ghi), "clock")
 
@@ -89,9 +87,7 @@ def test_a_missing_component_is_derived(name, fill, year, load):
 def test_ghi_alone_is_split_as_pvlib_does_and_conserved(year, load):
     weather = load(year[["ghi"]])
     sky = build_sky(weather, "isotropic")
-    expected = pvlib.irradiance.dirint(
-        pd.Series(sky.ghi, sky.times), pd.Series(sky.zenith, sky.times), sky.times
-    )
+    expected = pvlib.irradiance.dirint(pd.Series(sky.ghi, sky.times), pd.Series(sky.zenith, sky.times), sky.times)
     high = sky.zenith < 65  # their neighbours have the sun up for the whole hour too
     np.testing.assert_allclose(sky.beam[high], expected[high], atol=1e-6)
     np.testing.assert_allclose(sky.horizontal, year["ghi"], atol=1e-6)
@@ -132,9 +128,7 @@ def test_gaps(year, load):
     week = load(year.drop(year.loc["2019-06-03":"2019-06-09"].index))
     assert len(week.data) == 8760 and says(week, "daylight row(s), first on 03 Jun")
     around = pd.concat([year.loc["2019-05-27":"2019-06-02"], year.loc["2019-06-10":"2019-06-16"]])
-    assert week.data.loc["2019-06-03":"2019-06-09", "ghi"].mean() == pytest.approx(
-        around["ghi"].mean(), rel=0.05
-    )
+    assert week.data.loc["2019-06-03":"2019-06-09", "ghi"].mean() == pytest.approx(around["ghi"].mean(), rel=0.05)
     month = load(year[year.index.month != 6])
     assert len(month.data) == 8760 - 720 and says(month, "part year: 335 days")
 

@@ -87,9 +87,7 @@ def test_folds():
     edges = np.array([[-0.6, 0, -0.6], [0, -0.5, -0.2], [1.4, 0, -0.6], [0, 0.5, -0.2]])
     edges /= np.linalg.norm(edges, axis=1, keepdims=True)
     defect = 2 * math.pi - np.arccos((edges * np.roll(edges, 1, axis=0)).sum(axis=1)).sum()
-    assert measure(folded_tile(2, 1, depth_u=0.3, ridge_u=0.3, depth_v=0.2)) == metrics(
-        0.8, math.inf, defect, 0
-    )
+    assert measure(folded_tile(2, 1, depth_u=0.3, ridge_u=0.3, depth_v=0.2)) == metrics(0.8, math.inf, defect, 0)
 
 
 def test_kept_must_match_the_cells():

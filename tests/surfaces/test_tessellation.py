@@ -63,9 +63,7 @@ def test_bezier_tiles_have_one_size_of_mesh(quality, side, median, face_areas, e
 
 def test_bezier_mesh_moves_smoothly_with_the_genes():
     steps = np.linspace(0, 1, 200)
-    meshes = [
-        tessellate(bezier_tile(1, 1, 0.7 * t - 0.35, 0.3, 0, 0.1 + 0.3 * t), (10, 10), "draft") for t in steps
-    ]
+    meshes = [tessellate(bezier_tile(1, 1, 0.7 * t - 0.35, 0.3, 0, 0.1 + 0.3 * t), (10, 10), "draft") for t in steps]
     assert np.abs(np.diff([mesh.vertices for mesh in meshes], axis=0)).max() < 0.005
 
 

@@ -114,9 +114,7 @@ def test_entities_of_other_programs_are_counted(drawing, reread, read, shapes, t
 
 
 def test_file_without_a_header_has_no_units(read, shapes):
-    corners = "".join(
-        f"{10 * (k + 1) + n}\n{x}\n" for n, point in enumerate(WALL) for k, x in enumerate(point)
-    )
+    corners = "".join(f"{10 * (k + 1) + n}\n{x}\n" for n, point in enumerate(WALL) for k, x in enumerate(point))
     model = read(f"0\nSECTION\n2\nENTITIES\n0\n3DFACE\n8\n0\n{corners}0\nENDSEC\n0\nEOF\n", "a.dxf")
     assert shapes.said(model, "assumed metres", "2 × 0 m")
 

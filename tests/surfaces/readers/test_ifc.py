@@ -90,9 +90,7 @@ def test_map_conversion(project, reread, shapes, map_unit, scale):
     metre = project.file.createIfcSIUnit(None, "LENGTHUNIT", None, "METRE")
     system = project.file.createIfcProjectedCRS("EPSG:2056", MapUnit=metre if map_unit else None)
     # The project's x axis points to grid north.
-    project.file.createIfcMapConversion(
-        project.model, system, 2_680_000.0, 1_240_000.0, 400.0, 0.0, 1.0, scale
-    )
+    project.file.createIfcMapConversion(project.model, system, 2_680_000.0, 1_240_000.0, 400.0, 0.0, 1.0, scale)
     model = reread(project)
     assert shapes.bounds(model) - [2_680_000, 1_240_000, 400] == pytest.approx(
         np.array([[-0.2, 0, 0], [0, 5, 3]]), abs=1e-6

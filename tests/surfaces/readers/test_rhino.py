@@ -114,10 +114,7 @@ def test_shapes_without_a_stored_mesh(file, reread, shapes, name):
 
 def test_concave_extrusion_with_a_courtyard_far_from_the_origin(file, reread, shapes):
     block = rhino.Extrusion.Create(outline((10 * shapes.ell).tolist()), 7, True)
-    assert (
-        block.AddInnerProfile(outline([(2, 2, 0), (2, 6, 0), (6, 6, 0), (6, 2, 0)]))
-        or block.ProfileCount == 2
-    )
+    assert block.AddInnerProfile(outline([(2, 2, 0), (2, 6, 0), (6, 6, 0), (6, 2, 0)])) or block.ProfileCount == 2
     block.Translate(rhino.Vector3d(2_680_000, 1_240_000, 400))
     file.Objects.AddExtrusion(block)
     assert shapes.mesh(reread(file)).volume == pytest.approx((500 - 16) * 7)

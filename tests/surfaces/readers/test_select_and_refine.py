@@ -11,9 +11,7 @@ SIDES = ["floor", "roof", "south", "north", "west", "east"]
 @pytest.fixture
 def house(read_polygons, shapes):
     floor, roof, *walls = shapes.box((4, 5, 6))
-    return read_polygons(
-        ["o Haus [1]", floor, "g Dach Süd", "usemtl PV", roof, "g Wall", "usemtl brick", *walls]
-    )
+    return read_polygons(["o Haus [1]", floor, "g Dach Süd", "usemtl PV", roof, "g Wall", "usemtl brick", *walls])
 
 
 @pytest.mark.parametrize(

@@ -162,9 +162,7 @@ def test_a_failed_export_leaves_the_old_file(tmp_path, box, monkeypatch):
     assert list(path.parent.iterdir()) == [path]
 
 
-@pytest.mark.parametrize(
-    ("suffix", "library", "module"), [("3dm", "rhino3dm", "rhino"), ("dxf", "ezdxf", "dxf")]
-)
+@pytest.mark.parametrize(("suffix", "library", "module"), [("3dm", "rhino3dm", "rhino"), ("dxf", "ezdxf", "dxf")])
 def test_a_missing_extra_gives_the_remedy(tmp_path, box, monkeypatch, suffix, library, module):
     monkeypatch.setitem(sys.modules, library, None)
     monkeypatch.delitem(sys.modules, f"sunform.surfaces.writers.{module}", raising=False)

@@ -88,9 +88,7 @@ def test_a_thickness_beyond_the_bending_radius_is_reported_with_one_that_works(s
 
 
 def test_backs_that_meet_across_a_narrow_neck_are_reported(solid):
-    keyhole = extruded(
-        [(-3, 0), (-0.1, 0), (-0.1, 1), (-1, 1), (-1, 3), (1, 3), (1, 1), (0.1, 1), (0.1, 0.1)]
-    )
+    keyhole = extruded([(-3, 0), (-0.1, 0), (-0.1, 1), (-1, 1), (-1, 3), (1, 3), (1, 1), (0.1, 1), (0.1, 0.1)])
     assert not solid(keyhole, 0.09)[1]
     assert "cuts itself" in solid(keyhole, 0.11)[1][0]
 

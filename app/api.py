@@ -1,0 +1,195 @@
+"""The commands as Python functions.
+
+A `study` is a TOML file's path, "example:NAME", a result folder, a `Result`, or a dict with the file's
+tables, whose `site.weather` may be a pandas frame. `changes` sets dotted keys, as in {"field.tilt": 30}.
+With `output` the result is also written to that folder. Bad input raises `InputError`.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sunform.progress import progress_bar
+from sunform.result import Result
+from sunform.scenes import search, sources
+from sunform.scenes.errors import InputError, blaming
+from sunform.scenes.export import check_target, export_figures
+from sunform.scenes.figure import figures_of
+from sunform.scenes.folder import Folder
+from sunform.scenes.record import Record
+from sunform.scenes.simulate import simulate as simulate_study
+from sunform.scenes.simulate import start_run
+from sunform.scenes.storage import read_record
+from sunform.scenes.study import Study
+from sunform.sky import Weather, load_weather
+
+PathLike = str | os.PathLike[str]
+StudyLike = PathLike | Mapping[str, Any] | Result
+ModelLike = str | Callable[..., Any]
+
+
+def _open(
+    study: StudyLike, changes: Mapping[str, Any] | None, design: int | None = None, as_given: bool = False
+) -> Study:
+    source = study._record if isinstance(study, Result) else study
+    return sources.open_study(source, design=design, changes=changes, as_given=as_given)
+
+
+def _folder(output: PathLike | None, searching: bool = False) -> Folder | None:
+    if output is None:
+        return None
+    folder = Folder(Path(output))
+    folder.check(searching=searching)
+    return folder
+
+
+def _finish(record: Record, folder: Folder | None, report: bool, show: search.Report) -> Result:
+    result = Result(record)
+    if folder:
+        show("Writing the results", 0, 0)
+        result._save(folder, report)
+    return result
+
+
+def simulate(
+    study: StudyLike,
+    output: PathLike | None = None,
+    *,
+    changes: Mapping[str, Any] | None = None,
+    design: int | None = None,
+    cell_hours: bool = False,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """Find the light and electricity of a study, or of number `design` of a search's result.
+
+    `cell_hours` adds the table of each cell's hourly values.
+    """
+    opened, folder = _open(study, changes, design), _folder(output)
+    with progress_bar(progress) as show:
+        show("Tracing", 0, 0)
+        return _finish(simulate_study(opened, with_cell_hours=cell_hours), folder, report, show)
+
+
+def optimize(
+    study: StudyLike,
+    output: PathLike | None = None,
+    *,
+    changes: Mapping[str, Any] | None = None,
+    model: ModelLike | None = None,
+    resume: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """Search the study's [optimize] table. `model` replaces its model, and may be your own function.
+
+    With `output` there is a checkpoint after each generation, from which `resume` goes on.
+    """
+    opened, folder = _open(study, changes, as_given=True), _folder(output, searching=True)
+    if resume and folder is None:
+        raise InputError("resume needs the folder that holds the checkpoint. Give output.")
+    with progress_bar(progress) as show:
+        show("Preparing", 0, 0)
+        checkpoint = folder.claim if folder else None
+        record = search.optimize(
+            opened,
+            model=model,
+            checkpoint=checkpoint,
+            resume=resume,
+            workers=workers,
+            scheduler=scheduler,
+            report=show,
+        )
+        return _finish(record, folder, report, show)
+
+
+def validate(
+    study: StudyLike,
+    output: PathLike | None = None,
+    *,
+    changes: Mapping[str, Any] | None = None,
+    models: Sequence[ModelLike] | ModelLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """Compare analytic models with the ray tracer. `models` replaces the study's, and may hold your own functions."""
+    from sunform.scenes.validation import validate as validate_study
+
+    opened, folder = _open(study, changes), _folder(output)
+    listed = [models] if isinstance(models, str) or callable(models) else models
+    with progress_bar(progress) as show:
+        record = validate_study(opened, models=listed, workers=workers, scheduler=scheduler, report=show)
+        return _finish(record, folder, report, show)
+
+
+def export(
+    study: StudyLike,
+    to: PathLike,
+    *,
+    changes: Mapping[str, Any] | None = None,
+    design: int | None = None,
+    surface: str | None = None,
+    one_tile: bool = False,
+    repeat: tuple[int, int] | None = None,
+    units: str = "m",
+    thickness: float | None = None,
+    overwrite: bool = False,
+) -> list[str]:
+    """Write the surfaces for CAD, in the format that the extension names. Returns the warnings.
+
+    A result is coloured by its light. `thickness`, in metres, makes watertight solids. `one_tile` writes one
+    module, level at the origin; `repeat` a piece of an endless cladding.
+    """
+    check_target(Path(to), overwrite=overwrite)
+    is_result = isinstance(study, Result) or sources.is_result_folder(study)
+    if is_result and design is None and not changes:
+        figures = (study._record if isinstance(study, Result) else read_record(Path(study))).figures  # type: ignore[arg-type]
+        warnings = []
+    else:
+        run = start_run(_open(study, changes, design))
+        with blaming(run.study.label):
+            figures = figures_of(run, lit=is_result)
+        warnings = list(run.layout.warnings) if figures else []
+    options = {
+        "units": units,
+        "thickness": thickness,
+        "surface": surface,
+        "one_tile": one_tile,
+        "repeat": repeat,
+    }
+    return warnings + list(export_figures(figures, Path(to), **options))  # type: ignore[arg-type]
+
+
+def load(folder: PathLike) -> Result:
+    """Open a result folder."""
+    return Result(read_record(Path(folder)), Path(folder))
+
+
+def view(result: PathLike | Result) -> None:
+    """Open a result in a PyVista window, and return when it is closed."""
+    from sunform.viz import open_viewer
+
+    open_viewer(result._record if isinstance(result, Result) else read_record(Path(result)))
+
+
+def weather(source: PathLike | pd.DataFrame, **site: Any) -> Weather:
+    """Read weather as a study would. The keywords are [site]'s: latitude, longitude, altitude, utc_offset,
+    time_label, date_order, year and correct_time."""
+    with blaming():
+        return load_weather(source if isinstance(source, str | pd.DataFrame) else Path(source), **site)
+
+
+def examples(name: str | None = None, folder: PathLike = ".") -> pd.DataFrame:
+    """The examples and what each shows. With `name`, that one is copied to `folder` and its files are listed."""
+    if name is not None:
+        return pd.DataFrame({"file": sources.copy_example(name, Path(folder))})
+    return pd.DataFrame(sources.example_titles().items(), columns=["name", "description"])

@@ -1,0 +1,140 @@
+"""What the operations return."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from sunform.scenes.errors import InputError, blaming, nearest
+from sunform.scenes.folder import Folder
+from sunform.scenes.record import Record
+from sunform.scenes.simulate import start_run
+from sunform.scenes.storage import write_record, write_summary
+from sunform.scenes.tables import cell_hours
+
+if TYPE_CHECKING:
+    import trimesh
+
+
+class Result:
+    """The numbers, tables and geometry of one run. `simulate`, `optimize`, `validate` and `load` make it."""
+
+    def __init__(self, record: Record, folder: Path | None = None) -> None:
+        self._record, self._folder = record, folder
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """As summary.json."""
+        return self._record.summary
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every repair and assumption."""
+        return list(self.summary["warnings"])
+
+    @property
+    def folder(self) -> Path | None:
+        """Where it was last saved, or loaded from."""
+        return self._folder
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table but `triangles`, by the name of its CSV file."""
+        return self._record.tables
+
+    @property
+    def surfaces(self) -> pd.DataFrame:
+        """One line of metrics for each PV surface."""
+        surfaces = self.summary["surfaces"]
+        return pd.json_normalize(list(surfaces.values())).set_axis(pd.Index(list(surfaces), name="surface"))
+
+    @property
+    def triangles(self) -> pd.DataFrame:
+        """One line for each PV triangle."""
+        return self._record.triangles()
+
+    @property
+    def hourly(self) -> pd.DataFrame:
+        """One line for each PV surface and hour."""
+        return self._table("hourly", 'sky = "hay1979" has no hours. Use a weather year')
+
+    @property
+    def monthly(self) -> pd.DataFrame:
+        """One line for each PV surface and month."""
+        return self._table("monthly", "the study has no PV surface. Add one")
+
+    @property
+    def designs(self) -> pd.DataFrame:
+        """After `optimize`: the non-dominated designs."""
+        return self._table("designs", "only `optimize` makes them")
+
+    def _table(self, name: str, reason: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise InputError(f"this result has no {name} table: {reason}.")
+        return self.tables[name]
+
+    def cell_hours(self, surface: str | None = None) -> pd.DataFrame:
+        """Light and temperature of each cell in each lit interval. The study is traced again, on the same seed."""
+        study = self._record.shown
+        with blaming(study.label):
+            return cell_hours(start_run(study), surface)
+
+    def mesh(self, surface: str | None = None) -> trimesh.Trimesh:
+        """A surface, by default all PV surfaces, with its light in `face_attributes`."""
+        import numpy as np
+        import trimesh
+
+        figures = self._record.figures
+        chosen = [f for f in figures if f.name == surface or (surface is None and f.role == "pv")]
+        if not chosen:
+            raise InputError(f'there is no surface "{surface}". {nearest(str(surface), [f.name for f in figures])}')
+        mesh = trimesh.util.concatenate([trimesh.Trimesh(*figure.mesh(), process=False) for figure in chosen])
+        if chosen[0].maps is not None:
+            for name in ("front", "rear"):
+                mesh.face_attributes[f"{name}_kwh_m2"] = np.concatenate([figure.values(name) for figure in chosen])
+            mesh.face_attributes["is_cell"] = np.concatenate([figure.is_cell() for figure in chosen])
+        return mesh
+
+    def plot(self, light: str | int = "front") -> Any:
+        """The model as a plotly figure to turn and hover over; a notebook shows it, a script calls `.show()`.
+
+        `light` is "front", "rear", "beam", "sky", "reflected", "absorbed", or a month from 1 to 12.
+        """
+        from sunform.viz import model_figure
+
+        return model_figure(self._record, light)
+
+    def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
+        """Write a result folder; without `report`, one with no pictures and no report.html."""
+        target = Folder(Path(folder))
+        target.check(searching=self._record.best is not None)
+        return self._save(target, report)
+
+    def _save(self, target: Folder, report: bool) -> Path:
+        with target.staging() as stage:
+            write_record(self._record, stage)
+            if report:
+                from sunform.viz import write_views
+
+                warnings = write_views(self._record, stage, shown_as=target.path)
+                self._record = replace(
+                    self._record,
+                    summary=self.summary | {"warnings": list(dict.fromkeys([*self.warnings, *warnings]))},
+                )
+            write_summary(self._record, stage)
+        self._folder = target.path
+        return target.path
+
+    def __repr__(self) -> str:
+        from sunform.terminal import as_text
+
+        return as_text(self._record)
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        return f"<pre>{escape(repr(self))}</pre>"

@@ -1,0 +1,120 @@
+"""Geometry that cannot be built: under the ground, or through itself."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from sunform.raytrace import Body, Ground, Scene, distances
+from sunform.scenes.errors import InputError
+from sunform.scenes.kinds import AnySurface, Tile
+from sunform.scenes.placement import tracker_rotations
+from sunform.scenes.surface import Surface
+
+_TOUCHING = 1e-3  # m: less than this is rounding in a file or a hand-typed position
+_AFLOAT = 30.0  # m: a drawing whose lowest point is higher probably has its ground elsewhere
+_MOST_PROBES = 20_000
+
+
+def heights(surface: Surface, ground: Ground) -> tuple[float, float]:
+    """Its lowest and highest point above the ground, in any pose that it takes."""
+    up, place = np.array(ground.normal), surface.placement
+    if surface.mover:
+        corners = np.unique(place.offsets, axis=0)
+        inward = up @ tracker_rotations(surface.mover, place.frame)
+        reach, shift, base = surface.vertices @ inward.T, corners @ inward.T, place.anchors @ up
+        low = base.min() + (reach.min(axis=0) + shift.min(axis=0)).min()
+        high = base.max() + (reach.max(axis=0) + shift.max(axis=0)).max()
+    else:
+        low, high = place.bounds(surface.vertices, up)
+    level = np.dot(ground.point, up)
+    return float((low - level) / up[2]), float((high - level) / up[2])
+
+
+def check_height(surface: Surface, ground: Ground) -> None:
+    low, high = heights(surface, ground)
+    depth = -(high if surface.keys.role == "obstacle" else low)
+    if depth > _TOUCHING and not surface.endless:
+        remedy = 'set [site] ground_level (a number, or "model")' if surface.keys.drawn else "lower [site] ground_level"
+        raise InputError(
+            f"it reaches {-low:.3g} m under the ground. Raise it with position (its centre) or clearance, or {remedy}."
+        )
+
+
+def height_warnings(surfaces: Sequence[Surface], ground: Ground) -> list[str]:
+    lowest = {surface.name: heights(surface, ground)[0] for surface in surfaces if surface.shape is None}
+    remedy = 'If that is not meant, set [site] ground_level to a number or to "model".'
+    if lowest and min(lowest.values()) > _AFLOAT:
+        return [f"The imported geometry starts {min(lowest.values()):.0f} m above the ground. {remedy}"]
+    return [
+        f'Surface "{name}" reaches {-low:.3g} m under the ground, which hides that part. {remedy}'
+        for name, low in lowest.items()
+        if low < -0.1
+    ]
+
+
+def shape_warnings(keys: AnySurface) -> tuple[str, ...]:
+    if (
+        isinstance(keys, Tile)
+        and max(keys.shift_u, keys.shift_v) < -0.25
+        and min(keys.amplitude_u, keys.amplitude_v) > 0
+    ):
+        return (
+            f'Surface "{keys.name}" overhangs along both sides, so it passes through itself near its corners. '
+            "To build it, keep shift_u or shift_v above -0.25.",
+        )
+    return ()
+
+
+def check_rows(surface: Surface) -> None:
+    place, keys = surface.placement, surface.keys
+    if place.rows == 1 or keys.role == "obstacle":
+        return
+    # Trackers pass through level, where their rows are closest to colliding.
+    turned = place.frame if surface.mover else place.rotations[0]
+    step = np.abs((place.frame[:, 1] * place.pitch if surface.mover else place.row_step) @ turned)
+    size = np.ptp(surface.vertices, axis=0)
+    if surface.shape and surface.shape.periodic:
+        size[:2] = surface.shape.width * place.repeat[0], surface.shape.length * place.repeat[1]
+    if not keys.row_turn and ((step[:2] > size[:2] - _TOUCHING).any() or step[2] > size[2] + _TOUCHING):
+        return
+    per_row, tiles = surface.modules // place.rows, place.repeat[0] * place.repeat[1]
+    if surface.mover or (size[2] < _TOUCHING and not keys.row_turn):
+        collide = True
+    else:
+        whole, faces = surface.body(), len(surface.faces)
+        collide = _cross(*(Body(whole.vertices, whole.faces[k * faces : (k + tiles) * faces]) for k in (0, per_row)))
+    if collide:
+        raise InputError(
+            f"its rows intersect at a pitch of {place.pitch:.4g} m. Give a pitch of at least {size[1]:.4g} m, "
+            "or a row_gap."
+        )
+
+
+def check_pairs(surfaces: Sequence[Surface]) -> None:
+    """Drawings are spared: their parts often overlap a little, and buried cells show in a warning."""
+    made = [s for s in surfaces if s.keys.role != "obstacle" and not s.keys.drawn]
+    if len(made) < 2:
+        return
+    boxes = {s.name: np.array([s.placement.bounds(s.vertices, axis) for axis in np.eye(3)]) for s in made}
+    for one, other in itertools.combinations(made, 2):
+        a, b = boxes[one.name], boxes[other.name]
+        if (np.minimum(a[:, 1], b[:, 1]) >= np.maximum(a[:, 0], b[:, 0]) - 1e-9).all():
+            bodies = one.body(), other.body()
+            if _cross(*bodies) or _cross(*bodies[::-1]):
+                raise InputError(f'surfaces "{one.name}" and "{other.name}" intersect. Move one with position.')
+
+
+def _cross(one: Body, other: Body) -> bool:
+    """Whether lines drawn just inside the first body's triangles pass through the second, or lie in it."""
+    corners = one.vertices[one.faces[:: len(one.faces) // _MOST_PROBES + 1]]
+    centres = corners.mean(axis=1, keepdims=True)
+    inset = centres + 0.97 * (corners - centres)
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    pins = 1e-4 * normals / np.linalg.norm(normals, axis=1, keepdims=True)
+    starts = np.vstack([inset.reshape(-1, 3), centres[:, 0] - pins])
+    lines = np.vstack([(np.roll(inset, 1, axis=1) - inset).reshape(-1, 3), 2 * pins])
+    scene = Scene([other], None, origin=other.vertices[other.faces[0, 0]])
+    return bool((distances(scene, starts, lines) < 1).any())

@@ -1,0 +1,140 @@
+"""A result folder: which of its files are ours, and how they are replaced whole or not at all."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sunform.scenes.errors import InputError
+
+LEDGER = ".sunform.json"
+# Checked before the work starts. Any other clash shows when the files are moved in.
+_USUAL = ("summary.json", "study.toml", "triangles.csv", "hourly.csv", "monthly.csv", "rows.csv", "losses.csv",
+    "geometry.npz", "irradiance.vtp", "irradiance.png", "report.html")  # fmt: skip
+_SEARCH = ("best.toml", "designs.csv", "history.csv", "populations.csv", "runs.csv", "checkpoint.json")
+_CHANGING = "changing"  # in place of a digest, for a checkpoint
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+class Folder:
+    """Its ledger lists the files we wrote, with their digests. One that was edited since is the user's."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._claimed: set[str] = set()
+
+    def _ledger(self) -> dict[str, list[str]]:
+        try:
+            files = json.loads((self.path / LEDGER).read_text("utf-8"))["files"]
+            inside = (name for name in files if not Path(name).is_absolute() and ".." not in Path(name).parts)
+            return {name: list(files[name]) for name in inside}
+        except (OSError, ValueError, KeyError, TypeError):
+            return {}
+
+    def _write_ledger(self, files: dict[str, list[str]]) -> None:
+        draft = self.path / f"{LEDGER}.new"
+        draft.write_text(json.dumps({"format": 1, "files": files}, indent=1), "utf-8")
+        draft.replace(self.path / LEDGER)
+
+    def _is_ours(self, name: str, ledger: dict[str, list[str]]) -> bool:
+        path, digests = self.path / name, ledger.get(name, [])
+        return (
+            bool(digests)
+            and path.is_file()
+            and not path.is_symlink()
+            and (_CHANGING in digests or _digest(path) in digests)
+        )
+
+    def _refuse_clashes(self, names: Iterable[str]) -> None:
+        ledger = self._ledger()
+        for name in names:
+            if os.path.lexists(self.path / name) and not self._is_ours(name, ledger):
+                why = "has been changed since sunform wrote it" if name in ledger else "is not sunform's"
+                raise InputError(
+                    f"{self.path / name} {why}, and would be replaced. Choose another folder with -o, or move it."
+                )
+
+    def check(self, *, searching: bool = False) -> None:
+        """Fail now, not after the work, if the results could not be written."""
+        with self._complaining():
+            existing = next(path for path in (self.path, *self.path.absolute().parents) if path.exists())
+            if not existing.is_dir():
+                raise InputError(f"{existing} is a file, not a folder. Choose another folder with -o.")
+            tempfile.TemporaryFile(dir=existing).close()
+            self._refuse_clashes(_USUAL + _SEARCH * searching)
+            if not searching and {"designs.csv", "checkpoint.json"} & set(self._ledger()):
+                raise InputError(f"{self.path} holds a search, which would be lost. Choose another folder with -o.")
+
+    def claim(self, name: str) -> Path:
+        """The path of a checkpoint, which is written outside the results and outlives them."""
+        with self._complaining():
+            self._refuse_clashes([name])
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._write_ledger(self._ledger() | {name: [_CHANGING]})
+        self._claimed.add(name)
+        return self.path / name
+
+    @contextmanager
+    def staging(self) -> Iterator[Path]:
+        """A place to write; its files replace our earlier ones only if all goes well."""
+        with self._complaining():
+            is_new = not self.path.exists()
+            self.path.mkdir(parents=True, exist_ok=True)
+            stage = Path(tempfile.mkdtemp(prefix=".sunform-", dir=self.path))
+            try:
+                yield stage
+                self._move_in(stage)
+            finally:
+                shutil.rmtree(stage, ignore_errors=True)
+                if is_new:
+                    with suppress(OSError):
+                        self.path.rmdir()
+
+    def _move_in(self, stage: Path) -> None:
+        new = {path.relative_to(stage).as_posix(): [_digest(path)] for path in stage.rglob("*") if path.is_file()}
+        # The user's own input may already lie where its copy would go.
+        same = {name for name in new if name.startswith("inputs/") and self._is_ours(name, new)}
+        self._refuse_clashes(set(new) - same)
+        old = self._ledger()
+        new = {name: digests for name, digests in new.items() if name not in same or name in old}
+        stale = [name for name in old if name not in new and name not in self._claimed and self._is_ours(name, old)]
+        self._write_ledger({name: old.get(name, []) + new.get(name, []) for name in old | new})
+        # summary.json goes last: without it a folder is no result, so none is ever half old and half new.
+        order = sorted(new, key=lambda name: name == "summary.json")
+        aside = sorted(
+            [*stale, *(name for name in new if (self.path / name).exists())],
+            key=lambda name: name != "summary.json",
+        )
+        moves = [(self.path / name, stage / f".old-{index}") for index, name in enumerate(aside)]
+        moves += [(stage / name, self.path / name) for name in order]
+        done = []
+        try:
+            for source, target in moves:
+                target.parent.mkdir(exist_ok=True)
+                source.replace(target)
+                done.append((target, source))
+        except BaseException:
+            for source, target in reversed(done):
+                source.replace(target)
+            raise
+        self._write_ledger(new | {name: [_CHANGING] for name in self._claimed})
+
+    @contextmanager
+    def _complaining(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"{self.path}: results cannot be written here ({error.strerror or error}). Close programs that have "
+                "its files open, free some space, or choose another folder with -o."
+            ) from None

@@ -1,0 +1,136 @@
+"""Work out one study in full."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any
+
+from sunform.scenes.errors import InputError, blaming
+from sunform.scenes.figure import figures_of
+from sunform.scenes.hours import cell_of
+from sunform.scenes.inputs import Inputs
+from sunform.scenes.method import method_of
+from sunform.scenes.metrics import Scope
+from sunform.scenes.record import FORMAT, Record, json_ready, nested
+from sunform.scenes.run import Run, SurfaceRun
+from sunform.scenes.study import Study
+from sunform.scenes.tables import cell_hours, tables_of
+
+_DARK = 0.005  # a face with less than this share of an open plane's light is buried
+
+
+def start_run(study: Study, inputs: Inputs | None = None) -> Run:
+    """A run as [trace] has it, with everything checked that can be before the long work starts."""
+    run = Run(study, inputs or Inputs(), method_of(study))
+    with blaming(study.label):
+        check_run(run)
+    return run
+
+
+def check_run(run: Run) -> None:
+    if not run.surfaces and (run.settings.surface or run.settings.absorber is None):
+        raise InputError('it has no PV surface. Add a [[surface]] with role = "pv".')
+    for own in run.surfaces:
+        with blaming(f'surface "{own.surface.name}"'):
+            cell_of(own.surface.keys)
+    if run.receiver:
+        run.absorber  # noqa: B018
+
+
+def simulate(study: Study, *, with_cell_hours: bool = False) -> Record:
+    start = time.perf_counter()
+    run = start_run(study)
+    with blaming(study.label):
+        extra = {"cell_hours": cell_hours(run)} if with_cell_hours else {}
+    record = record_of(run, "simulate", start)
+    return replace(record, tables=record.tables | extra)
+
+
+def record_of(run: Run, command: str, start: float) -> Record:
+    """All of a run's figures and tables. `start` is the `time.perf_counter` at which the command began."""
+    with blaming(run.study.label):
+        everything, traced = Scope(run, run.surfaces), run.method.model == "traced" and bool(run.surfaces)
+        tables, total = tables_of(run), nested(everything.available())
+        if run.settings.cpvt:
+            total["cpvt"] = run.cpvt.summary
+        summary: dict[str, Any] = {
+            "format": FORMAT,
+            "version": version("sunform"),
+            "command": command,
+            "study": run.study.name,
+            "model": run.method.name,
+            "warnings": _warnings(run),
+            "weather": run.climate.weather.summary() if traced else None,
+            "surfaces": {own.surface.name: _surface_summary(own) for own in run.surfaces},
+            "total": total,
+            "flat": nested(everything.flat.available()),
+            **{system: total[system] for system in ("cpvt", "absorber") if system in total},
+        }
+        figures = figures_of(run)
+        summary["timing"] = {"trace_s": run.trace_seconds, "total_s": time.perf_counter() - start}
+        return Record(
+            json_ready(summary),
+            run.study.as_built(run.layout.keys) if run.surfaces else run.study,
+            figures,
+            tables,
+        )
+
+
+def _surface_summary(own: SurfaceRun) -> dict[str, Any]:
+    surface, scope = own.surface, Scope(own.run, [own], whole=False)
+    baseline = "itself" if own.flat is own else "in place" if own.flattens_in_place else "open plane"
+    return {
+        "kind": surface.keys.kind,
+        "rows": surface.placement.rows,
+        "columns": surface.placement.columns,
+        "endless": surface.endless,
+        "triangles": len(surface.faces) * surface.modules,
+        "wiring": surface.keys.wiring,
+        **nested(scope.available()),
+        "flat": {"baseline": baseline, **nested(scope.flat.available())},
+    }
+
+
+def _warnings(run: Run) -> list[str]:
+    if not run.surfaces:
+        return []
+    settings, layout, found = run.settings, run.layout, list(run.layout.warnings)
+    if run.method.model == "hay1979":
+        found.append(
+            'sky = "hay1979" ignores all shading, a tile\'s own included, and so overstates curved surfaces; it also '
+            "gives east and west walls no beam. It has no hours, and so no electricity. Check on a weather year."
+        )
+    else:
+        found = [
+            *run.climate.weather.warnings,
+            *found,
+            *(text for own in run.surfaces for text in own.hours.warnings),
+        ]
+        if settings.site.sunshine_hours:
+            found.append('[site] sunshine_hours is ignored: only sky = "hay1979" reads it.')
+    if settings.poses and (
+        len(layout.surfaces) > 1 or any(s.placement.rows * s.placement.columns > 1 for s in layout.pv)
+    ):
+        found.append(
+            "The pose figures are of one unit alone over open ground: other rows and surfaces do not shade it."
+        )
+    if settings.trace.bounces == 0 and any(surface.keys.role == "mirror" for surface in layout.surfaces):
+        found.append("With [trace] bounces = 0 the mirrors reflect nothing. Set it to 1 or more.")
+    for own in run.surfaces:
+        keys, front = own.surface.keys, own.light.sides[0]
+        found += own.light.warnings
+        if keys.coverage and abs(own.cell_area / own.footprint / keys.coverage - 1) > 0.05:
+            remedy = "It has no more area than that." if own.kept.all() else "More cells would come closer."
+            found.append(
+                f'Surface "{keys.name}" has whole cells on {own.cell_area / own.footprint:.3g} m² per m² of footprint, '
+                f"not the coverage of {keys.coverage:g}. {remedy}"
+            )
+        buried = own.weight @ (front.incident < _DARK * front.unshaded) / own.cell_area
+        if buried > 0.01:
+            found.append(
+                f'{buried:.0%} of the cells of surface "{keys.name}" get almost no light. They may lie inside or '
+                "against other geometry, or face the wrong way."
+            )
+    return list(dict.fromkeys(found))

@@ -1,0 +1,82 @@
+"""A result's answer in words, for the terminal and the report."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+_SAME = 0.005  # a smaller difference from flat is within the tracer's accuracy
+
+
+def lookup(metrics: dict[str, Any], name: str) -> Any:
+    """A dotted metric in a summary's nested tables, or None."""
+    table, _, leaf = name.rpartition(".")
+    return (metrics.get(table, {}) if table else metrics).get(leaf)
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """About so many significant digits, without an exponent. A summary's None is infinity."""
+    if value is None or not math.isfinite(value):
+        return "infinite"
+    if abs(value) < 1e-9:
+        return "0"
+    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def _against_flat(own: float, flat: float, what: str) -> str:
+    change = own / flat - 1 if flat else 0.0
+    return f"the same {what}" if abs(change) < _SAME else f"{abs(change):.1%} {'more' if change > 0 else 'less'} {what}"
+
+
+def headline(summary: dict[str, Any]) -> list[str]:
+    """The answer, as paragraphs. The first stands alone."""
+    total, flat, weather = summary["total"], summary["flat"], summary["weather"]
+    found = [model["verdict"] for model in summary.get("validation", {}).get("models", {}).values()]
+    if found:
+        return found
+    if "cpvt" in summary:
+        cpvt = summary["cpvt"]
+        found.append(
+            f"Of the light on the receiver, {cpvt['electrical_efficiency']:.1%} becomes electricity and "
+            f"{cpvt['thermal_efficiency']:.1%} heat in the tank."
+        )
+    if not summary["surfaces"]:
+        absorber = summary["absorber"]
+        return [
+            f"The absorber has F′ = {absorber['efficiency_factor']:.3f}, "
+            f"and its metal costs {figure(absorber['cost_per_m2'])} per m²."
+        ]
+    period = "a year" if not weather or weather["days"] >= 360 else f"in the {weather['days']:g} days of this weather"
+    error = f" (sampling error ±{max(total['sampling_error'], 1e-4):.2%})" if "sampling_error" in total else ""
+    electricity = f" and give {figure(total['dc_kwh'])} kWh of DC electricity" if "dc_kwh" in total else ""
+    each_tile = " from each tile" if electricity and any(own["endless"] for own in summary["surfaces"].values()) else ""
+    light = figure(total["front_kwh_m2"] + total["rear_kwh_m2"])
+    answer = f"The cells receive {light} kWh/m² {period}{error}{electricity}{each_tile}."
+    baselines = {own["flat"]["baseline"] for own in summary["surfaces"].values()} - {"itself"}
+    if baselines:
+        pairs = [
+            (total[name], flat[name], what)
+            for name, what in (("incident_kwh", "light"), ("dc_kwh", "electricity"))
+            if name in total
+        ]
+        other = "an unshaded flat plane" if baselines == {"open plane"} else "the flat surface"
+        changes = " and ".join(_against_flat(*pair) for pair in pairs)
+        answer += f" That is {changes}, against {other} with the same cell area."
+        lost = [what for own, level, what in pairs if own < level * (1 - _SAME)]
+        if lost:
+            answer += " Flat wins." if len(lost) == len(pairs) else f" Flat wins on {lost[0]}."
+    found.append(answer)
+    if "poses" in total:
+        poses = total["poses"]
+        change = _against_flat(poses["mean_kwh_m2"], poses["flat_mean_kwh_m2"], "light")
+        found.append(
+            f"Over all poses they receive {change} on average, against a flat plane"
+            f"{': flat wins' * (poses['gain'] < 1 - _SAME)}. "
+            f"{poses['stability']:.0%} of the poses are stable (flat: {flat['poses']['stability']:.0%})."
+        )
+    if total.get("unshaded_overstatement", 0) > _SAME:
+        found.append(
+            f"A model that ignores shading would overstate the light by {total['unshaded_overstatement']:.1%}."
+        )
+    return found

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from sunform.scenes.errors import InputError, blaming, nearest
+from sunform.scenes.figure import joined_mesh
 from sunform.scenes.folder import Folder
 from sunform.scenes.record import Record
 from sunform.scenes.simulate import start_run
@@ -92,7 +93,7 @@ class Result:
         chosen = [f for f in figures if f.name == surface or (surface is None and f.role == "pv")]
         if not chosen:
             raise InputError(f'there is no surface "{surface}". {nearest(str(surface), [f.name for f in figures])}')
-        mesh = trimesh.util.concatenate([trimesh.Trimesh(*figure.mesh(), process=False) for figure in chosen])
+        mesh = trimesh.Trimesh(*joined_mesh(chosen), process=False)
         if chosen[0].maps is not None:
             for name in ("front", "rear"):
                 mesh.face_attributes[f"{name}_kwh_m2"] = np.concatenate([figure.values(name) for figure in chosen])

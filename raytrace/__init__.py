@@ -1,6 +1,7 @@
 """Embree: visibility, reflection, and the light on every triangle."""
 
 from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
+from sunform.raytrace.compiled import loading_time
 from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.direct import ratio
 from sunform.raytrace.effort import EFFORTS, Effort
@@ -34,6 +35,7 @@ __all__ = [
     "distances",
     "hourly_light",
     "in_order",
+    "loading_time",
     "ratio",
     "serial_blas",
     "split_points",

@@ -38,7 +38,7 @@ from sunform.raytrace.threads import in_order
 
 _LAMPS_AT_FIRST_HIT = 3  # most reflected light comes from there, and most of its noise from the choice of sun
 # A patch shares paths while reflected light × patch radius / distance stays under this many tolerances.
-_MOST_PARALLAX = 2.5
+_MOST_PARALLAX = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,10 +238,11 @@ def trace_diffuse(
 ) -> Reflected:
     """Trace up to `effort.bounces` reflections. `direct` is each receiver's light without them."""
     count = len(receivers)
-    paths = int(np.clip(effort.paths // (count * effort.least_passes), effort.least_bins // 2, 256))
+    paths = int(np.clip(effort.paths // (count * effort.least_passes), max(effort.least_bins // 8, 4), 256))
     rules = _Rules(effort.bounces, paths, not scene.bodies_reflect, direct[patches.order], glass_table())
     least = least_passes(patches, effort.paths / paths, effort.least_passes)
-    stop = Stop(least, effort.most_passes, effort.tolerance, float(floor), stream_key(effort.seed, 1))
+    # Half the tolerance, because paths stop right at it while direct light mostly ends far below.
+    stop = Stop(least, effort.most_passes, effort.tolerance / 2, float(floor), stream_key(effort.seed, 1))
     light, variance = np.empty((2, 2, count))
 
     def work(chunk: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:

@@ -15,6 +15,7 @@ from sunform.raytrace.compiled import (
     GOLDEN,
     PLASTIC_U,
     PLASTIC_V,
+    ROOT_TWO,
     Vector,
     fraction,
     helper,
@@ -23,7 +24,6 @@ from sunform.raytrace.compiled import (
     stream,
     stream_key,
     uniform,
-    variance_of_mean,
 )
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import glass_table, passes_glass
@@ -36,7 +36,10 @@ from sunform.raytrace.threads import in_order
 # Smaller patches save nothing by sharing: the scouts and the audit cost as much as the triangles.
 _SMALLEST_SHARED = 2 * SCOUTS
 # A patch stops sharing when its audit rays contradict its scouts for this many tolerances of its light.
-_MOST_CONTRADICTION = 1.0
+_MOST_CONTRADICTION = 0.6
+# One pass shows its own error: neighbouring bins that differ lie on a shadow's edge. Their squared difference
+# is the variance for bins of twice the size, whose edges are blurred by √2 more.
+_PAIR_SHARE = 2**-0.5
 _CHUNK_VALUES = 250_000  # receivers × bins held at once by a thread
 
 
@@ -64,7 +67,7 @@ class _Sums(NamedTuple):
     faced: np.ndarray  # (bins, n) cosine
     passed: np.ndarray  # (sources, n) energy seen that passes the glass
     variance: np.ndarray  # (2, n) of a receiver, and its part in the variance of a mean over many
-    scratch: np.ndarray  # (7, n)
+    scratch: np.ndarray  # (5, n)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +89,7 @@ def start_on(world: World, patches: Patches, place: int, copy: float, a: float, 
 
 
 @helper
-def pick(weights: np.ndarray, areas: np.ndarray, mark: float) -> int:
+def _pick(weights: np.ndarray, areas: np.ndarray, mark: float) -> int:
     """The first index at which the running sum of weight × area passes `mark`."""
     last = 0
     for index in range(len(weights)):
@@ -99,30 +102,57 @@ def pick(weights: np.ndarray, areas: np.ndarray, mark: float) -> int:
 
 
 @helper
-def _one_pass(
-    world: World, patches: Patches, sky: _Sky, sums: _Sums, low: int, high: int, at: int, key: np.uint64
-) -> float:
-    """Add a pass over receivers low..high, which the sums hold from `at`. Returns the contradicted light.
+def _look(
+    world: World,
+    patches: Patches,
+    low: int,
+    direction: Vector,
+    facing: float,
+    spot: tuple[float, float, float, float],
+    cosine: np.ndarray,
+    visible: np.ndarray,
+) -> bool:
+    """Fill in which receivers from `low` on see one direction. True if the audit contradicted the scouts.
 
-    In a patch of several, scouts at its corners try each direction. If they differ, every triangle sends a
-    ray. If they agree, one more ray from a random triangle speaks for all: being no part of the decision,
+    In a patch of several, scouts at its corners go first. If they differ, every triangle sends a ray. If
+    they agree, one more ray from a random triangle, the audit, speaks for all: being no part of the decision,
     it keeps the patch's mean unbiased even under shadows so thin that they slip between the scouts.
     """
-    count, members = high - low, len(sky.members) // len(sky.energy)
-    cosine, visible = sums.scratch[0, at : at + count], sums.scratch[1, at : at + count]
-    seen_now, faced_now = sums.scratch[2, at : at + count], sums.scratch[3, at : at + count]
+    count = len(cosine)
+    scouts, (copy, a, b, auditor) = SCOUTS if count > 1 else 0, spot
+    clear = shaded = 0
+    for i in range(count):
+        audit = i == scouts and (clear == 0 or shaded == 0)
+        sender = _pick(cosine, patches.area[low : low + count], auditor * facing) if audit else i
+        if cosine[sender] > 0:
+            start = start_on(world, patches, low + sender, copy, fraction(a + 0.5 * audit), b)
+            free = not blocked(world.space, start, direction)
+            if audit:
+                for k in range(count):
+                    visible[k] = free
+                return (shaded if free else clear) > 0
+            visible[i] = free
+            clear, shaded = clear + free, shaded + (not free)
+    return False
+
+
+@helper
+def _one_pass(
+    world: World, patches: Patches, sky: _Sky, sums: _Sums, low: int, high: int, at: int, key: np.uint64
+) -> tuple[float, float]:
+    """Add a pass over receivers low..high, which the sums hold from `at`.
+
+    Returns the light × area that audits contradicted, and the variance of the patch's light × area.
+    """
+    count, end, members = high - low, at + high - low, len(sky.members) // len(sky.energy)
+    cosine, visible, last_light = sums.scratch[0, at:end], sums.scratch[1, at:end], sums.scratch[2, at:end]
+    last_visible, total, variance = sums.scratch[3, at:end], sums.scratch[4, at:end], sums.variance[0, at:end]
     nx, ny, nz = patches.normal[0, low:high], patches.normal[1, low:high], patches.normal[2, low:high]
     area, glass = patches.area[low:high], patches.glass[low:high]
-    shift_a, shift_b, shift_copy, shift_audit = (
-        uniform(key, -2),
-        uniform(key, -3),
-        uniform(key, -4),
-        uniform(key, -5),
-    )
-    scouts = SCOUTS if count > 1 else 0
-    contradicted = 0.0
+    shifts = uniform(key, -2), uniform(key, -3), uniform(key, -4), uniform(key, -5)
+    contradicted = patch_variance = 0.0
     for source in range(len(sky.first_bin) - 1):
-        passed = sums.passed[source, at : at + count]
+        passed, paired = sums.passed[source, at:end], -1
         for bin_ in range(sky.first_bin[source], sky.first_bin[source + 1]):
             direction = row(sky.members, bin_ * members + int(uniform(key, bin_) * members))
             facing = 0.0
@@ -131,106 +161,79 @@ def _one_pass(
                 facing += cosine[i] * area[i]
             if facing == 0:
                 continue
-            a, b = fraction(shift_a + bin_ * PLASTIC_U), fraction(shift_b + bin_ * PLASTIC_V)
-            copy = fraction(shift_copy + bin_ * GOLDEN)
-            clear = shaded = 0
-            i = 0
-            while i < count:
-                audit = i == scouts and (clear == 0 or shaded == 0)
-                sender = pick(cosine, area, fraction(shift_audit + bin_ * GOLDEN) * facing) if audit else i
-                if cosine[sender] > 0:
-                    spot = fraction(a + 0.5) if audit else a
-                    start = start_on(world, patches, low + sender, copy, spot, b)
-                    free = not blocked(world.space, start, direction)
-                    if audit:
-                        if (shaded if free else clear) > 0:
-                            contradicted += sky.energy[bin_] * facing
-                        for k in range(count):
-                            visible[k] = free
-                        break
-                    visible[i] = free
-                    clear, shaded = clear + free, shaded + (not free)
-                i += 1
+            spot = (
+                fraction(shifts[0] + bin_ * ROOT_TWO),
+                fraction(shifts[1] + bin_ * PLASTIC_U),
+                fraction(shifts[2] + bin_ * PLASTIC_V),
+                fraction(shifts[3] + bin_ * GOLDEN),
+            )
             energy = sky.energy[bin_]
-            seen, faced = sums.seen[bin_, at : at + count], sums.faced[bin_, at : at + count]
+            contradicted += energy * facing * _look(world, patches, low, direction, facing, spot, cosine, visible)
+            seen, faced = sums.seen[bin_, at:end], sums.faced[bin_, at:end]
             for i in range(count):
                 seen[i] += cosine[i] * visible[i]
                 faced[i] += cosine[i]
+                total[i] += energy * cosine[i] * visible[i]
             for i in range(count):
-                light = energy * cosine[i] * visible[i]
-                seen_now[i] += light
-                faced_now[i] += energy * cosine[i]
-                passed[i] += light * passes_glass(sky.glass, glass[i], cosine[i])
-    return contradicted
+                passed[i] += energy * cosine[i] * visible[i] * passes_glass(sky.glass, glass[i], cosine[i])
+            if paired == bin_:
+                step = 0.0
+                for i in range(count):
+                    change = (visible[i] - last_visible[i]) * np.sqrt(last_light[i] * energy * cosine[i])
+                    variance[i] += _PAIR_SHARE * change * change
+                    step += change * area[i]
+                patch_variance += _PAIR_SHARE * step * step
+            elif (bin_ - sky.first_bin[source]) % 2 == 0:
+                paired = bin_ + 1
+                for i in range(count):
+                    last_light[i], last_visible[i] = energy * cosine[i], visible[i]
+    return contradicted, patch_variance
 
 
 @helper
 def _converge(
-    world: World,
-    patches: Patches,
-    sky: _Sky,
-    stop: Stop,
-    sums: _Sums,
-    low: int,
-    high: int,
-    at: int,
-    least: int,
+    world: World, patches: Patches, sky: _Sky, stop: Stop, sums: _Sums, low: int, high: int, at: int, least: int
 ) -> bool:
     """Repeat passes until the receivers are known. False if they are too unlike to share rays."""
-    end = at + high - low
-    seen_now, faced_now = sums.scratch[2], sums.scratch[3]
-    shares, squares, faced = sums.scratch[4], sums.scratch[5], sums.scratch[6]
-    for table in (sums.scratch, sums.passed):
-        for line in range(len(table)):
-            table[line, at:end] = 0.0
-    passes, contradicted, patch_total, patch_squares, area, area_squares = 0, 0.0, 0.0, 0.0, 0.0, 0.0
+    end, total = at + high - low, sums.scratch[4]
+    passes, contradicted, patch_variance, area, area_squares = 0, 0.0, 0.0, 0.0, 0.0
     for place in range(low, high):
         area, area_squares = area + patches.area[place], area_squares + patches.area[place] ** 2
     while True:
         key = stream(stream(stop.key, 2 * low + (high - low > 1)), passes)
-        contradicted += _one_pass(world, patches, sky, sums, low, high, at, key)
-        passes += 1
-        error = patch_seen = patch_faced = 0.0
+        wrong, spread = _one_pass(world, patches, sky, sums, low, high, at, key)
+        passes, contradicted, patch_variance = passes + 1, contradicted + wrong, patch_variance + spread
+        error = light = 0.0
         for i in range(at, end):
-            share = seen_now[i] / faced_now[i] if faced_now[i] > 0 else 0.0
-            shares[i], squares[i], faced[i] = (
-                shares[i] + share,
-                squares[i] + share**2,
-                faced[i] + faced_now[i],
-            )
-            seen_now[i] = faced_now[i] = 0.0
-            open_light = faced[i] / passes
-            sums.variance[0, i] = variance_of_mean(shares[i], squares[i], passes) * open_light**2
-            error += sums.variance[0, i] / max(shares[i] / passes * open_light, stop.floor) ** 2
-            patch_seen += share * open_light * patches.area[low + i - at]
-            patch_faced += open_light * patches.area[low + i - at]
-        share = patch_seen / patch_faced if patch_faced > 0 else 0.0
-        patch_total, patch_squares = patch_total + share, patch_squares + share**2
+            error += sums.variance[0, i] / max(total[i], stop.floor * passes) ** 2
+            light += total[i] * patches.area[low + i - at]
         if passes >= least and (passes >= stop.most or error <= (end - at) * stop.tolerance**2):
             break
-    allowed = _MOST_CONTRADICTION * stop.tolerance * max(patch_seen, stop.floor * area)
-    keep = contradicted / passes <= allowed or stop.most == 1
-    for table in (sums.seen, sums.faced):
-        for line in range(len(table)):
-            for i in range(at, end):
-                table[line, i] *= keep / passes
+    keep = stop.most == 1 or contradicted <= _MOST_CONTRADICTION * stop.tolerance * max(
+        light, stop.floor * area * passes
+    )
+    if passes > 1 or not keep:
+        for table in (sums.seen, sums.faced):
+            for line in range(len(table)):
+                for i in range(at, end):
+                    table[line, i] *= keep / passes
     for i in range(at, end):
         for line in range(len(sums.passed)):
-            sums.passed[line, i] /= passes
-        sums.variance[1, i] = variance_of_mean(patch_total, patch_squares, passes) * patch_faced**2 / area_squares
+            sums.passed[line, i] *= keep / passes
+        sums.variance[0, i] *= keep / passes**2
+        sums.variance[1, i], total[i] = patch_variance / passes**2 / area_squares, 0.0
     return keep
 
 
 @kernel
-def _trace(
-    world: World, patches: Patches, sky: _Sky, stop: Stop, sums: _Sums, first: int, last: int, alone: int
-) -> None:
+def _trace(world: World, patches: Patches, sky: _Sky, stop: Stop, sums: _Sums, first: int, last: int) -> None:
     for patch in range(first, last):
         low, high = patches.starts[patch], patches.starts[patch + 1]
         size = high - low if high - low >= _SMALLEST_SHARED else 1
         while low < high:
-            least = stop.least[patch] if size > 1 else max(stop.least[patch], alone)
-            if _converge(world, patches, sky, stop, sums, low, low + size, low - patches.starts[first], least):
+            if _converge(
+                world, patches, sky, stop, sums, low, low + size, low - patches.starts[first], stop.least[patch]
+            ):
                 low += size
             else:
                 size = 1
@@ -250,7 +253,7 @@ def trace_direct(
     energy = [np.abs(b.weights).sum(axis=1) * float(s[2]) for b, s in zip(binned, sources, strict=True)]
     members = np.concatenate([bins.members for bins in binned]).reshape(-1, 3)
     sky = _Sky(members, np.concatenate(energy).astype(np.float64), first_bin, glass_table())
-    least = least_passes(patches, effort.rays / first_bin[-1], min(effort.least_passes, 2))
+    least = least_passes(patches, effort.rays / first_bin[-1], 1)
     stop = Stop(least, effort.most_passes, effort.tolerance, float(floor), stream_key(effort.seed, 0))
     count = len(receivers)
     light = [np.empty((count, bins.weights.shape[1])) for bins in binned]
@@ -262,8 +265,8 @@ def trace_direct(
     def work(chunk: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
         own = patches.order[patches.starts[chunk[0]] : patches.starts[chunk[1]]]
         seen, faced = np.zeros((2, first_bin[-1], len(own)), np.float32)
-        sums = _Sums(seen, faced, *(np.zeros((lines, len(own))) for lines in (len(sources), 2, 7)))
-        _trace(scene.world, patches, sky, stop, sums, *chunk, effort.least_passes)
+        sums = _Sums(seen, faced, *(np.zeros((lines, len(own))) for lines in (len(sources), 2, 5)))
+        _trace(scene.world, patches, sky, stop, sums, *chunk)
         for index, bins in enumerate(binned):
             rows = slice(first_bin[index], first_bin[index + 1])
             open_light = sources[index][0].unshaded(receivers.normal[own], count)

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+_MOST_SKY_BINS = 1024
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Effort:
-    """A pass sends one ray from a triangle into each direction bin. Passes repeat, each with fresh
-    random shifts, until their spread shows that the triangle is known to `tolerance`."""
+    """A pass sends one ray from a triangle into each direction bin, or one batch of paths. Passes repeat,
+    each with fresh random shifts, until the triangle is known to `tolerance`."""
 
-    tolerance: float  # relative standard error of a triangle, for direct and for reflected light each
+    tolerance: float  # the largest relative standard error left on a triangle; most end well below it
     rays: int  # least number of direct rays in all, so that small scenes get good means and hours
     paths: int  # likewise for diffusely reflected paths
     photons: int  # sent forward from mirrors; cover glass, which moves little light, gets an eighth
     least_bins: int  # of sun directions
     most_bins: int
-    least_passes: int
+    sky_ratio: float = 1.0  # sky bins for each sun bin
+    least_passes: int  # of paths, whose error shows only in the spread of their passes
     most_passes: int
     patch: int  # triangles of a dense mesh that may share rays
     bounces: int = 2
@@ -25,40 +28,67 @@ class Effort:
 
     def for_means(self) -> Effort:
         """For a search: whole surfaces and cells are well known, single triangles are not."""
-        return replace(
-            self,
-            rays=self.rays // 4,
-            paths=self.paths // 4,
-            photons=self.photons // 4,
-            least_bins=self.least_bins // 2,
-            most_bins=self.most_bins // 2,
-            least_passes=1,
-            most_passes=1,
-        )
+        counts = {name: getattr(self, name) // 4 for name in ("rays", "paths", "photons", "least_bins")}
+        return replace(self, **counts, most_bins=self.most_bins // 2, least_passes=1, most_passes=1)
 
     def split(self, share: float, part: int) -> Effort:
         """For one of several traces whose results add up, holding this share of the light."""
+        least_bins = max(self.least_bins // 16, 8)
         return replace(
             self,
             tolerance=self.tolerance / share**0.5,
             rays=int(self.rays * share),
             paths=int(self.paths * share),
             photons=int(self.photons * share),
-            least_bins=max(self.least_bins // 8, 16),
-            most_bins=max(1 << int(self.most_bins * share).bit_length(), self.least_bins // 8, 16),
+            least_bins=least_bins,
+            most_bins=max(1 << int(self.most_bins * share).bit_length(), least_bins),
+            sky_ratio=0.5,
             least_passes=min(self.least_passes, 2),
-            most_passes=max(int(self.most_passes * share), min(self.most_passes, 2)),
-            seed=self.seed * 4096 + part,
+            most_passes=max(int(self.most_passes * share), min(self.most_passes, 8)),
+            seed=self.seed * 2**20 + part,
         )
 
     def bins(self, triangles: int) -> int:
         """As many sun bins as the rays pay for, a power of two."""
-        affordable = max(self.rays // (2 * triangles * self.least_passes), 1)
+        affordable = max(self.rays // (4 * triangles), 1)
         return min(max(1 << (affordable.bit_length() - 1), self.least_bins), self.most_bins)
+
+    def sky_bins(self, sun_bins: int) -> int:
+        return min(max(int(sun_bins * self.sky_ratio), 8), _MOST_SKY_BINS)
 
 
 EFFORTS = {
-    "draft": Effort(0.025, 200_000, 40_000, 200_000, 64, 256, 2, 32, 32),
-    "standard": Effort(0.008, 3_000_000, 400_000, 2_000_000, 128, 2048, 4, 256, 32),
-    "fine": Effort(0.003, 20_000_000, 2_000_000, 12_000_000, 512, 8192, 4, 1024, 1),
+    "draft": Effort(
+        tolerance=0.04,
+        rays=200_000,
+        paths=40_000,
+        photons=200_000,
+        least_bins=128,
+        most_bins=256,
+        least_passes=2,
+        most_passes=32,
+        patch=160,
+    ),
+    "standard": Effort(
+        tolerance=0.015,
+        rays=3_000_000,
+        paths=400_000,
+        photons=2_000_000,
+        least_bins=512,
+        most_bins=2048,
+        least_passes=4,
+        most_passes=256,
+        patch=160,
+    ),
+    "fine": Effort(
+        tolerance=0.004,
+        rays=20_000_000,
+        paths=2_000_000,
+        photons=12_000_000,
+        least_bins=1024,
+        most_bins=8192,
+        least_passes=4,
+        most_passes=1024,
+        patch=1,
+    ),
 }

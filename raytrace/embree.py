@@ -12,14 +12,13 @@ import importlib.metadata
 import weakref
 from typing import Any
 
-import numba
 import numpy as np
 from embreex import rtcore_scene
 from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from sunform.raytrace.compiled import Vector, helper
+from sunform.raytrace.compiled import Vector, helper, njit
 
 # From Embree 4's rtcore_common.h, rtcore_buffer.h and rtcore_scene.h.
 _TRIANGLES, _INDEX_BUFFER, _VERTEX_BUFFER = 0, 0, 1
@@ -107,7 +106,7 @@ def _ray_on_stack(typing_context: Any) -> Any:
     return both(), generate
 
 
-@numba.njit(inline="always", _nrt=False)
+@njit(inline="always", _nrt=False)
 def _aim(floats: Any, integers: Any, start: Vector, direction: Vector, reach: float) -> None:
     floats[0], floats[1], floats[2], floats[3] = start[0], start[1], start[2], 0.0
     floats[4], floats[5], floats[6], floats[7] = direction[0], direction[1], direction[2], 0.0
@@ -122,7 +121,7 @@ def query(tree: int, start: Vector, direction: Vector, reach: float, any_hit: bo
 
     With `any_hit` the search stops at the first triangle found, and only the sign of the first value counts.
     """
-    floats, integers = _ray_on_stack()
+    floats, integers = _ray_on_stack()  # type: ignore[call-arg, var-annotated]
     _aim(floats, integers, start, direction, reach)
     if any_hit:
         _occluded(tree, floats, 0)

@@ -74,7 +74,7 @@ def _one_course(course: Course, cells: np.ndarray, rows: np.ndarray) -> np.ndarr
         assert lamp_set.hour_bin is not None and lamp_set.hour_share is not None
         courses, which = np.unique(by_bin[cells], axis=0, return_inverse=True)
         lines = zip(lamp_set.hour_bin[:, rows], lamp_set.hour_share[:, rows], strict=True)
-        add(reflected, shares, np.float32(sum(courses[:, bins] * share for bins, share in lines))[which])
+        add(reflected, shares, np.asarray(sum(courses[:, bins] * share for bins, share in lines), np.float32)[which])
     return parts
 
 

@@ -16,7 +16,7 @@ from sunform.raytrace.materials import GLASS, REFLECTANCE
 from sunform.raytrace.scene import Scene
 
 SCOUTS = 4  # the first triangles of a patch, which lie at its corners
-_LEAST_TO_SHARE = 6000  # smaller meshes are quick enough without sharing
+_LEAST_TO_SHARE = 4000  # smaller meshes are quick enough without sharing
 
 
 @dataclass(frozen=True, eq=False)

@@ -101,7 +101,7 @@ def trace_year(
     # Past the foot of a slope lies open land.
     open_ground = effort.bounces > 0 and (scene.ground is None or up[2] < 1)
     glows, bins = daylight.glows(open_ground), effort.bins(len(receivers))
-    shapes = [(glow.source, _glow_bins(glow, daylight, bins), glow.size) for glow in glows]
+    shapes = [(glow.source, _glow_bins(glow, daylight, effort.sky_bins(bins)), glow.size) for glow in glows]
     patches, floor = receivers.patches(effort), DARK_SHARE * daylight.horizontal + 1e-12
     direct = trace_direct(scene, receivers, patches, [(daylight.sun, bins, 1.0), *shapes], effort, floor)
 
@@ -176,10 +176,9 @@ def trace_year(
     )
 
 
-def _glow_bins(glow: Glow, daylight: Daylight, sun_bins: int) -> int:
+def _glow_bins(glow: Glow, daylight: Daylight, most: int) -> int:
     """A quarter as many bins for a source that carries little light."""
-    most = min(sun_bins, 512)
-    return most if glow.size > 0.25 * daylight.horizontal else max(most // 4, 16)
+    return most if glow.size > 0.25 * daylight.horizontal else max(most // 4, 8)
 
 
 def _cell_pair(receivers: Receivers, incident: np.ndarray, passing: np.ndarray) -> np.ndarray:

@@ -37,7 +37,7 @@ def pose_values(poses: Poses, axis: int) -> np.ndarray | None:
     if axis == 1 and values[1] < values[0]:
         values[1] += 360
     steps = poses.steps if isinstance(poses.steps, int) else poses.steps[axis]
-    return np.linspace(*values, steps) if steps > 1 else values.mean(keepdims=True)
+    return np.linspace(values[0], values[1], steps) if steps > 1 else values.mean(keepdims=True)
 
 
 def with_defaults(keys: AnySurface, settings: Settings, latitude: float) -> AnySurface:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -90,10 +91,19 @@ class Figure:
         return Part(self.name, self.role, *self.mesh(), values, is_cell, tuple(patches), tuple(self.outlines()))  # type: ignore[arg-type]
 
 
+def joined_mesh(figures: Sequence[Figure]) -> tuple[np.ndarray, np.ndarray]:
+    """Several figures' vertices and faces, one figure after the other."""
+    vertices, faces = zip(*(figure.mesh() for figure in figures), strict=True)
+    first = np.cumsum([0, *map(len, vertices)])
+    return np.vstack(vertices), np.vstack([own + start for own, start in zip(faces, first, strict=False)])
+
+
 def _bare(surface: Surface) -> Figure:
     place = surface.placement
     geometry = surface.vertices, surface.faces, place.anchors, place.offsets, place.rotations, place.row
-    return Figure(surface.name, surface.keys.role, *geometry, surface.shape and surface.shape.patch, surface.periods)
+    return Figure(
+        surface.name, surface.keys.role, *geometry, surface.shape.patch if surface.shape else None, surface.periods
+    )
 
 
 def figure_of(own: SurfaceRun, *, lit: bool = True) -> Figure:

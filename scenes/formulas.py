@@ -89,7 +89,7 @@ def model_light(surface: Surface, layout: Layout, climate: Climate, north: float
             whole[:, lit] = parts
             values = whole[:, rows] * (parts @ sky.hours / np.maximum(whole[:, rows] @ hours, 1e-300))[:, None]
             spread = np.repeat(values[:, None], len(surface.grid), axis=1)
-            found.append(Hourly(*spread, absorbed=spread.sum(axis=0), unshaded_beam=spread[0]))
+            found.append(Hourly(spread[0], spread[1], spread[2], absorbed=spread.sum(axis=0), unshaded_beam=spread[0]))
         return found
 
     return SurfaceLight(np.zeros(surface.modules, int), tuple(yearly(parts) for parts in sides), hourly)

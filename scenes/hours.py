@@ -102,7 +102,7 @@ def surface_hours(
         yield from np.array_split(np.arange(len(area)), min(max(-(-len(area) // size), threads), len(area)))
 
     means, power = np.zeros((len(LIGHT_PARTS), len(rows))), np.zeros((len(POWER_STEPS), len(rows)))
-    temperature, module_dc, warnings = air.astype(float), [], []
+    temperature, module_dc, warnings = air.astype(float), list[float](), list[str]()
     for part, modules in in_order(work, batches(), min(threads, len(area))):
         means[:, lit] += part
         for module in modules:

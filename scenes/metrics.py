@@ -81,7 +81,7 @@ def _span(scope: Scope, axis: int) -> float:
     """Extent along the first surface's rows (0), or level across them (1)."""
     place = scope.surfaces[0].surface.placement
     bearing = math.radians(place.azimuth + (90, 0)[axis])
-    direction, ends = np.array([math.sin(bearing), math.cos(bearing), 0]), []
+    direction, ends = np.array([math.sin(bearing), math.cos(bearing), 0]), list[float]()
     for surface in scope.built:
         level = replace(surface.placement, rotations=np.broadcast_to(surface.placement.frame, (surface.modules, 3, 3)))
         ends += (level if surface.mover else surface.placement).bounds(surface.vertices, direction)

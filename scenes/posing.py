@@ -39,8 +39,10 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
     if surface.mover:
         raise InputError(f'surface "{surface.name}": a tracker chooses its own poses. Remove [poses] or tracking.')
     own = surface.keys.tilt, surface.keys.azimuth
-    axes = [[own[axis]] if (values := pose_values(poses, axis)) is None else values for axis in (0, 1)]
-    tilt, azimuth = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
+    tilts, azimuths = (
+        np.array([own[axis]]) if (given := pose_values(poses, axis)) is None else given for axis in (0, 1)
+    )
+    tilt, azimuth = np.repeat(tilts, len(azimuths)), np.tile(azimuths, len(tilts))
     if len(tilt) > _MOST_POSES:
         raise InputError(f"[poses] asks for {len(tilt):,} poses, and the limit is {_MOST_POSES:,}. Use fewer steps.")
     unit = surface.alone()
@@ -72,5 +74,5 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
         if cladding_differs(surface):
             light, unshaded = trace(kept[group])
     weight = kept * surface.cell_area * np.bincount(group)[:, None]
-    means = (np.maximum(np.tensordot(weight, values, 2), 0) / weight.sum() for values in (light, unshaded))
-    return Posed(tilt, azimuth % 360, *means, flat, kept[group])
+    shaded, clear = (np.maximum(np.tensordot(weight, values, 2), 0) / weight.sum() for values in (light, unshaded))
+    return Posed(tilt, azimuth % 360, shaded, clear, flat, kept[group])

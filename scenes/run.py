@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from sunform.power import Absorber, CpvtResult, CpvtSystem, ac_power, simulate_cpvt
-from sunform.raytrace import Light
+from sunform.raytrace import Light, loading_time
 from sunform.scenes.coverage import best_cells, cladding_differs
 from sunform.scenes.errors import InputError, Unavailable, blaming
 from sunform.scenes.formulas import hay_light, model_light
@@ -54,7 +55,7 @@ class Run:
         self.study, self.settings, self.inputs, self.method = study, study.settings, inputs, method
         self._layout, self.cell_areas = layout, cell_areas or {}
         self.trace: Light | None = None
-        self.trace_seconds = 0.0
+        self.trace_seconds = self.loading_seconds = 0.0
 
     @lazy
     def layout(self) -> Layout:
@@ -98,11 +99,21 @@ class Run:
         if not isinstance(model, str):
             return {s.name: model_light(s, layout, self.climate, site.north, model) for s in layout.pv}
         self.inputs.climate(self.study)  # reading the weather is no part of the trace
-        start = time.perf_counter()
-        follow_glass = follow_glass and self.method.electrical and model == "traced"
-        found, self.trace = trace_layout(self.study, self.inputs, layout, self.method, kept, follow_glass=follow_glass)
-        self.trace_seconds += time.perf_counter() - start
+        follow = follow_glass and self.method.electrical and model == "traced"
+        with self.timing_trace():
+            found, self.trace = trace_layout(self.study, self.inputs, layout, self.method, kept, follow_glass=follow)
         return found
+
+    @contextmanager
+    def timing_trace(self) -> Iterator[None]:
+        if self.method.quick:
+            yield
+            return
+        start = time.perf_counter()
+        with loading_time() as loading:
+            yield
+        self.loading_seconds += loading()
+        self.trace_seconds += time.perf_counter() - start - loading()
 
     @lazy
     def flattened(self) -> Run:
@@ -168,10 +179,8 @@ class SurfaceRun:
             raise Unavailable("the study has no poses. Add a [poses] table.")
         if not isinstance(run.method.model, str):
             raise Unavailable('field models know no poses. Use model = "traced".')
-        start = time.perf_counter()
-        posed = judge_poses(run.study, run.inputs, self.surface, run.method)
-        run.trace_seconds += time.perf_counter() - start
-        return posed
+        with run.timing_trace():
+            return judge_poses(run.study, run.inputs, self.surface, run.method)
 
     @lazy
     def kept(self) -> np.ndarray:

@@ -180,7 +180,10 @@ def _table_of(name: str, settings: type, description: str) -> type[Table]:
 
 
 if typing.TYPE_CHECKING:
-    CpvtTable = AbsorberTable = Table
+
+    class CpvtTable(Table): ...
+
+    class AbsorberTable(Table): ...
 else:
     CpvtTable = _table_of(
         "CpvtTable", CpvtSystem, "A concentrating PV-thermal system, on the panel that has `focus_of`."

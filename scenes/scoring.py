@@ -111,4 +111,4 @@ def _model(study: Study, asked: str | Callable[..., Any] | Model | None, method:
         )
     if name == "hay1979":
         raise InputError('hay1979 is a sky. Set [site] sky = "hay1979" and remove model.')
-    return name if name in ("traced", "unshaded") else find_model(asked, study.base)  # type: ignore[return-value]
+    return name if name in ("traced", "unshaded") else find_model(asked, study.base)

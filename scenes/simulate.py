@@ -69,7 +69,11 @@ def record_of(run: Run, command: str, start: float) -> Record:
             **{system: total[system] for system in ("cpvt", "absorber") if system in total},
         }
         figures = figures_of(run)
-        summary["timing"] = {"trace_s": run.trace_seconds, "total_s": time.perf_counter() - start}
+        summary["timing"] = {
+            "trace_s": run.trace_seconds,
+            "kernel_loading_s": run.loading_seconds,
+            "total_s": time.perf_counter() - start,
+        }
         return Record(
             json_ready(summary),
             run.study.as_built(run.layout.keys) if run.surfaces else run.study,

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from sunform.scenes.errors import InputError
-from sunform.scenes.figure import MAPS, Figure
+from sunform.scenes.figure import MAPS, Figure, joined_mesh
 from sunform.scenes.files import copy_inputs, study_text
 from sunform.scenes.inputs import Inputs
 from sunform.scenes.record import FORMAT, Record
@@ -107,14 +107,11 @@ def _write_vtp(record: Record, path: Path) -> None:
     import pyvista
 
     lit = [figure for figure in record.figures if figure.maps is not None]
-    meshes = [figure.mesh() for figure in lit]
-    first = np.cumsum([0] + [len(vertices) for vertices, _ in meshes])
-    faces = np.vstack([faces + start for (_, faces), start in zip(meshes, first, strict=False)])
-    data = pyvista.PolyData.from_regular_faces(np.vstack([vertices for vertices, _ in meshes]), faces)
+    data = pyvista.PolyData.from_regular_faces(*joined_mesh(lit))
     for name in MAPS:
         data.cell_data[f"{name}_kwh_m2"] = np.concatenate([figure.values(name) for figure in lit])
     data.cell_data["is_cell"] = np.concatenate([figure.is_cell() for figure in lit]).astype(np.uint8)
-    data.cell_data["surface"] = np.repeat(np.arange(len(lit)) + 1, [len(faces) for _, faces in meshes])
+    data.cell_data["surface"] = np.repeat(np.arange(len(lit)) + 1, [len(f.faces) * len(f.anchors) for f in lit])
     data.set_active_scalars("front_kwh_m2")
     data.save(path)
 

@@ -145,7 +145,7 @@ def _named(data: dict[str, Any]) -> dict[str, Any]:
     surfaces = data.get("surface", [])
     if not isinstance(surfaces, list) or not all(isinstance(surface, dict) for surface in surfaces):
         raise InputError("each surface starts with [[surface]], in double brackets.")
-    named = []
+    named: list[dict[str, Any]] = []
     for number, surface in enumerate(surfaces, start=1):
         tidy = dict(surface)
         if "kind" in tidy:

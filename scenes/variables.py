@@ -33,7 +33,7 @@ def variables_of(study: Study) -> tuple[Variable, ...]:
             whole = int in leaves and float not in leaves
             shape = np.shape(np.array(current, object))
             entries = [name + "".join(f"[{step}]" for step in index) for index in np.ndindex(shape)]
-            variables += [Variable(entry, *bounds, integer=whole) for entry in entries]
+            variables += [Variable(entry, bounds[0], bounds[1], integer=whole) for entry in entries]
             tried = [int(np.ceil(bounds[0])), int(np.floor(bounds[1]))] if whole else bounds
         for value in tried:
             study.changed({entries[0]: value})

@@ -7,30 +7,37 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from sunform.raytrace import sum_by
 from sunform.scenes.figure import MAPS, Figure
 from sunform.scenes.record import Record
 
 SCALE = "viridis"  # even in lightness, so it reads in grey print and with any colour blindness
 INK, FAINT_INK, PAPER = "#22262b", "#6b7280", "#ffffff"
 OBSTACLE, MIRROR, CLADDING, GROUND, OUTLINE = "#dedcd8", "#b9c3cc", "#ece7de", "#f3f2ef", "#ffffff"
-SUN = "#f2a900"
+EDGE, BACK, CELL, SUN = "#8b8d90", "#9a9da1", "#1f3358", "#f2a900"
 
 _LEAST_SPAN = 0.25  # of the top value: 1% of sampling noise then moves a colour by a twenty-fifth of the scale
 _OUTLIERS = 0.005  # share of the area that may lie beyond each end
 
 
 def light_range(record: Record, light: str | int = "front") -> tuple[float, float]:
-    """The colour scale's ends in kWh/m² over all PV surfaces, for one of MAPS or a month from 1 to 12."""
+    """The colour scale's ends in kWh/m² over all cells, for one of MAPS or a month from 1 to 12."""
     return range_of(record.figures, light)
 
 
 def range_of(figures: Iterable[Figure], light: str | int = "front") -> tuple[float, float]:
+    return round_range(*cell_values(figures, light))
+
+
+def cell_values(figures: Iterable[Figure], light: str | int) -> tuple[np.ndarray, np.ndarray]:
+    """Every traced value, and the m² of cells that it stands for."""
     values, areas = [np.zeros(0)], [np.zeros(0)]
     for figure in figures:
-        if figure.maps is not None and figure.group is not None:
+        if figure.maps is not None and figure.group is not None and figure.kept is not None:
             values.append(group_values(figure, light).ravel())
-            areas.append(np.outer(np.bincount(figure.group, minlength=len(figure.maps)), face_areas(figure)).ravel())
-    return round_range(np.concatenate(values), np.concatenate(areas))
+            modules_with_cell = sum_by(figure.group, figure.kept.astype(float), len(figure.maps))
+            areas.append((modules_with_cell[:, figure.cell] * face_areas(figure)).ravel())
+    return np.concatenate(values), np.concatenate(areas)
 
 
 def group_values(figure: Figure, light: str | int) -> np.ndarray:

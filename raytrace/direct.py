@@ -28,13 +28,11 @@ from sunform.raytrace.compiled import (
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import glass_table, passes_glass
 from sunform.raytrace.rays import barycentric, blocked, point_on
-from sunform.raytrace.receivers import SCOUTS, Patches, Receivers, chunks, least_passes
+from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
 from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.sources import Source
 from sunform.raytrace.threads import in_order
 
-# Smaller patches save nothing by sharing: the scouts and the audit cost as much as the triangles.
-_SMALLEST_SHARED = 2 * SCOUTS
 # A patch stops sharing when its audit rays contradict its scouts for this many tolerances of its light.
 _MOST_CONTRADICTION = 0.6
 # One pass shows its own error: neighbouring bins that differ lie on a shadow's edge. Their squared difference
@@ -119,7 +117,7 @@ def _look(
     it keeps the patch's mean unbiased even under shadows so thin that they slip between the scouts.
     """
     count = len(cosine)
-    scouts, (copy, a, b, auditor) = SCOUTS if count > 1 else 0, spot
+    scouts, (copy, a, b, auditor) = patches.scouts if count > 1 else 0, spot
     clear = shaded = 0
     for i in range(count):
         audit = i == scouts and (clear == 0 or shaded == 0)
@@ -229,7 +227,8 @@ def _converge(
 def _trace(world: World, patches: Patches, sky: _Sky, stop: Stop, sums: _Sums, first: int, last: int) -> None:
     for patch in range(first, last):
         low, high = patches.starts[patch], patches.starts[patch + 1]
-        size = high - low if high - low >= _SMALLEST_SHARED else 1
+        # In a small patch the scouts and the audit would cost as much as its triangles.
+        size = high - low if high - low >= 2 * patches.scouts else 1
         while low < high:
             if _converge(
                 world, patches, sky, stop, sums, low, low + size, low - patches.starts[first], stop.least[patch]
@@ -259,8 +258,6 @@ def trace_direct(
     light = [np.empty((count, bins.weights.shape[1])) for bins in binned]
     unshaded = [np.empty_like(values) for values in light]
     through_glass, variance = np.empty((len(sources), count)), np.empty((2, count))
-    for source, _, _ in sources:
-        source.unshaded(receivers.normal[:1], count)  # fills its cache before threads would race to
 
     def work(chunk: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
         own = patches.order[patches.starts[chunk[0]] : patches.starts[chunk[1]]]

@@ -22,14 +22,27 @@ class Effort:
     least_passes: int  # of paths, whose error shows only in the spread of their passes
     most_passes: int
     patch: int  # triangles of a dense mesh that may share rays
+    means_only: bool = False
     bounces: int = 2
     seed: int = 0
     threads: int = 1
 
-    def for_means(self) -> Effort:
-        """For a search: whole surfaces and cells are well known, single triangles are not."""
-        counts = {name: getattr(self, name) // 4 for name in ("rays", "paths", "photons", "least_bins")}
-        return replace(self, **counts, most_bins=self.most_bins // 2, least_passes=1, most_passes=1)
+    def for_means(self, *, hours: bool) -> Effort:
+        """For a search: whole surfaces and cells are well known, single triangles are not.
+
+        Wired cells feel every shadow, so their `hours` keep the finer bins of suns.
+        """
+        return replace(
+            self,
+            rays=self.rays // (2 if hours else 6),
+            paths=self.paths // 4,
+            photons=self.photons // 4,
+            least_bins=self.least_bins // (1 if hours else 4),
+            sky_ratio=0.25 if hours else 1.0,
+            least_passes=1,
+            most_passes=1,
+            means_only=True,
+        )
 
     def split(self, share: float, part: int) -> Effort:
         """For one of several traces whose results add up, holding this share of the light."""

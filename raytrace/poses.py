@@ -76,10 +76,10 @@ def trace_poses(
     scene: Scene, receivers: Receivers, skies: TurnedSkies, effort: Effort
 ) -> tuple[np.ndarray, np.ndarray]:
     """(cells, poses) kWh/m² as traced, and with shading ignored. The scene has no ground."""
-    poses, patches = skies.source.weights.shape[1], receivers.patches(effort)
-    floor = DARK_SHARE * skies.horizontal * poses  # the kernels see the sum over all poses
-    bins = 4 * effort.least_bins + 128  # they cover the whole sphere, and sun and sky together
-    direct = trace_direct(scene, receivers, patches, [(skies.source, 1 << bins.bit_length() - 1, 1.0)], effort, floor)
+    bins = min(8 * effort.least_bins, 2048)  # they cover the whole sphere, and sun and sky together
+    patches = receivers.patches(effort, bins)
+    floor = DARK_SHARE * skies.horizontal * skies.source.weights.shape[1]  # the kernels see the sum over all poses
+    direct = trace_direct(scene, receivers, patches, [(skies.source, bins, 1.0)], effort, floor)
     light = receivers.cell_means(direct.light[0])
     if effort.bounces > 0 and scene.bodies_reflect:
         lamps, periods = skies.lamps

@@ -15,7 +15,7 @@ from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import GLASS, REFLECTANCE
 from sunform.raytrace.scene import Scene
 
-SCOUTS = 4  # the first triangles of a patch, which lie at its corners
+_SCOUTS = 4
 _LEAST_TO_SHARE = 4000  # smaller meshes are quick enough without sharing
 
 
@@ -46,6 +46,7 @@ class Patches(NamedTuple):
     copy_count: np.ndarray  # (n,)
     copies: np.ndarray  # face numbers
     radius: np.ndarray  # (patches,)
+    scouts: int  # so many receivers at the start of each patch lie at its corners
 
 
 class Receivers:
@@ -93,22 +94,29 @@ class Receivers:
             return np.bincount(self.cell, values * self.area, len(self.module)) / self.cell_area
         return sum_by(self.cell, values * self.area[:, None], len(self.module)) / self.cell_area[:, None]
 
-    def patches(self, effort: Effort) -> Patches:
+    def patches(self, effort: Effort, bins: int) -> Patches:
         """Neighbours of like normal within one cell, or every receiver alone if they are few."""
+        if effort.means_only:
+            # About half of all bins lie behind a receiver, and cost no ray.
+            return self.in_runs(max(round(len(self) * bins / 2 / effort.rays), 1))
         if effort.patch == 1 or len(self) < _LEAST_TO_SHARE:
-            return self.singly()
+            return self.in_runs(1)
         a, b, c = self._corners.transpose(1, 0, 2)
         centre, area = (a + b + c) / 3, self.area / self.copy_count
         # A turn of the normal counts as far as the typical patch is wide, so that sides stay apart.
         features = np.hstack([centre, self.normal * np.sqrt(np.median(area) * effort.patch) * 0.5]).astype(np.float32)
         order, starts = split_points(features, np.ones(len(self)), size=effort.patch, groups=self.cell)
         order, radius = _scouts_first(centre, order, starts)
-        return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])))
+        return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])), _SCOUTS)
 
-    def singly(self) -> Patches:
-        return self._in_order(np.argsort(self.cell, kind="stable"), np.arange(len(self) + 1), np.zeros(len(self)))
+    def in_runs(self, size: int) -> Patches:
+        """A cell's receivers in runs that share every ray, unchecked: right for the cell, not for each of them."""
+        order = np.argsort(self.cell, kind="stable")
+        rank = np.arange(len(self)) - np.searchsorted(self.cell[order], self.cell[order])
+        starts = np.append(np.flatnonzero(rank % size == 0), len(self))
+        return self._in_order(order, starts, np.zeros(len(starts) - 1), 0)
 
-    def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray) -> Patches:
+    def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray, scouts: int) -> Patches:
         return Patches(
             starts,
             order,
@@ -119,6 +127,7 @@ class Receivers:
             self.copy_count[order],
             self.copies,
             radius,
+            scouts,
         )
 
 
@@ -134,7 +143,7 @@ def _scouts_first(centre: np.ndarray, order: np.ndarray, starts: np.ndarray) -> 
     gap = squared_distance(np.add.reduceat(points, firsts) / sizes[:, None])
     radius = np.sqrt(np.maximum.reduceat(gap, firsts))
     is_scout = np.zeros(len(order), bool)
-    for scout in range(SCOUTS):
+    for scout in range(_SCOUTS):
         farthest = np.flatnonzero(gap == np.maximum.reduceat(gap, firsts)[patch])
         chosen = farthest[np.searchsorted(farthest, firsts)]
         is_scout[chosen] = True

@@ -44,7 +44,7 @@ def sunlit_cosines(
 
     Each of the (suns, 3) unit vectors gets about `rays` rays, shared by area, and at least one a receiver.
     """
-    patches = receivers.singly()
+    patches = receivers.in_runs(1)
     counts = np.ceil(rays * patches.area / patches.area.sum()).astype(np.int64)
     out, suns = np.zeros((len(suns), len(receivers))), np.array(suns, np.float64, order="C")
 

@@ -15,7 +15,7 @@ _MEMBERS = 32  # directions that stand for a bin, drawn by energy
 _DOME_POINTS = 8192
 _LAMPS = 4096
 _HORIZON_HEIGHT = 1e-3  # radians: Perez's band is a line, lifted just clear of level ground
-_EXACT_PRODUCTS = 2_000_000  # normals × directions up to which no direction is merged with another
+_EXACT_PRODUCTS = 200_000  # normals × directions up to which no direction is merged with another
 
 
 @dataclass(frozen=True, eq=False)

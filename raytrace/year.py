@@ -102,7 +102,7 @@ def trace_year(
     open_ground = effort.bounces > 0 and (scene.ground is None or up[2] < 1)
     glows, bins = daylight.glows(open_ground), effort.bins(len(receivers))
     shapes = [(glow.source, _glow_bins(glow, daylight, effort.sky_bins(bins)), glow.size) for glow in glows]
-    patches, floor = receivers.patches(effort), DARK_SHARE * daylight.horizontal + 1e-12
+    patches, floor = receivers.patches(effort, 2 * bins), DARK_SHARE * daylight.horizontal + 1e-12
     direct = trace_direct(scene, receivers, patches, [(daylight.sun, bins, 1.0), *shapes], effort, floor)
 
     beam, sky = direct.light[0][:, :12], direct.light[0][:, 12:].copy()

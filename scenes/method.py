@@ -29,7 +29,7 @@ class Method:
         # With nothing in the way there is nothing to sample but the glass.
         effort = EFFORTS[self.quality if self.model == "traced" else "draft"]
         effort = replace(effort, bounces=self.bounces, seed=self.seed, threads=self.threads)
-        return effort.for_means() if self.quick else effort
+        return effort.for_means(hours=self.electrical) if self.quick else effort
 
 
 def method_of(study: Study) -> Method:

@@ -95,8 +95,11 @@ def compare(name: str, model: Model, traced: TracedField) -> Comparison:
     account, pairs = {}, regions["field"]
     if "front" in pairs:
         parts = {part: values[:, 0, 0] for part, values in (traced.parts() | {"ground": traced.ground()}).items()}
-        pairs["total"] = replace(pairs["front"], seeds=sum(parts.values()) + traced.further)
-        account = _account(pairs, parts | {"reflections": traced.further[None]})
+        # Further reflections are small, and are spread over the hours like the rest.
+        rest = np.sum(list(parts.values()), axis=0).mean(axis=0)
+        parts["reflections"] = traced.further * rest[None] / (rest @ pairs["front"].weight or np.inf)
+        pairs["total"] = replace(pairs["front"], seeds=np.asarray(sum(parts.values())))
+        account = _account(pairs, parts)
     return Comparison(traced.own.surface.name, name, sky, kind, regions, account)
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from scipy.interpolate import RBFInterpolator
 
 from sunform.raytrace import (
     Daylight,
@@ -38,6 +39,7 @@ _GROUP_LEVELS = {"draft": 5, "standard": 6, "fine": 7}
 _POSE_WEIGHT = 8.0  # in grouping hours, a tracker's turn counts this much more than the sun's
 _STRIPS = 5  # of a unit that is most of its row, so that the row has a middle
 _MIDDLE_RAYS = 0.25
+_SKY_BINS = 256  # fewer would leave an error that is the same on every seed
 _SUNS_AT_ONCE = 256
 
 
@@ -65,6 +67,7 @@ class TracedField:
         surfaces = (_black(self._surface if s is own.surface else s) for s in run.layout.surfaces)
         self._layout = replace(run.layout, surfaces=tuple(surfaces))
         self._poses = {s.name: hourly_rotations(s, self._sky) for s in run.layout.surfaces if s.mover}
+        self._normals = np.hstack([np.zeros((len(self.sky), 1)), *(pose[:, :, 2] for pose in self._poses.values())])
         self._targets = _targets(self._surface, run.layout.pv.index(own.surface))
         # A model's area is the exact one; the mesh's is a little less.
         self._to_exact = self._surface.face_area.sum() * self._surface.modules / self.field.collector_area
@@ -85,12 +88,12 @@ class TracedField:
         return self._grounds[kind]
 
     @lazy
-    def further(self) -> np.ndarray:
-        """(hours,) W/m² on the whole front from all other reflections, by the study's own trace."""
+    def further(self) -> float:
+        """kWh/m² on the whole front from all other reflections, by the study's own trace."""
         if self.run.method.bounces == 0:
-            return np.zeros(len(self.sky))
-        reflected = self.own.light_hours.light["reflected"][self.run.climate.lit_rows]
-        return reflected * self._to_exact - self.ground()[:, 0, 0].mean(axis=0)
+            return 0.0
+        reflected = self.own.kwh("reflected") / self.own.cell_area * self._to_exact
+        return float(reflected - self.ground()[:, 0, 0].mean(axis=0) @ self.sky.hours / 1000)
 
     @lazy
     def sunlit(self) -> np.ndarray:
@@ -134,14 +137,17 @@ class TracedField:
 
         def trace(group: tuple[np.ndarray, int]) -> np.ndarray:
             scene, receivers, means = self._posed(group[1])
-            efforts = (replace(effort, bounces=0) for effort in self._efforts(2, *group))
+            fine = {"least_bins": _SKY_BINS, "most_bins": _SKY_BINS, "sky_ratio": 1.0}
+            efforts = (replace(effort, bounces=0, **fine) for effort in self._efforts(2, *group))
             return np.array([means @ trace_year(scene, receivers, daylight, e).monthly[:, :2] for e in efforts])
 
-        found = np.array([self._zeros(), self._zeros()])
-        groups = self._groups if self._poses else [(np.arange(len(self.sky)), 0)]
-        for (rows, _), views in zip(groups, in_order(trace, groups, self.run.method.threads), strict=True):
-            found[..., rows] = np.moveaxis(views, -1, 0)[..., None]
-        return found
+        groups = self._grouped(with_sun=False)
+        views = np.array(list(in_order(trace, groups, self.run.method.threads)))
+        # Rounding a tracker's pose would show as an hourly error of the model.
+        traced, first = np.unique(self._normals[[hour for _, hour in groups]].round(6), axis=0, return_index=True)
+        if len(traced) > 1:
+            views = RBFInterpolator(traced, views[first], kernel="linear", degree=0)(self._normals)
+        return np.broadcast_to(views.transpose(4, 1, 2, 3, 0), (2, *self._zeros().shape))
 
     def _trace_ground(self, sky: Sky) -> np.ndarray:
         found, albedo = self._zeros(), self._layout.ground.albedo
@@ -161,19 +167,18 @@ class TracedField:
                 values.append(by_cell @ hourly_light(light, cells, np.arange(len(part)), part.hours).reflected)
             return np.array(values)
 
-        groups = self._groups if albedo else []
+        groups = self._grouped(with_sun=True) if albedo else []
         for (rows, _), values in zip(groups, in_order(trace, groups, self.run.method.threads), strict=True):
             found[..., rows] = values
         return found
 
-    @lazy
-    def _groups(self) -> list[tuple[np.ndarray, int]]:
-        """Hours of like sun and pose, each group with the hour whose pose is most typical of it."""
-        sky = self._sky
-        normals = np.hstack([np.zeros((len(sky), 0)), *(pose[:, :, 2] for pose in self._poses.values())])
+    def _grouped(self, *, with_sun: bool) -> list[tuple[np.ndarray, int]]:
+        """Hours of like pose, and sun if asked, each group with the hour whose pose is most typical of it."""
+        sky, normals = self._sky, self._normals
         levels = _GROUP_LEVELS["draft" if self.run.method.quick else self.run.method.quality]
-        traits = np.hstack([sky.sun, _POSE_WEIGHT * normals])
-        order, starts = split_points(traits, np.ones(len(sky)), levels=levels - 3 * (not self._poses))
+        levels = levels if self._poses else (levels - 3) * with_sun
+        traits = np.hstack([sky.sun * with_sun, _POSE_WEIGHT * normals])
+        order, starts = split_points(traits, np.ones(len(sky)), levels=levels)
         groups = []
         for rows in map(np.sort, np.split(order, starts[1:-1])):
             mean = np.average(normals[rows], axis=0, weights=sky.horizontal[rows] + 1e-9)

@@ -15,7 +15,7 @@ _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", 
 _WORTH_SAYING = 5e-4  # of all the light
 _BEYOND_NOISE = 2.0  # an hourly RMSE below so many times the tracer's own is no sign of an error
 _LEAST_WATTS = 0.5
-_SKIES = {"isotropic": "Its isotropic sky", "no horizon band": "Its sky, without a horizon band,"}
+_SKIES = {"isotropic": "Taking the sky as isotropic", "no horizon band": "Ignoring the horizon band"}
 _LEFT_OUT = {"beam": "beam", "sky": "sky", "ground": "ground", "reflections": "other reflections"}
 
 
@@ -99,9 +99,9 @@ def _in_all(one: Comparison) -> list[str]:
         return []
     found, sky = [], one.account["sky_model"]
     if abs(sky) >= _WORTH_SAYING:
-        found.append(f"{_SKIES[one.kind]} {'adds' if sky > 0 else 'misses'} {_percent(sky)} of the light")
+        found.append(f"{_SKIES[one.kind]} {'adds' if sky > 0 else 'loses'} {_percent(sky)} of the light")
     left_out = {_LEFT_OUT[part]: share for part, share in one.account["left_out"].items() if share >= _WORTH_SAYING}
     if left_out:
         share = _percent(sum(one.account["left_out"].values())) + " of the light" * (not found)
         found.append(f"{'it' if found else 'It'} leaves out {share} ({', '.join(left_out)})")
-    return [f"{' and '.join(found)}, so in all the front is {_off(one.pairs['total'].figures())}."] if found else []
+    return [f"{', and '.join(found)}: in all the front is {_off(one.pairs['total'].figures())}."] if found else []

@@ -119,16 +119,21 @@ class Result:
         with target.staging() as stage:
             write_record(self._record, stage)
             if report:
-                from sunform.viz import write_views
-
-                warnings = write_views(self._record, stage, shown_as=target.path)
-                self._record = replace(
-                    self._record,
-                    summary=self.summary | {"warnings": list(dict.fromkeys([*self.warnings, *warnings]))},
-                )
+                self._draw(stage, target.path)
             write_summary(self._record, stage)
         self._folder = target.path
         return target.path
+
+    def _draw(self, stage: Path, shown_as: Path) -> None:
+        """Write the pictures and the report. Their warnings replace those of an earlier attempt."""
+        from sunform.viz import write_views
+
+        summary = dict(self.summary)
+        earlier = summary.pop("picture_warnings", [])
+        summary["warnings"] = [warning for warning in self.warnings if warning not in earlier]
+        if failed := write_views(replace(self._record, summary=summary), stage, shown_as=shown_as):
+            summary |= {"warnings": summary["warnings"] + failed, "picture_warnings": failed}
+        self._record = replace(self._record, summary=summary)
 
     def __repr__(self) -> str:
         from sunform.terminal import as_text

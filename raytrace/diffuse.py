@@ -178,7 +178,7 @@ def _converge(
         area, area_squares = area + patches.area[place], area_squares + patches.area[place] ** 2
         direct += rules.direct[place] * patches.area[place]
     while True:
-        key = stream(stream(stop.key, 2 * low + (high - low > 1)), passes)
+        key = stream(stream(stop.key, 2 * patches.order[low] + (high - low > 1)), passes)
         parallax += _one_pass(world, patches, lamps, rules, sums, low, high, at, area, radius, key)
         passes += 1
         error = patch_now = 0.0

@@ -52,7 +52,8 @@ class Stop(NamedTuple):
 
 
 class _Sky(NamedTuple):
-    members: np.ndarray  # (bins × members, 3)
+    members: np.ndarray  # (n, 3) directions, bin after bin
+    first_member: np.ndarray  # (bins + 1,)
     energy: np.ndarray  # (bins,)
     first_bin: np.ndarray  # (sources + 1,)
     glass: np.ndarray
@@ -142,7 +143,7 @@ def _one_pass(
 
     Returns the light × area that audits contradicted, and the variance of the patch's light × area.
     """
-    count, end, members = high - low, at + high - low, len(sky.members) // len(sky.energy)
+    count, end = high - low, at + high - low
     cosine, visible, last_light = sums.scratch[0, at:end], sums.scratch[1, at:end], sums.scratch[2, at:end]
     last_visible, total, variance = sums.scratch[3, at:end], sums.scratch[4, at:end], sums.variance[0, at:end]
     nx, ny, nz = patches.normal[0, low:high], patches.normal[1, low:high], patches.normal[2, low:high]
@@ -152,7 +153,8 @@ def _one_pass(
     for source in range(len(sky.first_bin) - 1):
         passed, paired = sums.passed[source, at:end], -1
         for bin_ in range(sky.first_bin[source], sky.first_bin[source + 1]):
-            direction = row(sky.members, bin_ * members + int(uniform(key, bin_) * members))
+            members = sky.first_member[bin_ + 1] - sky.first_member[bin_]
+            direction = row(sky.members, sky.first_member[bin_] + int(uniform(key, bin_) * members))
             facing = 0.0
             for i in range(count):
                 cosine[i] = max(nx[i] * direction[0] + ny[i] * direction[1] + nz[i] * direction[2], 0.0)
@@ -198,7 +200,7 @@ def _converge(
     for place in range(low, high):
         area, area_squares = area + patches.area[place], area_squares + patches.area[place] ** 2
     while True:
-        key = stream(stream(stop.key, 2 * low + (high - low > 1)), passes)
+        key = stream(stream(stop.key, 2 * patches.order[low] + (high - low > 1)), passes)
         wrong, spread = _one_pass(world, patches, sky, sums, low, high, at, key)
         passes, contradicted, patch_variance = passes + 1, contradicted + wrong, patch_variance + spread
         error = light = 0.0
@@ -250,8 +252,9 @@ def trace_direct(
     binned = [source.bins(count) for source, count, _ in sources]
     first_bin = np.cumsum([0] + [len(bins.weights) for bins in binned])
     energy = [np.abs(b.weights).sum(axis=1) * float(s[2]) for b, s in zip(binned, sources, strict=True)]
-    members = np.concatenate([bins.members for bins in binned]).reshape(-1, 3)
-    sky = _Sky(members, np.concatenate(energy).astype(np.float64), first_bin, glass_table())
+    members = np.concatenate([bins.members.reshape(-1, 3) for bins in binned])
+    first_member = np.append(0, np.repeat([bins.members.shape[1] for bins in binned], np.diff(first_bin)).cumsum())
+    sky = _Sky(members, first_member, np.concatenate(energy).astype(np.float64), first_bin, glass_table())
     least = least_passes(patches, effort.rays / first_bin[-1], 1)
     stop = Stop(least, effort.most_passes, effort.tolerance, float(floor), stream_key(effort.seed, 0))
     count = len(receivers)

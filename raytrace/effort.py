@@ -50,7 +50,7 @@ class Effort:
         return replace(
             self,
             tolerance=self.tolerance / share**0.5,
-            rays=int(self.rays * share),
+            rays=max(int(self.rays * share), 64),
             paths=int(self.paths * share),
             photons=int(self.photons * share),
             least_bins=least_bins,

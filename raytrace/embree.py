@@ -23,7 +23,7 @@ from sunform.raytrace.compiled import Vector, helper, njit
 # From Embree 4's rtcore_common.h, rtcore_buffer.h and rtcore_scene.h.
 _TRIANGLES, _INDEX_BUFFER, _VERTEX_BUFFER = 0, 0, 1
 _UINT3, _FLOAT3 = 0x5003, 0x9003
-_ROBUST = 4  # no ray slips between two triangles that share an edge
+_ROBUST = 4  # no ray slips through a shared edge; one aimed exactly at a shared corner still may, rarely
 _FAR, _MASK, _U, _V, _PRIMITIVE, _GEOMETRY, _INSTANCE = 8, 9, 15, 16, 17, 18, 19  # words of RTCRayHit
 _RAY_WORDS = 32
 

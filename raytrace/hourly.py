@@ -70,9 +70,10 @@ def _one_course(course: Course, cells: np.ndarray, rows: np.ndarray) -> np.ndarr
 
     for glow, shares in course.glows:
         add(reflected if glow.bounced else diffuse, shares, glow.hourly[rows].astype(np.float32))
-    for lamp_set, by_bin, shares in course.reflections:
+    for lamp_set, by_bin, line, shares in course.reflections:
         assert lamp_set.hour_bin is not None and lamp_set.hour_share is not None
-        courses, which = np.unique(by_bin[cells], axis=0, return_inverse=True)
+        needed, which = np.unique(line[cells], return_inverse=True)
+        courses = by_bin[needed]
         lines = zip(lamp_set.hour_bin[:, rows], lamp_set.hour_share[:, rows], strict=True)
         add(reflected, shares, np.asarray(sum(courses[:, bins] * share for bins, share in lines), np.float32)[which])
     return parts

@@ -11,7 +11,6 @@ import numpy as np
 
 from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
 
-_MEMBERS = 32  # directions that stand for a bin, drawn by energy
 _DOME_POINTS = 8192
 _LAMPS = 4096
 _HORIZON_HEIGHT = 1e-3  # radians: Perez's band is a line, lifted just clear of level ground
@@ -43,12 +42,13 @@ class Source:
             order, starts = split_points(self.directions, np.sqrt(self.energy), levels=levels)
             energy, directions, firsts = self.energy[order], self.directions[order], starts[:-1]
             running, totals = np.cumsum(energy), np.add.reduceat(energy, firsts)
-            marks = (running[firsts] - energy[firsts])[:, None] + np.outer(totals, _midpoints(_MEMBERS))
-            members = np.clip(np.searchsorted(running, marks), firsts[:, None], starts[1:, None] - 1)
+            members = max(2 * len(energy) // len(firsts), 16)  # enough that no direction is left out for good
+            marks = (running[firsts] - energy[firsts])[:, None] + np.outer(totals, _midpoints(members))
+            drawn = np.clip(np.searchsorted(running, marks), firsts[:, None], starts[1:, None] - 1)
             self._bins[count] = Bins(
                 order,
                 cluster_labels(order, starts),
-                directions[members].astype(np.float32),
+                directions[drawn].astype(np.float32),
                 np.add.reduceat(self.weights[order], firsts).astype(np.float32),
                 (np.add.reduceat(directions * energy[:, None], firsts) / totals[:, None]).astype(np.float32),
             )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,13 @@ _SCATTER_BINS = 32  # of suns, for the hourly course of light that has been scat
 DARK_SHARE = 0.3
 
 
+class Reflection(NamedTuple):
+    lamp_set: LampSet
+    by_bin: np.ndarray  # (lines, lamp bins) energy for each kWh/m² of the year
+    line: np.ndarray  # (cells,) which of them a cell follows
+    yearly: np.ndarray  # (2, cells) kWh/m² incident and absorbed
+
+
 @dataclass(frozen=True, eq=False)
 class Course:
     """What one trace knows of how its light spreads over the hours."""
@@ -32,7 +40,7 @@ class Course:
     sun_bin: np.ndarray  # for each of `daylight.sunny`
     visible: np.ndarray  # (cells, sun bins)
     glows: list[tuple[Glow, np.ndarray]]  # each with (2, cells) incident and absorbed for a unit of strength
-    reflections: list[tuple[LampSet, np.ndarray, np.ndarray]]  # (cells, bins) course; (2, cells) likewise
+    reflections: list[Reflection]
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,13 +158,16 @@ def trace_year(
             traced.append((scatter, found, True))
     reflections = []
     for lamp_set, found, by_module in traced:
-        course = _course_of(found, receivers, by_module)
-        months = np.maximum(course @ lamp_set.periods, 0)
-        reflected += found.incident[:, None] * ratio(months, months.sum(axis=1, keepdims=True))[receivers.cell]
+        # Scattered light is pooled by module: one cell's few paths would show as mismatch that is not there.
+        line = receivers.module if by_module else np.arange(len(receivers.module))
+        by_bin = sum_by(line, found.by_bin, line.max() + 1)
+        months = np.maximum(by_bin @ lamp_set.periods, 0)
+        year = months.sum(axis=1, keepdims=True)
+        reflected += found.incident[:, None] * ratio(months, year)[line[receivers.cell]]
         passing += found.through_glass
         variance = variance + found.variance
-        course = ratio(course, months.sum(axis=1, keepdims=True)).astype(np.float32)
-        reflections.append((lamp_set, course, _cell_pair(receivers, found.incident, found.through_glass)))
+        shares = _cell_pair(receivers, found.incident, found.through_glass)
+        reflections.append(Reflection(lamp_set, ratio(by_bin, year).astype(np.float32), line, shares))
 
     sun_bin = daylight.sun.bins(bins).label
     rows = np.arange(len(daylight.sky))
@@ -183,10 +194,3 @@ def _glow_bins(glow: Glow, daylight: Daylight, most: int) -> int:
 
 def _cell_pair(receivers: Receivers, incident: np.ndarray, passing: np.ndarray) -> np.ndarray:
     return np.array([receivers.cell_means(incident), receivers.cell_means(passing * receivers.absorptance)])
-
-
-def _course_of(found: Reflected, receivers: Receivers, by_module: bool) -> np.ndarray:
-    """Scattered light is pooled by module: one cell's few paths would show as mismatch that is not there."""
-    if not by_module:
-        return found.by_bin
-    return sum_by(receivers.module, found.by_bin, receivers.module.max() + 1)[receivers.module]

@@ -99,7 +99,8 @@ def surface_hours(
 
     def batches() -> Iterator[np.ndarray]:
         size = max(_CELL_HOURS_AT_ONCE // (cells * max(len(lit), 1) * len(light.sides)), 1)
-        yield from np.array_split(np.arange(len(area)), min(max(-(-len(area) // size), threads), len(area)))
+        # Not by the number of threads, which would change the rounding.
+        yield from np.array_split(np.arange(len(area)), min(max(-(-len(area) // size), 4), len(area)))
 
     means, power = np.zeros((len(LIGHT_PARTS), len(rows))), np.zeros((len(POWER_STEPS), len(rows)))
     temperature, module_dc, warnings = air.astype(float), list[float](), list[str]()

@@ -26,6 +26,7 @@ from sunform.optim import (
     open_pool,
     search,
 )
+from sunform.optim.record import OTHER_REASONS
 from sunform.optim.registry import algorithm_for
 from sunform.scenes.errors import Dark, InputError, Unavailable, blaming
 from sunform.scenes.files import named_files
@@ -153,8 +154,7 @@ def _pooled_front(scorer: Scorer, outcomes: list[Outcome]) -> list[Candidate]:
         return [candidate for candidate, kept in zip(ordered, best, strict=True) if kept]
     closest = min((outcome.closest for outcome in outcomes), key=lambda candidate: candidate.score.violation)
     if closest.score.failure:
-        reason = next(iter(outcomes[0].failures), closest.score.failure)
-        raise InputError(f"no design could be built. Most often: {reason}")
+        raise InputError(f"no design could be built. For example: {closest.score.failure}")
     metrics = closest.score.metrics
     missed = ", ".join(
         f"{name} = {metrics[name]:.4g}" for name, limit in scorer.plan.limits.items() if excess(metrics[name], limit)
@@ -232,7 +232,7 @@ def _record(
     if len(failures):
         warnings.append(
             f"{failures.sum():,.0f} designs could not be built and counted as infeasible. "
-            f"For example: {failures.idxmax()}"
+            f"For example: {failures.drop(OTHER_REASONS, errors='ignore').idxmax()}"
         )
     summary = record.summary | {
         "study": study.name,

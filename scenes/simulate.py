@@ -63,6 +63,7 @@ def record_of(run: Run, command: str, start: float) -> Record:
             "model": run.method.name,
             "warnings": _warnings(run),
             "weather": run.climate.weather.summary() if traced else None,
+            "ground": {"point": run.layout.ground.point, "normal": run.layout.ground.normal} if run.surfaces else None,
             "surfaces": {own.surface.name: _surface_summary(own) for own in run.surfaces},
             "total": total,
             "flat": nested(everything.flat.available()),

@@ -54,7 +54,7 @@ def write_table(table: pd.DataFrame, path: Path, *, exact: bool = False) -> None
 
 
 def _read_table(path: Path) -> pd.DataFrame:
-    options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+    options = {"keep_default_na": False, "na_values": [""]}
     table = pd.read_csv(path, dtype={"surface": str}, **options).rename(columns=_from_text)
     for name in _text_columns(table):
         table[name] = pd.to_datetime(table[name], format="ISO8601") if name == "time" else table[name].map(_from_text)

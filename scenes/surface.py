@@ -169,7 +169,7 @@ def _patches(surface: Surface, count: int) -> tuple[np.ndarray, np.ndarray]:
     normals = surface.area_vectors / area[:, None]
     # Rounded, so that the same drawing in survey coordinates falls into the same patches.
     traits = np.round(np.hstack([centres, normals * np.sqrt(area.sum() / count) / 2]), 6)
-    cell = cluster_labels(*split_points(traits, area, levels=count.bit_length() - 1))
+    cell = cluster_labels(*split_points(traits, np.round(area / area.mean(), 5) + 1e-9, levels=count.bit_length() - 1))
     flat = centres @ _axes(surface.mean_normal)[:2].T
     middles = np.round(
         np.column_stack([np.bincount(cell, axis * area) for axis in flat.T]) / np.bincount(cell, area)[:, None],

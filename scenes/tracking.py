@@ -14,7 +14,7 @@ from sunform.scenes.surface import Surface
 from sunform.scenes.table import Quality
 from sunform.sky import Sky
 
-_STEP_DEGREES = {"draft": 4.0, "standard": 1.0, "fine": 0.5}
+_STEP_DEGREES = {"draft": 4.0, "standard": 1.5, "fine": 0.5}
 _SUN_LEVELS = {"draft": 5, "standard": 7, "fine": 8}  # two-axis trackers take 2 ** levels poses
 
 
@@ -32,20 +32,16 @@ def axis_angles(surface: Surface, sky: Sky) -> tuple[np.ndarray, np.ndarray]:
     """(H,) a single axis's turn in degrees, by pvlib, and whether it is backtracking. Level at night."""
     keys, place = surface.mover, surface.placement
     assert keys is not None and keys.max_angle is not None
-    # In the frame of the axis, which may climb with the ground, it is level and runs north to south.
-    sun, step = sky.sun @ place.frame, place.row_step @ place.frame
-    zenith, azimuth = (
-        np.degrees(np.arccos(np.clip(sun[:, 2], -1, 1))),
-        np.degrees(np.arctan2(sun[:, 1], -sun[:, 0])),
-    )
-    length = np.ptp(surface.vertices[:, 1]) * place.repeat[1]
+    x, y, z = sky.sun.T
+    zenith, azimuth = np.degrees(np.arccos(np.clip(z, -1, 1))), np.degrees(np.arctan2(x, y))
+    step, length = place.row_step @ place.frame, np.ptp(surface.vertices[:, 1]) * place.repeat[1]
     options = {
-        "axis_azimuth": 180,
+        "axis_tilt": -np.degrees(np.arcsin(place.frame[2, 0])),
+        "axis_azimuth": place.azimuth - 90,
         "max_angle": keys.max_angle,
+        "gcr": length / place.pitch if place.rows > 1 else 0.5,
         "cross_axis_tilt": np.degrees(np.arctan2(step[2], step[1])),
     }
-    options["gcr"] = length / place.pitch if place.rows > 1 else 0.5
-    zenith = np.where(sky.sun[:, 2] > 0, np.minimum(zenith, 89.99), 180)
     free, turned = (
         np.nan_to_num(pvlib.tracking.singleaxis(zenith, azimuth, backtrack=back, **options)["tracker_theta"])
         for back in (False, keys.backtrack and place.rows > 1)

@@ -24,9 +24,14 @@ def figure(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def _against_flat(own: float, flat: float, what: str) -> str:
-    change = own / flat - 1 if flat else 0.0
-    return f"the same {what}" if abs(change) < _SAME else f"{abs(change):.1%} {'more' if change > 0 else 'less'} {what}"
+def _compared(pairs: list[tuple[float, float, str]], other: str) -> str:
+    """Such as "3.0% more light and 1.2% less electricity than the flat surface"."""
+    changes = [(own / flat - 1 if flat else 0.0, what) for own, flat, what in pairs]
+    same = [what for change, what in changes if abs(change) < _SAME]
+    differ = [f"{abs(c):.1%} {'more' if c > 0 else 'less'} {what}" for c, what in changes if abs(c) >= _SAME]
+    if not differ:
+        return f"the same {' and '.join(same)} as {other}"
+    return f"{' and '.join(differ)} than {other}" + (f", and the same {same[0]}" if same else "")
 
 
 def headline(summary: dict[str, Any]) -> list[str]:
@@ -61,17 +66,16 @@ def headline(summary: dict[str, Any]) -> list[str]:
             if name in total
         ]
         other = "an unshaded flat plane" if baselines == {"open plane"} else "the flat surface"
-        changes = " and ".join(_against_flat(*pair) for pair in pairs)
-        answer += f" That is {changes}, against {other} with the same cell area."
+        answer += f" That is {_compared(pairs, f'{other} with the same cell area')}."
         lost = [what for own, level, what in pairs if own < level * (1 - _SAME)]
-        if lost:
+        if lost and "in place" in baselines:
             answer += " Flat wins." if len(lost) == len(pairs) else f" Flat wins on {lost[0]}."
     found.append(answer)
     if "poses" in total:
         poses = total["poses"]
-        change = _against_flat(poses["mean_kwh_m2"], poses["flat_mean_kwh_m2"], "light")
+        change = _compared([(poses["mean_kwh_m2"], poses["flat_mean_kwh_m2"], "light")], "a flat plane")
         found.append(
-            f"Over all poses they receive {change} on average, against a flat plane"
+            f"Averaged over the poses they receive {change}"
             f"{': flat wins' * (poses['gain'] < 1 - _SAME)}. "
             f"{poses['stability']:.0%} of the poses are stable (flat: {flat['poses']['stability']:.0%})."
         )

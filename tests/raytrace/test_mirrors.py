@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from scipy.special import erf
+
+SUN = 4.65e-3  # the radius, in radians
+EVEN_SKY = {"sky": "isotropic", "albedo": 0}
+
+
+def concentrator(run_of, mirror, receiver, quality="draft"):
+    mirror = {"name": "mirror", "role": "mirror", "reflectivity": 1, "tracking": "two-axis", **mirror}
+    receiver = {"kind": "panel", "focus_of": "mirror", "glass": "none", **receiver}
+    return run_of(mirror, receiver, site=EVEN_SKY, trace={"quality": quality})
+
+
+def image_size(aperture, rim_angle):
+    """Of the sun on a flat receiver at the focus (Duffie and Beckman, Solar Engineering of Thermal Processes, 7.9)."""
+    rim = np.radians(rim_angle)
+    return aperture * np.sin(SUN) / (np.sin(rim) * np.cos(rim + SUN))
+
+
+@pytest.mark.parametrize("rim_angle", [25, 45, 65])
+def test_an_ideal_dish_puts_its_unshaded_aperture_on_the_theoretical_receiver(run_of, rim_angle):
+    size, dish = image_size(2, rim_angle), {"kind": "dish", "diameter": 2, "rim_angle": rim_angle}
+    whole, small = (concentrator(run_of, dish, {"width": side, "length": side}) for side in (size, 0.3 * size))
+    assert whole.metric("intercept_factor") > 0.999
+    assert whole.metric("concentration") == pytest.approx((np.pi - size**2) / size**2, rel=0.01)
+    assert small.metric("intercept_factor") < 0.8
+
+
+def test_the_centre_of_a_dishs_focus_has_the_closed_form_flux(run_of):
+    run = concentrator(run_of, {"kind": "dish", "diameter": 2, "rim_angle": 45}, {"width": 0.005, "length": 0.005})
+    assert run.metric("concentration") == pytest.approx(np.sin(np.radians(45)) ** 2 / np.sin(SUN) ** 2, rel=0.02)
+
+
+@pytest.mark.parametrize("rim_angle", [30, 60])
+def test_an_ideal_trough_does_likewise(run_of, rim_angle):
+    size, trough = image_size(1, rim_angle), {"kind": "trough", "width": 10, "rim_angle": rim_angle}
+    whole, small = (concentrator(run_of, trough, {"width": 10.02, "length": side}) for side in (size, 0.3 * size))
+    assert whole.metric("intercept_factor") > 0.999
+    assert whole.metric("concentration") == pytest.approx((1 - size) * 10 / (size * 10.02), rel=0.01)
+    assert small.metric("intercept_factor") < 0.8
+
+
+def test_the_receiver_shades_its_mirror(run_of):
+    run = concentrator(run_of, {"kind": "dish", "diameter": 2, "reflectivity": 0.8}, {"width": 1, "length": 1})
+    from_sky = run.metric("concentration") - 0.8 * (np.pi - 1)
+    assert 0 < from_sky < 0.8 * 0.5 * 0.5  # at most the diffuse light's share × the dish's view factor
+
+
+def test_slope_error_spreads_the_focus_as_a_gaussian(run_of):
+    # In a shallow trough every ray travels about the focal length, and is deflected by twice the slope error.
+    focal_length, error = 1 / (4 * np.tan(np.radians(2))), 0.02
+    trough = {"kind": "trough", "width": 2000, "rim_angle": 4, "slope_error": 1000 * error, "clearance": 50}
+    run = concentrator(run_of, trough, {"width": 2000, "length": 0.4})
+    spread = focal_length * np.hypot(2 * error, SUN / 2)
+    assert run.metric("intercept_factor") == pytest.approx(erf(0.2 / spread / 2**0.5), abs=0.01)
+
+
+def test_a_flat_mirror_gives_the_closed_form(run_of):
+    """Over a wide level mirror, a level panel that faces down sees the sky's image, less its own shadow."""
+    mirror = {"kind": "panel", "role": "mirror", "width": 8, "length": 8, "reflectivity": 0.8, "position": [0, 0, 1]}
+    panel = {"kind": "panel", "tilt": 180, "position": [0, 0, 1.5], "cells": [2, 2]}
+    run = run_of(mirror, panel, site=EVEN_SKY, trace={"quality": "standard"})
+
+    def lit_share(directions):
+        slide = np.abs(directions[:, :2]) / directions[:, 2:] * 0.5
+        return np.clip(4.5 - slide, 0, 1).prod(axis=1) - np.clip(1 - 2 * slide, 0, 1).prod(axis=1)
+
+    sky = run.climate.sky
+    sunny = sky.take(sky.beam > 0)
+    radius, turn = np.sqrt((np.arange(40_000) + 0.5) / 40_000), np.arange(40_000) * 2.399963
+    dome = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), np.sqrt(1 - radius**2)])
+    expected = (sunny.beam * sunny.sun[:, 2]) @ lit_share(sunny.sun) + sky.isotropic.sum() * lit_share(dome).mean()
+    assert run.metric("front_kwh_m2") == pytest.approx(0.8 * expected / 1000, rel=0.01)
+
+
+def test_glare_round_the_sun_is_not_focused(run_of):
+    dish = {"name": "dish", "kind": "dish", "role": "mirror", "reflectivity": 1, "tracking": "two-axis"}
+    run = run_of(dish, {"kind": "panel", "focus_of": "dish", "width": 0.02, "length": 0.02}, site={"sky": "perez"})
+    assert run.metric("concentration") == pytest.approx(np.pi / 4 / 0.02**2, rel=0.01)

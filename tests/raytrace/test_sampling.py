@@ -1,0 +1,114 @@
+"""What may not change a result: threads, coordinates, triangle sizes, shared rays."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import trimesh
+
+import sunform
+from sunform.raytrace import (
+    EFFORTS,
+    Body,
+    Daylight,
+    Ground,
+    Material,
+    Receivers,
+    Scene,
+    Target,
+    split_points,
+    trace_year,
+)
+
+BUSY = (
+    {"name": "rows", "kind": "tile", "amplitude_v": 0.3, "rows": 3, "pitch": 1.2, "coverage": 0.6, "cells": [2, 6]},
+    {"name": "mirror", "kind": "panel", "role": "mirror", "tilt": 60, "azimuth": 0, "position": [0, -3, 1]},
+)
+
+
+@pytest.mark.parametrize(
+    "surfaces", [BUSY, [{"kind": "panel", "rows": 3, "pitch": 2, "cells": [1, 2], "tracking": "single-axis"}]]
+)
+def test_one_seed_gives_one_result_on_any_threads(study_tables, surfaces):
+    one, two, other = (
+        sunform.simulate(study_tables(*surfaces, trace=trace))
+        for trace in ({"threads": 1}, {"threads": 2}, {"seed": 1})
+    )
+    pd.testing.assert_frame_equal(one.triangles, two.triangles, check_exact=True)
+    pd.testing.assert_frame_equal(one.hourly, two.hourly, check_exact=True)
+    assert one.summary["surfaces"] == two.summary["surfaces"]
+    assert not one.triangles.equals(other.triangles)
+
+
+def test_survey_coordinates_change_nothing(study_tables, obj_file, data_folder):
+    results, shift = [], np.array([500_000.0, 7_000_000.0, 400.0])
+    for offset in (0 * shift, shift):
+        surfaces = []
+        for name, role in (("pv", "pv"), ("context", "obstacle")):
+            mesh = trimesh.load(data_folder / "radiance" / "courtyard" / f"{name}.obj", process=False)
+            surfaces.append(obj_file(mesh.vertices + offset, mesh.faces, name, role=role, reflectance=0.4))
+        results.append(sunform.simulate(study_tables(*surfaces, site={"ground_level": offset[2]})).triangles)
+    near, far = results
+    assert far["front_kwh_m2"].to_numpy() == pytest.approx(near["front_kwh_m2"].to_numpy(), rel=1e-4)
+    assert np.abs(far[["x", "y", "z"]] - near[["x", "y", "z"]] - shift).max().max() < 1e-8
+
+
+def test_large_triangles_get_the_mean_of_small_ones(run_of, obj_file):
+    roof = obj_file([[0, 0, 3], [30, 0, 3], [30, 20, 3], [0, 20, 3]], [[0, 1, 2], [0, 2, 3]], "roof")
+    tower = trimesh.creation.box([8, 6, 25]).apply_translation([18, 5, 12.5])
+    tower = obj_file(tower.vertices, tower.faces, "tower", role="obstacle")
+    large, small = (run_of({**roof, **keys}, tower, trace={"quality": "standard"}) for keys in ({}, {"max_edge": 0.6}))
+    light, area = small.surfaces[0].light.sides[0].incident, small.layout.pv[0].face_area
+    centres = small.layout.pv[0].vertices[small.layout.pv[0].faces].mean(axis=1)
+    first = centres[:, 1] / 20 < centres[:, 0] / 30
+    expected = [np.average(light[half], weights=area[half]) for half in (first, ~first)]
+    assert len(light) > 4000
+    assert large.surfaces[0].light.sides[0].incident == pytest.approx(expected, rel=0.004)
+
+
+def test_shared_rays_keep_thin_and_small_shadows(greensboro):
+    """A lattice and small blocks lie just above a dense mesh, where its scouts can miss them."""
+    steps = np.linspace(0, 5, 51)
+    grid = np.stack([*np.meshgrid(steps, steps, indexing="ij"), np.ones((51, 51))], -1).reshape(-1, 3)
+    corner = (np.arange(50)[:, None] * 51 + np.arange(50)).reshape(-1, 1)
+    faces = (corner + np.array([0, 51, 52, 0, 52, 1])).reshape(-1, 3)
+    wires = [trimesh.creation.box([0.02, 5, 0.02]).apply_translation([x, 2.5, 1.5]) for x in np.arange(0.2, 2.5, 0.3)]
+    blocks = [trimesh.creation.box([0.2, 0.2, 0.1]).apply_translation([4, y, 1.04]) for y in (0.9, 2.2, 3.5)]
+    clutter = trimesh.util.concatenate(wires + blocks)
+    pale = Material(0.5)
+    scene = Scene([Body(grid, faces), Body(np.array(clutter.vertices), np.array(clutter.faces), pale)], Ground(0.0))
+    receivers = Receivers(scene, [Target(0, np.arange(5000), np.zeros(5000, int), np.zeros(1, int))])
+    daylight, effort = Daylight(greensboro, 0.0), replace(EFFORTS["standard"], bounces=1, threads=2)
+    shared, alone = (trace_year(scene, receivers, daylight, replace(effort, patch=size)).incident for size in (160, 1))
+    assert shared.mean() == pytest.approx(alone.mean(), rel=0.003)
+    assert np.sqrt(np.mean((shared - alone) ** 2)) < 0.02 * alone.mean()
+    assert (alone < 10).sum() >= 20
+    assert shared[alone < 10].max() < 100
+
+
+def test_hours_months_and_parts_add_up(study_tables):
+    result = sunform.simulate(study_tables({**BUSY[0], "bifacial": True}, BUSY[1]))
+    own, hourly, cells = result.summary["surfaces"]["rows"], result.hourly, result.triangles.query("is_cell")
+    assert len(hourly) == 8760
+    for part in ("front", "rear", "beam", "sky", "reflected", "absorbed"):
+        name = f"{part}_kwh_m2"
+        assert hourly[f"{part}_w_m2"].sum() / 1000 == pytest.approx(own[name], rel=1e-5)
+        assert np.average(cells[name], weights=cells["area_m2"]) == pytest.approx(own[name], rel=1e-9)
+    assert result.monthly["incident_kwh"].sum() == pytest.approx(own["incident_kwh"], rel=1e-5)
+    assert result.monthly.query("month in (12, 1, 2)")["incident_kwh"].sum() == pytest.approx(
+        own["winter_kwh"], rel=0.01
+    )
+    assert result.tables["rows"]["dc_kwh"].sum() == pytest.approx(own["dc_kwh"])
+    assert hourly["dc_w"].sum() / 1000 == pytest.approx(own["dc_kwh"])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_splitting_keeps_every_point_once_and_groups_apart(seed):
+    random = np.random.default_rng(seed)
+    count = random.integers(1, 500)
+    points, groups = random.integers(0, 5, (count, 3)).astype(np.float32), random.integers(0, 4, count)
+    order, starts = split_points(points, random.uniform(0, 1, count) ** 8, size=7, groups=groups)
+    assert sorted(order) == list(range(count))
+    assert 1 <= np.diff(starts).min() <= np.diff(starts).max() <= 7
+    assert all(len(set(part)) == 1 for part in np.split(groups[order], starts[1:-1]))

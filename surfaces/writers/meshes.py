@@ -21,7 +21,7 @@ def write_stl(path: Path, model: Model) -> list[str]:
     import trimesh
 
     mesh = trimesh.Trimesh(*_joined(model), process=False)
-    header = f"sunform export; units: {model.units}"
+    header = f"sunform export; units: {model.units}; up: z"
     spoilt = max(_single_precision_loss(body.vertices, model.units) for body in model.bodies)
     if not spoilt:
         path.write_bytes(header.encode().ljust(80) + trimesh.exchange.stl.export_stl(mesh)[80:])

@@ -1,0 +1,31 @@
+# Each target sets up .venv itself. `make demo PYTHON=python3.12` chooses the interpreter.
+PYTHON ?= python3
+BIN = .venv/bin
+
+.PHONY: demo test check bench
+
+demo: .venv/has-cad
+	$(BIN)/sunform optimize example:facade-tile -o facade-tile-results
+	$(BIN)/sunform export facade-tile-results --to facade-tile-results/tile.stl --overwrite
+	$(BIN)/sunform export facade-tile-results --to facade-tile-results/tile.3dm --overwrite
+
+test: .venv/has-test
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+# mypy cannot follow the mapping of folders to sub-packages, so it reads an installed copy.
+check: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build
+	$(BIN)/pip install -q --no-deps --target build/types .
+	$(BIN)/mypy build/types/sunform
+
+bench: .venv/has-bench
+	$(BIN)/python benchmarks/run.py
+
+.venv/has-%: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sunform needs Python 3.11 or later: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing sunform into .venv: a minute or two, once."
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@

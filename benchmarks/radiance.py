@@ -1,0 +1,122 @@
+"""The district in Radiance, by each of its methods for a year's light."""
+
+from __future__ import annotations
+
+import subprocess
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyradiance
+import trimesh
+
+from sunform.raytrace import Daylight, core_count
+from sunform.raytrace.sources import spiral
+
+_PATCHES = ["-e", "MF:2", "-f", "reinhartb.cal"]  # 577 sky patches and the ground
+_SKY_GRID = 45, 180  # altitudes and azimuths of the cumulative sky, 2° apart
+_DOME = "{} glow sky\n0\n0\n4 {light} {light} {light} 0\nsky source dome\n0\n0\n4 0 0 1 180\n"
+
+
+@dataclass(frozen=True)
+class Setting:
+    method: str  # "suns": clustered sources and an even sky; "glow": one cumulative sky; "matrix": rcontrib
+    divisions: int
+    suns: int = 0
+    threshold: float = 0.0  # -dt: weak sources are not all tested
+    cache: float = 0.0  # -aa
+
+    def __str__(self) -> str:
+        options = f"-ad {self.divisions} -aa {self.cache:g}" + (f" -dt {self.threshold:g}" if self.suns else "")
+        names = {"suns": f"rtrace, {self.suns} clustered suns", "glow": "rtrace, cumulative sky", "matrix": "rcontrib"}
+        return f"{names[self.method]}, `{options}`"
+
+
+def ladders() -> Iterator[list[Setting]]:
+    """Families of settings, each from cheap to dear."""
+    steps = [(128, 256), (256, 256), (256, 384), (256, 512), (256, 768), (512, 1024), (512, 2048)]
+    for threshold, cache in ((0, 0), (0.02, 0), (0.1, 0), (0, 0.1), (0.02, 0.05)):
+        yield [Setting("suns", divisions, suns, threshold, cache) for suns, divisions in steps]
+    for method, cache in (("glow", 0), ("glow", 0.05), ("matrix", 0)):
+        yield [Setting(method, divisions, cache=cache) for divisions in (1024, 1536, 2048, 3072, 4096, 8192, 16384)]
+
+
+def _run(program: str, *arguments: object, data: bytes = b"") -> bytes:
+    command = [str(pyradiance.BINPATH / program), *map(str, arguments)]
+    return subprocess.run(command, input=data, capture_output=True, check=True).stdout
+
+
+class Radiance:
+    """The geometry is compiled once, outside any timing. Light is in kWh/m²."""
+
+    def __init__(
+        self,
+        folder: Path,
+        pv: trimesh.Trimesh,
+        context: trimesh.Trimesh,
+        daylight: Daylight,
+        walls: float,
+        bounces: int,
+    ) -> None:
+        self.folder, self.daylight, self.bounces = folder, daylight, bounces
+        self.sensors = np.hstack([pv.triangles_center + 1e-4 * pv.face_normals, pv.face_normals])
+        self.diffuse = daylight.glows(False)[0].size / np.pi
+        greys = {"pv": 0, "walls": walls, "ground": daylight.albedo}
+        lines = [f"void plastic {name}\n0\n0\n5 {grey} {grey} {grey} 0 0" for name, grey in greys.items()]
+        lines.append("ground ring land\n0\n0\n8 0 0 0 0 0 1 0 300")
+        for name, mesh in (("pv", pv), ("walls", context)):
+            lines += [f"{name} polygon f\n0\n0\n9 {' '.join(map(str, corners.ravel()))}" for corners in mesh.triangles]
+        (folder / "scene.oct").write_bytes(_run("oconv", "-f", "-", data="\n".join(lines).encode()))
+
+    def trace(self, setting: Setting, which: np.ndarray) -> np.ndarray:
+        tree = self.folder / "lit.oct"
+        sky = {"suns": self._suns, "glow": self._glow, "matrix": lambda _: _DOME.format("void", light=1)}[
+            setting.method
+        ]
+        tree.write_bytes(_run("oconv", "-f", "-i", self.folder / "scene.oct", "-", data=sky(setting).encode()))
+        # The sky is found by ambient rays, so seeing it takes one bounce more than the reflections.
+        options = ["-h", "-I+", "-w", "-n", core_count(), "-ab", self.bounces + 1, "-ad", setting.divisions, "-lr", -12]
+        options += ["-lw", 0.5 / setting.divisions]
+        sensors = self.sensors[which].astype(np.float32).tobytes()
+        if setting.method == "matrix":
+            bins = [*_PATCHES, "-b", "rbin", "-bn", "Nrbins", "-m", "sky"]
+            matrix = np.frombuffer(_run("rcontrib", *options, "-fff", *bins, tree, data=sensors), np.float32)
+            return matrix.reshape(len(which), -1, 3)[..., 1] @ self._patch_radiance()
+        options += ["-aa", setting.cache, "-ar", 4096, "-as", 0, "-dt", setting.threshold, "-dc", 0.75, "-dj", 0, "-u-"]
+        if setting.cache:
+            (self.folder / "shared.amb").unlink(missing_ok=True)
+            options += ["-af", self.folder / "shared.amb"]
+        return np.frombuffer(_run("rtrace", *options, "-fff", tree, data=sensors), np.float32)[1::3]
+
+    def _suns(self, setting: Setting) -> str:
+        bins, solid = self.daylight.sun.bins(setting.suns), np.pi * np.radians(0.25) ** 2
+        sources = (
+            f"void light s\n0\n0\n3 {light} {light} {light}\ns source sun\n0\n0\n4 {x} {y} {z} 0.5\n"
+            for (x, y, z), light in zip(bins.mean, bins.weights.sum(axis=1) / solid, strict=True)
+        )
+        return "".join(sources) + _DOME.format("void", light=self.diffuse)
+
+    def _glow(self, setting: Setting) -> str:
+        x, y, z = self.daylight.sun.directions.T
+        ranges = [(0, np.pi / 2), (-np.pi, np.pi)]
+        energy, rings, _ = np.histogram2d(
+            np.arcsin(z), np.arctan2(x, y), _SKY_GRID, ranges, weights=self.daylight.sun.energy
+        )
+        radiance = self.diffuse + energy / (np.diff(np.sin(rings)) * 2 * np.pi / _SKY_GRID[1])[:, None]
+        (self.folder / "sky.dat").write_text("2\n1 89 45\n-179 179 180\n" + " ".join(map(str, radiance.ravel())))
+        (self.folder / "sky.cal").write_text("same(v) = v;\nalt = Asin(Dz) / DEGREE;\nazi = atan2(Dx, Dy) / DEGREE;\n")
+        pattern = f"void brightdata year\n5 same {self.folder / 'sky.dat'} {self.folder / 'sky.cal'} alt azi\n0\n0\n"
+        return pattern + _DOME.format("year", light=1)
+
+    def _patch_radiance(self) -> np.ndarray:
+        def patches(directions: np.ndarray) -> np.ndarray:
+            formula = ["-id3", "-od", *_PATCHES, "-e", "Dx=$1;Dy=$2;Dz=$3;$1=rbin"]
+            return np.frombuffer(_run("rcalc", *formula, data=directions.tobytes())).round().astype(int)
+
+        count = 50_000
+        solid = np.bincount(patches(spiral((np.arange(count) + 0.5) / count))) * 2 * np.pi / count
+        return (
+            self.diffuse
+            + np.bincount(patches(self.daylight.sun.directions), self.daylight.sun.energy, len(solid)) / solid
+        )

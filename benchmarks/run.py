@@ -1,0 +1,37 @@
+"""Measure speed, memory and accuracy, and print the tables of docs/performance.md and docs/accuracy.md.
+
+    python benchmarks/run.py [CASE ...]
+
+Without a case all are run. The machine should be otherwise idle. Needs the `bench` extra.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from functools import partial
+
+import accuracy
+import scale
+import searches
+import yearly
+from harness import hardware
+
+CASES: dict[str, list[Callable[[], None]]] = {
+    "district": [partial(yearly.against_peers, reflecting=False)],
+    "bounces": [partial(yearly.against_peers, reflecting=True)],
+    "cores": [yearly.cores],
+    "tiles": [searches.tiles],
+    "fields": [searches.fields],
+    "scale": [scale.scenes],
+    "memory": [scale.memory],
+    "accuracy": [accuracy.radiance_cases, accuracy.open_planes, accuracy.claddings],
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(CASES):
+        sys.exit(f"There is no case {unknown.pop()!r}. Choose from: {', '.join(CASES)}.")
+    print(hardware())
+    for case in sys.argv[1:] or CASES:
+        for measurement in CASES[case]:
+            measurement()

@@ -1,0 +1,84 @@
+"""Designs a second, and how far a search's quick figures lie from fine ones."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from harness import print_table, timed
+
+from sunform.optim import open_pool
+from sunform.raytrace import core_count
+from sunform.scenes.metrics import measure
+from sunform.scenes.scoring import Scorer, scorer_of
+from sunform.scenes.study import study_from_tables
+
+SITE = {"weather": "builtin:greensboro"}
+TILE = {"name": "tile", "kind": "tile", "repeat": "infinite"}
+GENES = {"shift_u": (-0.25, 0.375), "shift_v": (-0.375, 0.375), "amplitude_u": (0, 0.5), "amplitude_v": (0, 0.5)}
+
+
+def random_designs(name: str, bounds: dict[str, tuple[float, float]], count: int) -> list[dict[str, float]]:
+    random = np.random.default_rng(0)
+    return [{f"{name}.{key}": random.uniform(*ends) for key, ends in bounds.items()} for _ in range(count)]
+
+
+def scorer(surface: dict[str, Any], metric: str, **tables: Any) -> Scorer:
+    return scorer_of(
+        study_from_tables({"site": SITE, "surface": [surface], "optimize": {"maximize": metric}, **tables})
+    )
+
+
+def _rate(score: Scorer, designs: list[dict[str, float]]) -> tuple[float, np.ndarray]:
+    score(designs[0])
+    with open_pool(score) as score_all:
+        seconds, scores = timed(lambda: score_all(designs))
+    return len(designs) / seconds, np.array([score.objectives[0] for score in scores]) * -1
+
+
+def _fine(score: Scorer, designs: list[dict[str, float]], **changes: Any) -> np.ndarray:
+    method = replace(score.method, quality="fine", seed=99, threads=core_count(), **changes)
+    return np.array([measure(score.run(design, method), score.named[0]) for design in designs])
+
+
+def _errors(values: np.ndarray, fine: np.ndarray) -> str:
+    error = np.abs(values[: len(fine)] / fine - 1)
+    return f"{np.median(error):.2%} / {error.max():.2%}"
+
+
+def tiles() -> None:
+    designs, poses = random_designs("tile", GENES, 300), {"tilt": [0, 90], "azimuth": [90, 270]}
+    posed = scorer(TILE, "poses.mean_kwh_m2", poses=poses)
+    rate, values = _rate(posed, designs)
+    fine = _fine(posed, designs[:20])
+    grid = [
+        {"tile.tilt": tilt, "tile.azimuth": azimuth}
+        for tilt in np.linspace(0, 90, 11)
+        for azimuth in np.linspace(90, 270, 11)
+    ]
+    each, separate = _rate(scorer(TILE, "front_kwh_m2"), [design | pose for design in designs[:6] for pose in grid])
+    lines = [
+        ("121 poses from one trace", f"{rate:.1f}", _errors(values, fine)),
+        ("121 poses, each traced", f"{each / 121:.2f}", _errors(separate.reshape(6, -1).mean(axis=1), fine[:6])),
+        ("ratio of the two", f"{rate * 121 / each:.0f}", ""),
+    ]
+    for name, metric in (("light", "front_kwh_m2"), ("electricity", "dc_kwh_m2")):
+        wall = scorer(TILE | {"tilt": 90, "coverage": 0.5}, metric)
+        rate, values = _rate(wall, designs[:100])
+        lines.append(
+            (f"one wall, coverage 0.5: {name}", f"{rate:.1f}", _errors(values, _fine(wall, designs[:10], quick=False)))
+        )
+    print_table("Tile search", ("endless Bézier tile", "designs a second", "error against fine: median / worst"), lines)
+
+
+def fields() -> None:
+    designs, lines = random_designs("field", {"tilt": (5, 60), "pitch": (2.2, 6)}, 200), []
+    for rows in (10, 100, 1000):
+        field = {"name": "field", "kind": "panel", "width": 10, "length": 2, "rows": rows, "columns": 3, "gap": 1}
+        score = scorer(field, "incident_kwh")
+        rate, values = _rate(score, designs)
+        lines.append((f"{rows:,} × 3", f"{rate:.0f}", _errors(values, _fine(score, designs[:10]))))
+    print_table(
+        "Traced field search", ("rows × columns", "designs a second", "error against fine: median / worst"), lines
+    )

@@ -1,0 +1,109 @@
+"""A year's light on the district: sunform, Radiance and a plain tracer, at matched error."""
+
+from __future__ import annotations
+
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import trimesh
+from embreex import mesh_construction, rtcore_scene
+from harness import DISTRICT, print_table, rms_error, timed
+from radiance import Radiance, Setting, ladders
+
+from sunform.raytrace import Daylight, cluster_labels, core_count, split_points
+from sunform.raytrace.sources import spiral
+from sunform.scenes.inputs import Inputs
+from sunform.scenes.simulate import start_run
+from sunform.scenes.sources import open_study
+
+TARGET = 0.01
+REFLECTING = {"context.reflectance": 0.4, "site.albedo": 0.2, "trace.bounces": 3}
+_INPUTS = Inputs()
+
+
+def ours(changes: dict[str, Any], repeats: int = 5) -> tuple[float, np.ndarray]:
+    """From triangles in memory to each one's light, with Embree's tree built anew every time."""
+    study = open_study(DISTRICT / "study.toml", changes={"pv.glass": "none"} | changes)
+    start_run(study, _INPUTS).climate  # noqa: B018
+    return timed(lambda: start_run(study, _INPUTS).surfaces[0].light.sides[0].incident, repeats)
+
+
+def plain(pv: trimesh.Trimesh, context: trimesh.Trimesh, daylight: Daylight, scale: int = 1) -> np.ndarray:
+    """430 × scale fixed directions from every centroid that faces them, through embreex on all cores."""
+    whole, scene = pv + context, rtcore_scene.EmbreeScene()
+    mesh_construction.TriangleMesh(scene, whole.vertices.astype(np.float32), whole.faces.astype(np.int32))
+    suns, count = daylight.sun.bins(256 * scale), 174 * scale
+    directions = np.vstack([suns.mean, spiral((np.arange(count) + 0.5) / count)]).astype(np.float32)
+    energy = np.append(suns.weights.sum(axis=1), np.full(count, 2 / count * daylight.glows(False)[0].size))
+    normals = pv.face_normals.astype(np.float32)
+    starts = (pv.triangles_center + 1e-4 * normals).astype(np.float32)
+    scene.run(starts[:1], normals[:1])
+
+    def light(index: int) -> np.ndarray:
+        cosine = np.maximum((normals * directions[index]).sum(axis=1), 0)
+        facing = np.flatnonzero(cosine)
+        cosine[facing] *= scene.run(starts[facing], np.tile(directions[index], (len(facing), 1)), query="OCCLUDED") < 0
+        return cosine * energy[index]
+
+    with ThreadPoolExecutor(core_count()) as pool:
+        return sum(pool.map(light, range(len(directions))), np.zeros(len(starts)))
+
+
+def _best_radiance(engine: Radiance, pv: trimesh.Trimesh, reference: np.ndarray) -> list[tuple[str, float, float]]:
+    """The quickest setting of rtrace and of rcontrib that reaches the target, each then run on all triangles."""
+    scattered = np.random.default_rng(0).choice(len(reference), 400, replace=False)
+    # An ambient cache pays off only among neighbours, so its trials take whole blocks.
+    block = cluster_labels(*split_points(pv.triangles_center, pv.area_faces, levels=8))
+    blocks = np.flatnonzero(block % 32 == 5)
+    best: dict[bool, tuple[float, Setting]] = {}
+    for ladder in ladders():
+        is_matrix = ladder[0].method == "matrix"
+        which = blocks if ladder[0].cache else scattered
+        for setting in ladder:
+            start_up, _ = timed(lambda: engine.trace(setting, which[:2]))  # noqa: B023
+            seconds, light = timed(lambda: engine.trace(setting, which))  # noqa: B023
+            projected = start_up + (seconds - start_up) * len(reference) / len(which)
+            error = rms_error(light, reference[which]) * reference[which].mean() / reference.mean()
+            print(f"  {setting}: {error:.2%}, about {projected:.0f} s", flush=True)
+            if projected > (best[is_matrix][0] if is_matrix in best else 1000):
+                break
+            if error <= TARGET:
+                best[is_matrix] = projected, setting
+                break
+    lines = []
+    for _, setting in best.values():
+        seconds, light = timed(lambda: engine.trace(setting, np.arange(len(reference))))  # noqa: B023
+        lines.append((f"Radiance: {setting}", seconds, rms_error(light, reference)))
+    return lines
+
+
+def against_peers(reflecting: bool) -> None:
+    changes = REFLECTING if reflecting else {}
+    pv, context = (trimesh.load_mesh(DISTRICT / name, process=False) for name in ("pv.obj", "context.obj"))
+    _, reference = ours(changes | {"trace.quality": "fine", "trace.seed": 99}, repeats=1)
+    seconds, light = ours(changes)
+    lines = [("sunform, standard quality", seconds, rms_error(light, reference))]
+    daylight = _INPUTS.daylight(open_study(DISTRICT / "study.toml", changes=changes))
+    for scale in () if reflecting else (1, 2):
+        taken, light = timed(lambda: plain(pv, context, daylight, scale), 3)  # noqa: B023
+        lines.append((f"plain embreex, {430 * scale} directions", taken, rms_error(light, reference)))
+    with tempfile.TemporaryDirectory() as folder:
+        walls, bounces = changes.get("context.reflectance", 0), int(changes.get("trace.bounces", 0))
+        lines += _best_radiance(Radiance(Path(folder), pv, context, daylight, walls, bounces), pv, reference)
+    print_table(
+        "Reflecting walls and ground, 3 bounces" if reflecting else "No reflection",
+        ("method", "seconds", "RMS error", "× sunform's time"),
+        [(name, f"{taken:.2f}", f"{error:.2%}", f"{taken / seconds:.1f}") for name, taken, error in lines],
+    )
+
+
+def cores() -> None:
+    lines = []
+    for name, changes in (("no reflection", {}), ("3 bounces", REFLECTING)):
+        ours(changes, repeats=1)
+        one, two = (ours(changes | {"trace.threads": threads})[0] for threads in (1, 2))
+        lines.append((name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"))
+    print_table("Two cores against one", ("district", "one, s", "two, s", "ratio"), lines)

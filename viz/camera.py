@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -73,7 +74,7 @@ def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: fl
 
     facing = worth @ normals / worth.sum()
     bearing = np.degrees(np.arctan2(*facing[:2])) if np.hypot(*facing[:2]) > 0.08 else equator
-    turns, rises = (grid.ravel() for grid in np.meshgrid(np.arange(-180, 180, 20), list(_ELEVATIONS)))
+    turns, rises = np.array(list(itertools.product(range(-180, 180, 20), _ELEVATIONS))).T
     axes = np.array([axes_towards(bearing + turn, rise) for turn, rise in zip(turns, rises, strict=True)])
     cosines = np.maximum(axes[:, 2] @ normals.T, 0)
     hit = Solids(*joined([*subject, *others.values()])).hit(starts, axes[:, None, 2])
@@ -104,7 +105,9 @@ def _worth(figure: Figure) -> np.ndarray:
     return _DARK_WORTH + light / max(light.max(), 1e-9)
 
 
-def _samples(vertices: np.ndarray, faces: np.ndarray, worth: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+def _samples(
+    vertices: np.ndarray, faces: np.ndarray, worth: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
     """Points spread evenly by area, their normals and worth, and the whole area."""
     a, b, c = vertices[faces.T]
     area, random = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2, np.random.default_rng(0)

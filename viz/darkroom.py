@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -72,7 +73,8 @@ def _images(shots: list[Shot]) -> list[np.ndarray]:
     import pyvista
     from PIL import Image
 
-    plotter, images = pyvista.Plotter(off_screen=True, notebook=False, lighting="none"), []
+    plotter: Any = pyvista.Plotter(off_screen=True, notebook=False, lighting="none")
+    images = []
     plotter.set_background("white")
     plotter.render_window.SetMultiSamples(0)
     for shot in shots:
@@ -93,7 +95,7 @@ def _has_window() -> bool:
     """Without a display VTK falls back on a window that nobody can see or close."""
     import pyvista
 
-    window = pyvista.Plotter(off_screen=True, notebook=False, window_size=[64, 64]).render_window
+    window: Any = pyvista.Plotter(off_screen=True, notebook=False, window_size=[64, 64]).render_window
     window.Render()
     return window.GetClassName() not in _WINDOWLESS and bool(window.SupportsOpenGL())
 

@@ -80,7 +80,7 @@ def set_view(renderer: Any, view: View) -> None:
     renderer.camera_set = True
     renderer.remove_all_lights()
     for position, intensity in (((-0.5, 0.7, 0.5), 0.7), ((0.1, 0.0, 1.0), 0.42)):
-        renderer.add_light(pyvista.Light(position, light_type="camera light", intensity=intensity))
+        renderer.add_light(pyvista.Light(position=position, light_type="camera light", intensity=intensity))
     fit_depth(renderer)
 
 

@@ -21,9 +21,9 @@ def flux_map(receiver: Figure, direct_normal: float) -> np.ndarray:
     assert receiver.cell is not None and receiver.outline_points is not None and receiver.outline_starts is not None
     area = style.face_areas(receiver)
     cells = np.array([np.bincount(receiver.cell, light * area) for light in style.group_values(receiver, "front")])
-    cells /= np.bincount(receiver.cell, area) * direct_normal
+    suns = cells / np.bincount(receiver.cell, area) / direct_normal
     across = len(np.unique(receiver.outline_points[receiver.outline_starts[:-1], 0].round(9)))
-    return cells[cells.max(axis=1).argmax()].reshape(across, -1)
+    return suns[suns.max(axis=1).argmax()].reshape(across, -1)
 
 
 def write_flux(record: Record, path: Path) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunform.scenes.figure import Figure, figure_of
+from sunform.scenes.metrics import METRICS, split_metric
 from sunform.scenes.preview import Preview
 from sunform.scenes.record import Record
 from sunform.scenes.sources import design_values
@@ -21,7 +22,6 @@ from sunform.viz.stage import coloured, equator_of, line_layers, pv_layers
 
 _GENERATIONS, _MEMBERS = 4, 6
 _LABELS, _CAPTION = 130, 34  # pixels left of the tiles, and below each
-_MOST_TRIANGLES = 20_000  # of all PV; beyond it the members are traced as roughly as in the search
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Gallery:
             x, y = member.place + np.array([MARGIN, TOP + self.box_height / 2 - 14])
             page.text(x, y, member.caption, ha="center", size=12 if len(member.caption) < 22 else 9)
         plain = not all(tile.is_cell().all() for tile in tiles)
-        note = "Light on the cells at draft quality. The captions are the search's own scores."
+        note = "Colours and scores come from the search's quick trace."
         page.legend([(style.CLADDING, "Plain cladding")] * plain, [note])
 
 
@@ -60,12 +60,12 @@ def gallery_of(record: Record) -> Gallery | None:
     if table is None or table.empty or not search:
         return None
     study = record.study
-    varied = {study.address(name).path[:2] for name in search["variables"]}
-    name = next((k.name for k in tile_keys(study) if ("surface", study.settings.surface.index(k)) in varied), None)
+    paths = (study.address(name).path for name in search["variables"])
+    varied = {study.settings.surface[int(path[1])].name for path in paths if path[0] == "surface"}
+    name = next((keys.name for keys in tile_keys(study) if keys.name in varied), None)
     if name is None:
         return None
     objectives = [*search["maximize"], *search["minimize"]][:3]
-    rough = sum(own["triangles"] for own in record.summary["surfaces"].values()) > _MOST_TRIANGLES
     # A population changes most at the start.
     kept, preview = table["generation"].unique(), Preview(study)
     generations = np.union1d(kept[: _GENERATIONS - 1], kept[-1:])
@@ -75,11 +75,13 @@ def gallery_of(record: Record) -> Gallery | None:
         population = table[table["generation"] == generation]
         shown = population.iloc[_spread(np.arange(len(population)), _MEMBERS)]
         for column, (design, (_, line)) in enumerate(zip(design_values(record, shown), shown.iterrows(), strict=True)):
-            run = preview.run(design, rough=rough)
+            run = preview.run(design, rough=True)
             tile = middle_module(figure_of(next(own for own in run.surfaces if own.surface.name == name)))
             members.append(Member(tile, box * [column + 0.5, row + 0.5] + [_LABELS, 0], _caption(line, objectives)))
     ends = style.range_of([member.tile for member in members])
-    subtitle = f"From the best (left) to the worst of each generation  ·  Captions: {' · '.join(objectives)}"
+    units = (METRICS[split_metric(objective, study)[1]].unit for objective in objectives)
+    named = " · ".join(objective + f" ({unit})" * bool(unit) for objective, unit in zip(objectives, units, strict=True))
+    subtitle = f"Best (left) to worst in each generation  ·  Below each: {named}"
     rows = {int(generation): box[1] * (row + 0.5) for row, generation in enumerate(generations)}
     return Gallery(subtitle, members, rows, box[1], ends, _shot(members, box, ends, equator_of(record)))
 

@@ -76,8 +76,8 @@ def thinned(figure: Figure, most: int = MOST_TRIANGLES) -> Figure:
     def means(table: np.ndarray) -> np.ndarray:
         return np.array([sum_by(owner, group[source] * weight[:, None], len(new)) for group in table])
 
-    light = {"maps": means(figure.maps), "monthly": means(figure.monthly)}
-    return replace(coarse, cell=figure.cell[nearest], outline_points=None, outline_starts=None, **light)
+    coarse = replace(coarse, cell=figure.cell[nearest], outline_points=None, outline_starts=None)
+    return replace(coarse, maps=means(figure.maps), monthly=means(figure.monthly))
 
 
 def normals_of(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
@@ -96,8 +96,10 @@ class Edges:
 
     def borders(self) -> Lines:
         """Round each module, and along its creases."""
-        one, other = normals_of(self.figure.vertices, self.figure.faces)[self.sides]
-        return self._lines((self.sides[0] == self.sides[1]) | (np.abs((one * other).sum(axis=1)) < _CREASE))
+        patch, (one, other) = self.figure.patch, normals_of(self.figure.vertices, self.figure.faces)[self.sides]
+        is_smooth = patch is not None and min(patch.degree_u, patch.degree_v) > 1  # however coarse its mesh
+        is_crease = np.abs((one * other).sum(axis=1)) < (0 if is_smooth else _CREASE)
+        return self._lines((self.sides[0] == self.sides[1]) | is_crease)
 
     def between_cells(self, kept_sides: int = 2) -> Lines:
         """With a kept cell on both sides; or on just 1, where cells meet plain cladding."""

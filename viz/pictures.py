@@ -85,7 +85,9 @@ def _irradiance(record: Record) -> Picture:
         page.scale_bar(stage.pixel)
         page.legend([swatch[:2] for swatch in swatches if swatch[2]], [note for note, holds in notes if holds])
 
-    shot = Shot(ground_layers(stage, IMAGE[0] / IMAGE[1]) + light_layers(stage, "front", ends), stage.outlook.view, IMAGE)
+    shot = Shot(
+        ground_layers(stage, IMAGE[0] / IMAGE[1]) + light_layers(stage, "front", ends), stage.outlook.view, IMAGE
+    )
     return Picture("irradiance.png", title(record, "Light on the cells"), _answer(record), shot, annotate)
 
 

@@ -66,7 +66,9 @@ class Sheet:
     def compass(self, view: View, north: float) -> None:
         """A dial lying level in the picture's own projection. `north` is in degrees clockwise from +y."""
         centre, turn = np.array([_SIDE + 58, TOP + 712]), np.radians(north)
-        along, across = (np.array([[np.sin(turn), np.cos(turn)], [np.cos(turn), -np.sin(turn)]]) @ view.axes[:2, :2].T) * [48, -48]
+        along, across = (
+            np.array([[np.sin(turn), np.cos(turn)], [np.cos(turn), -np.sin(turn)]]) @ view.axes[:2, :2].T
+        ) * [48, -48]
         self._ink.add_patch(Ellipse(tuple(centre), 96, 96 * abs(view.axes[2, 2]), fill=False, color=style.EDGE))
         for side, colour in ((1, style.INK), (-1, style.PAPER)):
             corners = centre + np.array([along, -0.7 * along + side * 0.36 * across, -0.35 * along])

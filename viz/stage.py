@@ -19,6 +19,7 @@ from sunform.viz.drawing import Layer
 from sunform.viz.meshes import MOST_TRIANGLES, edges_of, for_display, joined, origin_of, receivers_of
 
 _LEAST_LINE_GAP = 5  # pixels: closer lines would grey the colours out
+GROUND_DROP = 1.5  # pixels, so that paving drawn in the ground's plane lies on top
 _GROUND_REACH = 2.1  # half heights of the picture
 
 
@@ -122,7 +123,7 @@ def line_layers(figure: Figure, pixel: float) -> list[Layer]:
     # A drawing's cells are only patches for the electrical model, unless some of them were chosen.
     if figure.kept is not None and (figure.outline_points is not None or not figure.kept.all()):
         layers.append(Layer(*edges.between_cells(1), style.INK, opacity=0.8))
-        layers.append(Layer(*edges.between_cells(), style.INK, width=0.8, opacity=0.3))
+        layers.append(Layer(*edges.between_cells(), style.INK, opacity=0.45))
 
     def length(layer: Layer) -> float:
         return float(np.linalg.norm(np.subtract(*layer.points[layer.cells.T]), axis=1).sum())
@@ -134,12 +135,14 @@ def ground_grid(stage: Stage, steps: int) -> tuple[np.ndarray, np.ndarray, np.nd
     """Points and faces of the ground in view, and how strongly each point shows: it fades out in a circle."""
     assert stage.ground is not None
     view, normal = stage.outlook.view, np.array(stage.ground.normal)
-    pv = np.vstack([f.place(f.vertices[:: len(f.vertices) // 50 + 1]).reshape(-1, 3) for f in stage.figures if f.role == "pv"])
+    pv = np.vstack(
+        [f.place(f.vertices[:: len(f.vertices) // 50 + 1]).reshape(-1, 3) for f in stage.figures if f.role == "pv"]
+    )
     centre = view.centre if stage.outlook.share < 1 else (pv.min(axis=0) + pv.max(axis=0)) / 2
     across = np.stack(np.meshgrid(*[np.linspace(-1, 1, steps)] * 2, indexing="ij"), axis=2).reshape(-1, 2)
     level = centre[:2] + across * _GROUND_REACH * view.half_height
-    # A little low, so that paving drawn in the ground's plane lies on top.
-    height = stage.ground.point[2] - (level - stage.ground.point[:2]) @ normal[:2] / normal[2] - 1.5 * stage.pixel
+    height = stage.ground.point[2] - (level - stage.ground.point[:2]) @ normal[:2] / normal[2]
+    height -= GROUND_DROP * stage.pixel
     corner = np.arange(steps * steps).reshape(steps, steps)[:-1, :-1].reshape(-1, 1)
     faces = np.vstack([corner + np.array([0, steps, steps + 1]), corner + np.array([0, steps + 1, 1])])
     return np.column_stack([level, height]), faces, _eased((1 - np.linalg.norm(across, axis=1)) / 0.45)

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib
 import pyvista
+from vtkmodules.vtkCommonCore import vtkCommand
 from vtkmodules.vtkInteractionWidgets import vtkSliderRepresentation2D, vtkSliderWidget
 from vtkmodules.vtkRenderingCore import vtkTextActor
 
@@ -120,7 +121,7 @@ class Slider:
         bar.GetTubeProperty().SetColor(pyvista.Color(style.MIRROR).float_rgb)
         bar.GetSliderProperty().SetColor(pyvista.Color(_ACCENT).float_rgb)
         bar.GetSelectedProperty().SetColor(pyvista.Color(style.SUN).float_rgb)
-        self.widget: Any = vtkSliderWidget()
+        self.widget = vtkSliderWidget()
         self.widget.SetInteractor(plotter.iren.interactor)
         self.widget.SetDefaultRenderer(renderer)
         self.widget.SetCurrentRenderer(renderer)
@@ -128,7 +129,7 @@ class Slider:
         self.widget.SetAnimationModeToJump()
         self.widget.KeyPressActivationOff()
         self.widget.On()
-        for event in ("InteractionEvent", "EndInteractionEvent"):
+        for event in (vtkCommand.InteractionEvent, vtkCommand.EndInteractionEvent):
             self.widget.AddObserver(event, self._moved)
         self.set(value)
 

@@ -67,8 +67,8 @@ def validate(
         "sweep": swept,
         "sweep_failures": failures,
     }
-    summary = record.summary | {"warnings": warnings, "validation": json_ready(found)}
-    summary["timing"]["total_s"] = time.perf_counter() - start
+    timing = record.summary["timing"] | {"total_s": time.perf_counter() - start}
+    summary = record.summary | {"warnings": warnings, "timing": timing, "validation": json_ready(found)}
     tables |= {} if sweep is None else {"validation_sweep": sweep}
     return replace(record, summary=summary, tables=record.tables | tables)
 
@@ -114,8 +114,8 @@ def _applying(run: Run, models: Models, reasons: Reasons, asked: bool) -> Models
     texts = [text for own in reasons.values() for text in own.values()]
     name = next(name for name, own in reasons.items() if max(texts, key=texts.count) in own.values())
     example = "; ".join(f'on surface "{surface}", {text}' for surface, text in reasons[name].items())
-    remedy = "Name another in [validate] models" if asked else "For rows, name your own in [validate] models"
-    raise InputError(f'no model applies. Take "{name}": {example}. {remedy}, or use `sunform simulate`.')
+    remedy = "Name another in [validate] models" if asked else "Name your own model of rows in [validate] models"
+    raise InputError(f'no model applies. The reason for "{name}": {example}. {remedy}, or use `sunform simulate`.')
 
 
 def _by_surface(run: Run, models: Models, reasons: Reasons) -> list[tuple[SurfaceRun, Models]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy.interpolate import RBFInterpolator
@@ -137,16 +137,16 @@ class TracedField:
 
         def trace(group: tuple[np.ndarray, int]) -> np.ndarray:
             scene, receivers, means = self._posed(group[1])
-            fine = {"least_bins": _SKY_BINS, "most_bins": _SKY_BINS, "sky_ratio": 1.0}
+            fine: dict[str, Any] = {"least_bins": _SKY_BINS, "most_bins": _SKY_BINS, "sky_ratio": 1.0}
             efforts = (replace(effort, bounces=0, **fine) for effort in self._efforts(2, *group))
             return np.array([means @ trace_year(scene, receivers, daylight, e).monthly[:, :2] for e in efforts])
 
         groups = self._grouped(with_sun=False)
         views = np.array(list(in_order(trace, groups, self.run.method.threads)))
         # Rounding a tracker's pose would show as an hourly error of the model.
-        traced, first = np.unique(self._normals[[hour for _, hour in groups]].round(6), axis=0, return_index=True)
+        traced, once = np.unique(self._normals[[hour for _, hour in groups]].round(6), axis=0, return_index=True)
         if len(traced) > 1:
-            views = RBFInterpolator(traced, views[first], kernel="linear", degree=0)(self._normals)
+            views = RBFInterpolator(traced, views[once], kernel="linear", degree=0)(self._normals)
         return np.broadcast_to(views.transpose(4, 1, 2, 3, 0), (2, *self._zeros().shape))
 
     def _trace_ground(self, sky: Sky) -> np.ndarray:
@@ -204,11 +204,11 @@ class TracedField:
         return scene, receivers, areas / areas.sum(axis=2, keepdims=True) * self._to_exact
 
     def _efforts(self, purpose: int, rows: np.ndarray, hour: int) -> Iterator[Effort]:
-        """The seeds together spend what one trace of the study does."""
+        """A group's share of the rays, for each seed. Hourly ground light needs as many paths as a whole trace."""
         whole, share = replace(self.run.method, quick=True, threads=1).effort, len(rows) / len(self.sky)
+        rays, paths = int(whole.rays * share) + 1, int(whole.paths * share * SEEDS) + 1
         for seed in range(SEEDS):
-            part = {"rays": int(whole.rays * share) + 1, "paths": int(whole.paths * share * SEEDS) + 1}
-            yield replace(whole, **part, seed=self._seed(purpose, hour) * SEEDS + seed)
+            yield replace(whole, rays=rays, paths=paths, seed=self._seed(purpose, hour) * SEEDS + seed)
 
     def _seed(self, purpose: int, hour: int) -> int:
         return int(np.random.SeedSequence([self.run.method.seed, purpose, hour]).generate_state(1)[0])

@@ -56,7 +56,8 @@ def test_without_a_table_all_models_that_apply_are_run(rows):
 def test_an_exact_shadow_model_differs_by_the_stated_noise_alone(rows):
     for quantity in ("shaded_fraction", "beam"):
         figures = found(rows, "appelbaum")["field"][quantity]
-        assert abs(figures["bias"]) < 2 * figures["sampling_error"] < 0.02 * figures["traced"]
+        assert abs(figures["bias"]) < 2 * figures["sampling_error"]
+        assert figures["sampling_error"] < 0.005 * (figures["traced"] if quantity == "beam" else 1)
         assert figures["rmse"] == pytest.approx(figures["rmse_noise"], rel=0.4)
     assert found(rows, "appelbaum")["field"]["shaded_fraction"]["traced"] > 0.1
 

@@ -68,5 +68,5 @@ def _clustered(figure: Figure, most: int, coarseness: np.ndarray) -> Figure:
     figure = replace(figure, vertices=points + figure.vertices.min(axis=0), faces=faces)
     if figure.cell is None or figure.maps is None or figure.monthly is None:
         return replace(figure, cell=None if figure.cell is None else figure.cell[source])
-    light = {"cell": figure.cell[source], "maps": figure.maps[:, source], "monthly": figure.monthly[:, source]}
-    return replace(figure, outline_points=None, outline_starts=None, **light)
+    cell, maps, monthly = figure.cell[source], figure.maps[:, source], figure.monthly[:, source]
+    return replace(figure, cell=cell, maps=maps, monthly=monthly, outline_points=None, outline_starts=None)

@@ -13,6 +13,7 @@ from sunform.viz import style
 from sunform.viz.chart import GREY, GRID, MONTHS, Axis, Chart, Series, whole_ticks
 
 Spec = dict[str, Any]
+UNLIT = {"ambient": 1, "diffuse": 0, "specular": 0, "fresnel": 0}
 _SYMBOLS = {"triangle": "triangle-up", "cross": "x-thin"}
 _NUMBER = ",.5~r"
 
@@ -59,7 +60,7 @@ def plotly_spec(chart: Chart) -> Spec:
         "yaxis": _axis(chart.y, [series.y for series in chart.series]),
     }
     if chart.z:
-        camera = {"eye": {"x": 1.25, "y": -1.5, "z": 0.65}, "center": {"x": 0, "y": 0, "z": -0.17}}
+        camera = {"eye": {"x": 1.2, "y": -1.45, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.17}}
         shape = {"aspectmode": "manual", "aspectratio": {"x": 1, "y": 1, "z": 0.7}}
         layout["scene"] = {**axes, "zaxis": _axis(chart.z, []), "camera": camera, **shape}
     else:
@@ -69,7 +70,7 @@ def plotly_spec(chart: Chart) -> Spec:
             has_bars = any(series.kind == "bars" for series in chart.series)
             layout[name] = axis | {"automargin": True, "showline": True, "showgrid": is_across or not has_bars}
     if chart.scale:
-        layout["coloraxis"] = colour_axis(chart.scale, chart.colours)
+        layout["coloraxis"] = colour_axis(chart.scale, chart.colours) | {"showscale": chart.z is None}
     return {"data": [_trace(chart, series) for series in chart.series], "layout": layout}
 
 
@@ -100,8 +101,8 @@ def _hover(chart: Chart, series: Series) -> Spec:
     if len(series.dates):
         assert chart.scale is not None
         days = [f"{day.day} {MONTHS[day.month - 1]}" for day in series.dates]
-        notes = [[f"{day}, {hour}–{hour + 1} h" for day in days] for hour in range(24)]
-        return {"text": notes, "hovertemplate": f"%{{text}}<br>%{{z:,.3~r}} {plain(chart.scale.unit)}<extra></extra>"}
+        times = [[f"{day}, {hour}–{hour + 1} h" for day in days] for hour in range(24)]
+        return {"text": times, "hovertemplate": f"%{{text}}<br>%{{z:,.3~r}} {plain(chart.scale.unit)}<extra></extra>"}
     third = "z" if series.kind == "grid" or chart.z else "marker.color" if series.shade is not None else None
     lines = [f"<b>{plain(series.name)}</b>"] * bool(series.name)
     for axis, key in ((chart.x, "x"), (chart.y, "y"), (chart.z or chart.scale, third)):
@@ -119,8 +120,9 @@ def _trace(chart: Chart, series: Series) -> Spec:
     if series.kind == "grid":
         one_colour = {"colorscale": [[0, series.colour], [1, series.colour]], "showscale": False}
         trace |= {"z": _numbers(series.shade), **(one_colour if series.colour else {"coloraxis": "coloraxis"})}
-        unlit = {"lighting": {"ambient": 1, "diffuse": 0, "specular": 0, "fresnel": 0}}
-        return trace | ({"type": "surface", **unlit} if chart.z else {"type": "heatmap", "hoverongaps": False})
+        return trace | (
+            {"type": "surface", "lighting": UNLIT} if chart.z else {"type": "heatmap", "hoverongaps": False}
+        )
     if series.kind == "band":
         outline = {"x": np.append(x, x[::-1]), "y": np.append(y, _numbers(series.base)[::-1])}
         return trace | outline | {"type": "scatter", "mode": "none", "fill": "toself", "fillcolor": series.colour}

@@ -21,6 +21,7 @@ from sunform.viz import style
 from sunform.viz.chart import GREY, GRID, Axis, Chart, Series, whole_ticks
 
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^", "cross": "x", "star": "*"}
+_BOTTOM, _HEIGHT = 0.19, 0.64  # of the axes, as shares of the page
 _LOOK = {
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), style.INK),
     **dict.fromkeys(("axes.edgecolor", "xtick.color", "ytick.color"), GREY),
@@ -32,18 +33,18 @@ _LOOK = {
 
 
 def png_of(chart: Chart, subject: str) -> bytes:
-    """1600 × 1000 pixels, like the other pictures. The title starts with `subject`."""
+    """1600 × 1000 pixels, like the other pictures. The title ends with `subject`."""
     with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # names in other scripts
         page, data = Figure((10, 6.25), dpi=160), io.BytesIO()
-        page.text(0.03, 0.94, _short(f"{_short(subject, 30)}: {chart.title}", 80), size=14.5, weight="bold")
+        page.text(0.03, 0.94, _short(f"{chart.title}: {subject}", 80), size=14.5, weight="bold")
         caption = "\n".join(textwrap.wrap(chart.caption, 148, max_lines=3))
         page.text(0.03, 0.025, caption, size=8.5, color=style.FAINT_INK, linespacing=1.4)
         if chart.z:
-            axes = page.add_axes((0.05, 0.12, 0.8, 0.78), projection="3d", computed_zorder=False)
+            axes = page.add_axes((0.05, 0.12, 0.9, 0.8), projection="3d", computed_zorder=False)
             axes.view_init(22, -50)  # type: ignore[attr-defined]
         else:
-            axes = page.add_axes((0.105, 0.195, 0.765 if chart.scale else 0.86, 0.63))
+            axes = page.add_axes((0.1, _BOTTOM, 0.8, _HEIGHT))
             axes.grid()
         _fill(page, axes, chart)
         page.savefig(data, format="png", pil_kwargs={"compress_level": 3})
@@ -51,11 +52,11 @@ def png_of(chart: Chart, subject: str) -> bytes:
 
 
 def _short(text: str, most: int) -> str:
-    return textwrap.shorten(text, most, placeholder="…") if " " in text[:most] else text[:most]
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def _fill(page: Figure, axes: Any, chart: Chart) -> None:
-    scale = ScalarMappable(Normalize(*(chart.scale and chart.scale.ends or (0, 1))), chart.colours)
+    scale = ScalarMappable(Normalize(*((chart.scale and chart.scale.ends) or (0, 1))), chart.colours)
     for order, series in enumerate(chart.series, start=2):
         _draw(axes, chart, series, {"cmap": scale.cmap, "norm": scale.norm}, {"alpha": series.opacity, "zorder": order})
     for name, axis in (("x", chart.x), ("y", chart.y), ("z", chart.z)):
@@ -66,13 +67,16 @@ def _fill(page: Figure, axes: Any, chart: Chart) -> None:
         for own in (axes.xaxis, axes.yaxis, axes.zaxis):
             own.set_pane_color(style.PAPER)
             own.labelpad = 10
-    if chart.scale:
-        bar = page.colorbar(scale, page.add_axes((0.885, 0.195, 0.016, 0.63)))
-        bar.outline.set_visible(False)  # type: ignore[operator]
+    else:  # room for the longest number
+        left = 0.055 + 0.0085 * max([6, *(len(label.get_text()) for label in axes.get_yticklabels())])
+        axes.set_position((left, _BOTTOM, (0.85 if chart.scale else 0.965) - left, _HEIGHT))
+    if chart.scale and not chart.z:
+        bar = page.colorbar(scale, page.add_axes((0.865, _BOTTOM, 0.016, _HEIGHT)))
+        bar.outline.set_visible(False)
         _label(bar.ax.yaxis, chart.scale, [chart.scale.ends])
     if named := [series for series in chart.series if series.name]:
         names = [_short(series.name, 44) for series in named]
-        columns = max(min(len(named), 105 // (max(map(len, names)) + 6)), 1)
+        columns = max(min(len(named), 120 // (max(map(len, names)) + 6)), 1)
         page.legend(
             map(_key, named), names, loc="upper left", bbox_to_anchor=(0.022, 0.925), ncols=columns, fontsize=9.5
         )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sunform.scenes.record import Record
 from sunform.viz import style
-from sunform.viz.chart import BLUE, DIVERGING, ORANGE, PALE, Axis, Chart, Series, broken, either_side, padded
+from sunform.viz.chart import BLUE, DIVERGING, MARKERS, ORANGE, PALE, Axis, Chart, Series, broken, either_side, padded
 from sunform.viz.report_words import number, period
 
 _MOST_POINTS = 40_000  # of the population behind the poses
@@ -22,7 +22,7 @@ def pose_charts(record: Record, surface: str, suffix: str = "") -> list[Chart]:
     charts = [_every_pose(record, poses, f"poses-2d{suffix}")]
     if poses["tilt"].nunique() > 1 and poses["azimuth"].nunique() > 1:
         own, flat = (poses.pivot_table(name, "tilt", "azimuth") for name in ("front_kwh_m2", "flat_kwh_m2"))
-        charts = [_landscape(own, flat, period(record), f"poses-3d{suffix}"), _gain(own, flat), *charts]
+        charts = [_landscape(own, flat, period(record), f"poses-3d{suffix}"), *charts, _gain(own, flat)]
     return charts
 
 
@@ -55,10 +55,12 @@ def _landscape(own: pd.DataFrame, flat: pd.DataFrame, span: str, file: str) -> C
         _azimuth_axis(azimuth),
         Axis("Tilt", "°"),
         series,
-        f"Light on each m² of cells {span}. The coloured sheet is this surface, and the net a flat plane.",
+        f"Light {span}, alone over open ground at each tilt and azimuth. The coloured sheet is this surface, "
+        "and the net a flat plane.",
         z=Axis("Light", _LIGHT.unit, ends),
         scale=Axis(_LIGHT.label, _LIGHT.unit, ends),
-        height=420,
+        height=460,
+        wide=True,
         file=file,
     )
 
@@ -73,14 +75,15 @@ def _gain(own: pd.DataFrame, flat: pd.DataFrame) -> Chart:
         "In red poses the cells get more light than a flat plane's, and in blue ones less.",
         scale=Axis("Against flat", "%", either_side(gain, 1.0)),
         colours=DIVERGING,
-        height=420,
+        height=280,
+        wide=True,
     )
 
 
 def _every_pose(record: Record, poses: pd.DataFrame, file: str) -> Chart:
     poses = poses.sort_values(["tilt", "azimuth"])
     tilts, azimuths = poses["tilt"].unique(), poses["azimuth"].unique()
-    caption, pieces = "The scale does not start at zero.", 1
+    caption, pieces = "Each pose stands alone over open ground. The scale does not start at zero.", 1
     if len(azimuths) == 1:
         x, place = Axis("Tilt", "°"), poses["tilt"].to_numpy()
     elif len(tilts) == 1:
@@ -102,7 +105,7 @@ def _every_pose(record: Record, poses: pd.DataFrame, file: str) -> Chart:
             for tilt, azimuth, light in poses[["tilt", "azimuth", column]].to_numpy()
         ]
         spaced = [note for part in np.array_split(np.array(notes, object), pieces) for note in (*part, "")]
-        marker = "circle" if len(poses) < 30 else None
+        marker = MARKERS[0] if len(poses) < 30 else None
         y = strokes(poses[column].to_numpy())
         return Series("line", name, strokes(place), y, colour, marker=marker, size=8, dashed=dashed, notes=spaced)
 

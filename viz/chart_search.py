@@ -11,7 +11,7 @@ from sunform.scenes.record import Record
 from sunform.scenes.wording import lookup
 from sunform.viz import style
 from sunform.viz.chart import BLUE, MARKERS, ORANGE, PALETTE, RED, Axis, Chart, Series, broken, padded
-from sunform.viz.report_words import counted, differs_from_flat, measure_of, number
+from sunform.viz.report_words import counted, differs_from_flat, measure_of, number, percent
 
 
 def objectives_of(record: Record) -> list[str]:
@@ -32,8 +32,36 @@ def front_charts(record: Record) -> list[Chart]:
     for index, other in enumerate(others):
         third = next((name for name in others if name != other), None)
         chart = _front(record, other, first, third)
-        charts.append(replace(chart, file="front" + f"-{index + 1}" * bool(index), wide=len(others) == 1))
+        charts.append(replace(chart, file="front" + f"-{index + 1}" * bool(index)))
+    retraced = next((name for name in (first, *others) if _differs_when_traced(record, name)), None)
+    if others and retraced:
+        charts.append(_retraced(record, retraced, others[0] if retraced == first else first))
+    if len(others) == 1 or len(charts) % 2:
+        charts[0] = replace(charts[0], wide=True)
+    if len(others) == 1 and retraced:
+        charts = [replace(charts[0], height=360), replace(charts[1], wide=True, height=220)]
     return charts
+
+
+def _differs_when_traced(record: Record, name: str) -> bool:
+    designs = record.tables["designs"]
+    return f"traced.{name}" in designs and not np.allclose(designs[name], designs[f"traced.{name}"], rtol=1e-9)
+
+
+def _retraced(record: Record, name: str, across: str) -> Chart:
+    """On the front itself the two scores often lie too close to tell apart."""
+    designs, model, (shade, scale) = record.tables["designs"], record.summary["search"]["model"], _shading(record, None)
+    x = designs[across] * measure_of(across, record).factor
+    change = 100 * (designs[f"traced.{name}"] / designs[name].where(designs[name] != 0) - 1)
+    notes = [f"Design {design}: {percent(own / 100, 2)}" for design, own in zip(designs["design"], change, strict=True)]
+    colour, ends = None if scale else BLUE, padded(x)
+    series = [
+        Series("line", "", ends, (0, 0), style.INK, size=4, backdrop=True),
+        Series("points", "", x, change, colour, shade, notes=notes, designs=designs["design"].tolist()),
+    ]
+    caption = f"{measure_of(name, record).label}: how far the tracer's figure for each design lies above the model's."
+    axes = replace(_goal(record, across), ends=ends), Axis("Traced − model", "%")
+    return Chart(f"The ray tracer against {model}", *axes, series, caption, scale=scale, height=400, file="retraced")
 
 
 def _goal(record: Record, name: str) -> Axis:
@@ -117,8 +145,8 @@ def convergence_chart(record: Record) -> Chart:
     measure, series = measure_of(name, record), []
     for (algorithm, steps), colour in zip(algorithms, PALETTE, strict=False):
         runs = [run for _, run in steps.groupby("seed")]
-        x, marker = broken(run["generation"] for run in runs), "circle" if len(steps) < 4 * len(runs) else None
-        line = Series("line", str(algorithm), x, x, colour, marker=marker, size=8 if len(runs) == 1 else 5)  # type: ignore[arg-type]
+        x, marker = broken(run["generation"] for run in runs), MARKERS[0] if len(steps) < 4 * len(runs) else None
+        line = Series("line", str(algorithm), x, x, colour, marker=marker, size=8 if len(runs) == 1 else 5)
         if by_volume:
             shares = (100 * run["hypervolume"] / (run["hypervolume"].iloc[-1] or np.nan) for run in runs)
             series.append(replace(line, y=broken(shares)))
@@ -131,9 +159,9 @@ def convergence_chart(record: Record) -> Chart:
         caption = f"Hypervolume measures how much of the trade-off a front covers. {caption}"
     if len(record.tables["runs"]) > 1:
         caption += " There is a line for each run."
-    y = Axis("Hypervolume", "% of the run's last") if by_volume else measure.axis
+    axis = Axis("Hypervolume", "% of the run's last") if by_volume else measure.axis
     wide = len(record.tables["runs"]) == 1
-    return Chart("Convergence", Axis("Generation", whole=True), y, series, caption, wide=wide, file="convergence")
+    return Chart("Convergence", Axis("Generation", whole=True), axis, series, caption, wide=wide, file="convergence")
 
 
 def score_axis(record: Record) -> tuple[Axis, float]:
@@ -157,7 +185,7 @@ def runs_chart(record: Record) -> Chart:
             Series("line", "Median" * (place == 0), [place - 0.3, place + 0.3], median, style.INK, backdrop=True),
             Series("points", "", x, scores, PALETTE[place], marker=MARKERS[place], size=9, notes=notes),
         ]
-    x = Axis("Algorithm", ends=(-0.6, len(names) - 0.4), ticks=names)
+    axis = Axis("Algorithm", ends=(-0.6, len(names) - 0.4), ticks=names)
     return Chart(
-        "The runs compared", x, y, series, "A mark for each seed. The scale does not start at zero.", file="runs"
+        "The runs compared", axis, y, series, "A mark for each seed. The scale does not start at zero.", file="runs"
     )

@@ -36,7 +36,8 @@ def sun_chart(record: Record) -> Chart:
     ]
     caption = (
         "Each dot is a place of the sun in the weather's hours. Its colour is the share of the direct light, from "
-        "there, that no shadow takes from the cells: neither their own, nor other rows', nor the surroundings'."
+        "there, that no shadow takes from the cells: neither their own, nor other rows', nor the surroundings'. "
+        "Neighbouring places share their shadows, which softens the edges."
     )
     return Chart(
         "The sun's path, and what blocks it",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -30,7 +32,7 @@ QUANTITIES = {
     "rear": "Rear",
     "total": "Front, against all light",
 }
-_PIXELS = 160  # hours that share one of so many steps on both axes are drawn as one dot
+_STEPS = 300  # hours that share one of so many steps on both axes are drawn as one dot
 _BINS = (10, 5)  # degrees of azimuth and of elevation
 
 
@@ -45,7 +47,7 @@ def parity_chart(hours: pd.DataFrame, model: str, quantity: str, file: str) -> C
     pairs = hours[[f"{quantity}_traced", f"{quantity}_modelled"]].dropna().to_numpy() * factor
     top = float(pairs.max(initial=0)) or 1.0
     ends = (min(float(pairs.min(initial=0)), 0) - 0.02 * top, 1.03 * top)
-    pairs = pairs[np.unique(np.round(pairs / top * _PIXELS), axis=0, return_index=True)[1]]
+    pairs = pairs[np.unique(np.round(pairs / top * _STEPS), axis=0, return_index=True)[1]]
     series = [
         Series("line", "", ends, ends, style.INK, size=4, backdrop=True),
         Series("points", "", pairs[:, 0], pairs[:, 1], BLUE, size=4.5, opacity=0.6),
@@ -118,7 +120,7 @@ def sweep_chart(lines: pd.DataFrame, key: str, quantity: str, models: list[str],
     series = [Series("line", "", ends, (0, 0), style.INK, size=4, backdrop=True)]
     for index, model in enumerate(models):
         if len(own := lines[lines["model"] == model]):
-            look = {"colour": PALETTE[index % len(PALETTE)], "marker": MARKERS[index % len(MARKERS)]}
+            look: dict[str, Any] = {"colour": PALETTE[index % len(PALETTE)], "marker": MARKERS[index % len(MARKERS)]}
             series.append(Series("line" if is_number else "points", model, own["value"], **look, **_bias(own)))
     ticks = {} if is_number else {at: label.removeprefix(f"{key} = ") for label, at in places.items()}
     return Chart(

@@ -7,15 +7,17 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_hex, to_rgb
 
 from sunform.scenes.errors import InputError, nearest
 from sunform.scenes.figure import MAPS, Figure
 from sunform.scenes.record import Record
 from sunform.viz import style
-from sunform.viz.chart import MONTHS, Axis
+from sunform.viz.camera import Solids
+from sunform.viz.chart import MONTHS, PALE, Axis
 from sunform.viz.chart_mesh import shrunk, size_of
-from sunform.viz.chart_plotly import Spec, colour_axis, page_layout, plain
-from sunform.viz.meshes import normals_of
+from sunform.viz.chart_plotly import UNLIT, Spec, colour_axis, page_layout, plain
+from sunform.viz.meshes import joined, normals_of
 from sunform.viz.report_words import number, period
 from sunform.viz.stage import Stage, line_layers, neutral_colour, stage_of
 
@@ -30,16 +32,9 @@ LIGHTS = {
 _SIZE = (900, 520)  # pixels
 # Vertices and faces of all PV, and again of all else; and line segments. Together at most 7 MB of a page.
 _MOST_SIZE, _MOST_LINES = 110_000, 20_000
-_UNLIT = {"ambient": 1, "diffuse": 0, "specular": 0, "fresnel": 0}
-# Plotly drops the normals of faces that it takes for tiny, and they turn black.
-_LIT = {
-    "ambient": 0.66,
-    "diffuse": 0.42,
-    "specular": 0,
-    "fresnel": 0,
-    "facenormalsepsilon": 0,
-    "vertexnormalsepsilon": 0,
-}
+_DEPTH = 1000  # how far plotly's camera sees
+_LAMP = np.array([-0.4, 0.75, 0.53])  # in the view's axes: over the eye's left shoulder
+_SHADE = 0.74  # the brightness of what the lamp misses
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +43,13 @@ class Model:
     stage: Stage
     is_thinned: bool
 
-    def parts(self) -> list[tuple[Figure, np.ndarray, bool]]:
-        """Of each PV surface, the faces with cells and those without. They are the first traces, in this order."""
-        pv = [(figure, figure.is_cell()) for figure in self.stage.figures if figure.role == "pv"]
-        return [(figure, own == kind, kind) for figure, own in pv for kind in (True, False) if (own == kind).any()]
+    @property
+    def pv(self) -> list[Figure]:
+        """Their cells are the first traces, in this order."""
+        return [figure for figure in self.stage.figures if figure.role == "pv"]
 
     def values(self, light: str | int) -> list[np.ndarray]:
-        return [figure.values(light)[faces].astype(np.float32) for figure, faces, _ in self.parts()]
+        return [figure.values(light)[figure.is_cell()].astype(np.float32) for figure in self.pv]
 
     def colours(self, light: str | int) -> Spec:
         label = f"Light on the front in {MONTHS[light - 1]}" if isinstance(light, int) else LIGHTS[light]
@@ -63,12 +58,19 @@ class Model:
         return axis | {"colorbar": axis["colorbar"] | {"len": 0.7}}
 
     def spec(self, light: str | int) -> Spec:
-        traces = [_pv(*part, values) for part, values in zip(self.parts(), self.values(light), strict=True)]
-        for figure in self.stage.figures:
-            traces += _neutral(figure, self.stage) if figure.role != "pv" else []
-        traces += _outlines(self.stage) + _bearings(self.stage, self.record.shown.settings.site.north)
-        layout = page_layout(_SIZE[1]) | {"coloraxis": self.colours(light), "showlegend": False}
-        return {"data": traces, "layout": layout | {"scene": _scene(self.stage, traces)}}
+        stage = self.stage
+        traces = [_cells(figure, values) for figure, values in zip(self.pv, self.values(light), strict=True)]
+        traces += [trace for figure in stage.figures for trace in _neutral(figure, stage)]
+        (grid, step), (arrow, letter) = _grid(stage), _north(stage, self.record.shown.settings.site.north)
+        traces += [*_outlines(stage, self.is_thinned), grid, arrow]
+        key = {"text": f"Ground grid: {number(step)} m", "font": {"color": style.FAINT_INK}, "bgcolor": style.PAPER}
+        layout = page_layout(_SIZE[1]) | {
+            "coloraxis": self.colours(light),
+            "showlegend": False,
+            "scene": _scene(stage, traces) | {"annotations": [letter]},
+            "annotations": [key | {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "showarrow": False}],
+        }
+        return {"data": traces, "layout": layout}
 
 
 def model_of(record: Record) -> Model:
@@ -127,28 +129,32 @@ def _columns(names: str, table: np.ndarray, kind: type) -> Spec:
 def _mesh(points: np.ndarray, faces: np.ndarray) -> Spec:
     used, faces = np.unique(faces, return_inverse=True)
     arrays = _columns("xyz", points[used], np.float32) | _columns("ijk", faces.reshape(-1, 3), np.uint32)
-    return {"type": "mesh3d", "lighting": _LIT, "lightposition": {"x": -4e4, "y": 6e4, "z": 1e5}, **arrays}
+    # Plotly's own lamp fails in a parallel projection, and would falsify colours that stand for values.
+    return {"type": "mesh3d", "lighting": UNLIT, "intensitymode": "cell", **arrays}
 
 
-def _pv(figure: Figure, shown: np.ndarray, has_cells: bool, values: np.ndarray) -> Spec:
+def _cells(figure: Figure, values: np.ndarray) -> Spec:
     points, faces = figure.mesh()
-    name = plain(figure.name) + ", plain cladding" * (not has_cells)
-    cladding = {"colorscale": [[0, style.CLADDING], [1, style.CLADDING]], "showscale": False}
-    return _mesh(points, faces[shown]) | {
-        "name": name,
-        "intensity": values,
-        "intensitymode": "cell",
-        "hovertemplate": f"<b>%{{intensity:,.4~r}} kWh/m²</b><br>{name}<extra></extra>",
-        **({"coloraxis": "coloraxis", "lighting": _UNLIT} if has_cells else cladding),
-    }
+    hover = f"<b>%{{intensity:,.4~r}} kWh/m²</b><br>{plain(figure.name)}<extra></extra>"
+    look = {"name": plain(figure.name), "intensity": values, "coloraxis": "coloraxis", "hovertemplate": hover}
+    return _mesh(points, faces[figure.is_cell()]) | look
 
 
 def _neutral(figure: Figure, stage: Stage) -> list[Spec]:
-    points, faces = figure.mesh()
+    """Whatever of it has no cells, shaded to show its form."""
+    (points, faces), is_pv = figure.mesh(), figure.role == "pv"
+    bare = ~figure.is_cell() if is_pv else np.ones(len(faces), bool)
     faded = stage.outlook.in_the_way.get(figure.name, np.zeros(len(faces), bool))
-    look = {"color": neutral_colour(figure), "flatshading": figure.patch is None, "hoverinfo": "skip"}
-    parts = ((faces[~faded], 1.0), (faces[faded], 0.15))
-    return [_mesh(points, own) | look | {"opacity": opacity} for own, opacity in parts if len(own)]
+    colour, axes = style.CLADDING if is_pv else neutral_colour(figure), stage.outlook.view.axes
+    scale = [[0, to_hex(tuple(np.multiply(to_rgb(colour), _SHADE)))], [1, colour]]
+    look = {"colorscale": scale, "cmin": 0, "cmax": 255, "showscale": False, "hoverinfo": "skip"}
+    traces = []
+    for own, opacity in ((faces[bare & ~faded], 1.0), (faces[faded], 0.15)):
+        if len(own):
+            seen = normals_of(points, own) @ axes.T
+            lamp = (seen @ _LAMP * np.where(seen[:, 2] < 0, -1, 1)).clip(0, 1)
+            traces.append(_mesh(points, own) | look | {"intensity": (255 * lamp).astype(np.uint8), "opacity": opacity})
+    return traces
 
 
 def _strokes(segments: np.ndarray, colour: str, width: float) -> Spec:
@@ -166,11 +172,13 @@ def _lifted(figure: Figure, by: float) -> Figure:
     return replace(figure, vertices=figure.vertices + by * normals)
 
 
-def _outlines(stage: Stage) -> list[Spec]:
+def _outlines(stage: Stage, is_thinned: bool) -> list[Spec]:
+    """Thinning gives a drawing false creases, so it then has none."""
     by_look: dict[tuple[str, float], list[np.ndarray]] = {}
     left = _MOST_LINES
-    for figure in sorted(stage.figures, key=lambda figure: figure.role != "pv"):
-        for layer in line_layers(_lifted(figure, 0.4 * stage.pixel * (figure.role != "obstacle")), stage.pixel):
+    figures = [figure for figure in stage.figures if figure.patch is not None or not is_thinned]
+    for figure in sorted(figures, key=lambda figure: figure.role != "pv"):
+        for layer in line_layers(_lifted(figure, 0.4 * stage.pixel * (figure.role == "pv")), stage.pixel):
             if 0 < len(layer.cells) <= left:
                 left -= len(layer.cells)
                 look = (str(layer.colour), 1.6) if layer.opacity > 0.5 else (style.FAINT_INK, 1.0)
@@ -178,65 +186,63 @@ def _outlines(stage: Stage) -> list[Spec]:
     return [_strokes(np.vstack(segments), *look) for look, segments in by_look.items()]
 
 
-def _bearings(stage: Stage, north: float) -> list[Spec]:
-    """A grid on the ground, or under an endless cladding, with its spacing and an arrow to the north."""
-    centre, reach = stage.outlook.view.centre, 1.05 * stage.outlook.radius
+def _floor(stage: Stage) -> tuple[np.ndarray, float]:
+    """The ground, or a level under an endless cladding: the points whose product with the normal is the number."""
+    if stage.ground is None:
+        return np.array([0.0, 0.0, 1.0]), min(figure.mesh()[0][:, 2].min() for figure in stage.figures)
+    return np.array(stage.ground.normal), float(np.dot(stage.ground.point, stage.ground.normal))
+
+
+def _laid(stage: Stage, level: np.ndarray) -> np.ndarray:
+    """(..., 2) places as points a little under the floor, so that paving drawn in it lies on top."""
+    normal, offset = _floor(stage)
+    height = (offset - level @ normal[:2]) / normal[2] - stage.pixel
+    return np.concatenate([level, height[..., None]], axis=-1)
+
+
+def _grid(stage: Stage) -> tuple[Spec, float]:
+    """With its spacing in m."""
+    reach = stage.outlook.radius
     decade = 10.0 ** np.floor(np.log10(reach / 3))
     step = decade * max(factor for factor in (1, 2, 5) if factor == 1 or factor * decade <= reach / 3)
     marks = step * np.arange(-np.ceil(reach / step), np.ceil(reach / step) + 1)
-    edge = marks[-1]
+    along = np.array([[[mark, marks[0]], [mark, marks[-1]]] for mark in marks])
+    lines = np.vstack([along, along[..., ::-1]]) + stage.outlook.view.centre[:2]
+    return _strokes(_laid(stage, lines), PALE, 1.0), step
 
-    def laid(level: np.ndarray) -> np.ndarray:
-        level = level + centre[:2]
-        if stage.ground is None:
-            height = np.full(level.shape[:-1], min(figure.mesh()[0][:, 2].min() for figure in stage.figures))
-        else:
-            normal, point = np.array(stage.ground.normal), np.array(stage.ground.point)
-            height = point[2] - (level - point[:2]) @ normal[:2] / normal[2]
-        return np.concatenate([level, height[..., None] - stage.pixel], axis=-1)
 
-    along = np.array([[[mark, -edge], [mark, edge]] for mark in marks])
-    right, eye = stage.outlook.view.axes[0, :2], stage.outlook.view.axes[2, :2]
-    eye, turn = eye / np.linalg.norm(eye), np.radians(north)
-    up, aside = 0.13 * reach * np.array([[np.sin(turn), np.cos(turn)], [np.cos(turn), -np.sin(turn)]])
-    dial = reach * (0.62 * right + 0.62 * eye)
-    arrow = dial + np.array([[-up, up], [up, 0.35 * (up + aside)], [up, 0.35 * (up - aside)]])
-    words = {
-        "type": "scatter3d",
-        "mode": "text",
-        "text": ["N", f"Squares of {number(step)} m"],
-        "textposition": "middle center",
-        "textfont": {"color": [style.INK, style.FAINT_INK], "size": [15, 12]},
-        "hoverinfo": "skip",
-        **_columns("xyz", laid(np.array([dial + 1.6 * up, reach * (0.7 * eye - 0.62 * right)])), np.float32),
-    }
-    return [
-        _strokes(laid(np.vstack([along, along[..., ::-1]])), "#d9dce1", 1.0),
-        _strokes(laid(arrow), style.INK, 3),
-        words,
-    ]
+def _north(stage: Stage, north: float) -> tuple[Spec, Spec]:
+    """An arrow on the floor, in the lower right of the first view, and its letter."""
+    view, (normal, offset), turn = stage.outlook.view, _floor(stage), np.radians(north)
+    corner = view.centre + view.half_height * np.array([1.45, -0.78, 0]) @ view.axes
+    slant = float(view.axes[2] @ normal)
+    corner += view.axes[2] * (offset - corner @ normal) / np.copysign(max(abs(slant), 0.1), slant)
+    up, aside = 0.12 * view.half_height * np.array([[np.sin(turn), np.cos(turn)], [np.cos(turn), -np.sin(turn)]])
+    level = corner[:2] + np.array([-up, up, 0.35 * (up + aside), 0.35 * (up - aside), 1.7 * up])
+    points = _laid(stage, level)
+    # Where something would hide it, it comes forward along the line of sight, and so keeps its place in the view.
+    vertices, faces = joined([figure.mesh() for figure in stage.figures])
+    hit = Solids(vertices, faces).hit(points + 2 * np.abs(vertices).max() * view.axes[2], -view.axes[2])
+    nearest_hit = (vertices[faces[hit[hit >= 0]]] @ view.axes[2]).max(initial=-np.inf)
+    points += view.axes[2] * max(nearest_hit - (points @ view.axes[2]).min(), 0)
+    letter = dict(zip("xyz", points[-1].tolist(), strict=True)) | {"text": "N", "showarrow": False}
+    return _strokes(points[np.array([[0, 1], [1, 2], [1, 3]])], style.INK, 3), letter | {"font": {"size": 15}}
 
 
 def _scene(stage: Stage, traces: list[Spec]) -> Spec:
-    """Plotly's camera counts in units of the box that `aspectratio` gives, round the middle of the ranges."""
+    """A parallel projection. Plotly shows one unit of `aspectratio` either side of the middle of the ranges."""
     view = stage.outlook.view
-    low, high = (
-        np.array([end([end(trace[axis]) for trace in traces]) for axis in "xyz"], float)
-        for end in (np.nanmin, np.nanmax)
+    reach = np.array(
+        [max(np.nanmax(np.abs(trace[axis] - view.centre[i])) for trace in traces) for i, axis in enumerate("xyz")]
     )
-    low, high, unit = low - 0.1 * view.half_height, high + 0.1 * view.half_height, 2 * view.half_height
-    target = (view.centre - (low + high) / 2) / unit
-
-    def named(vector: np.ndarray) -> dict[str, float]:
-        return dict(zip("xyz", vector.tolist(), strict=True))
-
+    reach, unit = reach + 0.2 * view.half_height, 1.08 * view.half_height
+    ranges = np.column_stack([view.centre - reach, view.centre + reach]).tolist()
+    # Far enough back that nothing is cut off after zooming in, which enlarges the box.
+    eye = view.axes[2] * min(20 * np.linalg.norm(reach) / unit, _DEPTH / 2)
     return {
-        **{
-            f"{axis}axis": {"visible": False, "showspikes": False, "range": [low[i], high[i]]}
-            for i, axis in enumerate("xyz")
-        },
+        **{f"{axis}axis": {"visible": False, "showspikes": False, "range": ranges[i]} for i, axis in enumerate("xyz")},
         "aspectmode": "manual",
-        "aspectratio": named((high - low) / unit),
-        "camera": {"center": named(target), "eye": named(target + 1.65 * view.axes[2])},
+        "aspectratio": dict(zip("xyz", (2 * reach / unit).tolist(), strict=True)),
+        "camera": {"eye": dict(zip("xyz", eye.tolist(), strict=True)), "projection": {"type": "orthographic"}},
         "dragmode": "turntable",
     }

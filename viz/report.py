@@ -12,7 +12,7 @@ from sunform.viz.chart_poses import pose_charts
 from sunform.viz.chart_sun import sun_chart
 from sunform.viz.chart_year import hour_charts, loss_charts, month_charts, row_charts
 from sunform.viz.model_chart import LIGHTS, model_of
-from sunform.viz.report_blocks import Block, Bullets, Choice, Listing, Picture, Section, Text, Widget, every_block
+from sunform.viz.report_blocks import Block, Bullets, Choice, Listing, Picture, Section, Widget, every_block
 from sunform.viz.report_page import page_html
 from sunform.viz.report_search import choice_section, progress_section
 from sunform.viz.report_summary import assumptions, cards, cpvt_table, figure_tables, pose_table, row_table, site_line
@@ -32,6 +32,10 @@ def write_report(record: Record, folder: Path, *, shown_as: Path) -> list[str]:
 
             (folder / f"{chart.file}.png").write_bytes(png_of(chart, summary["study"]))
     answer, figures = validation_answer(record) if "validation" in summary else (headline(summary), cards(record))
+    if (search := summary.get("search")) and search["designs"] > 1:
+        answer.append(
+            f"This is the suggested compromise: design {search['chosen']} of {search['designs']} on the front."
+        )
     opening = {
         "title": summary["study"],
         "kind": _KINDS[summary["command"]],
@@ -55,7 +59,7 @@ def sections_of(record: Record, folder: Path, shown_as: Path) -> tuple[list[Sect
         sections.append(choice)
     if record.figures:
         pictures = Picture("cladding.png", "Nine tiles side by side"), Picture("flux.png", "The flux on the receiver")
-        model = Section("The model", [_model(record), *pictures])
+        model = Section("The model in 3D", [_model(record), *pictures])
         # A front comes before the one design that the model shows.
         sections.insert(len(sections) if summary.get("search", {}).get("designs") != 1 else 0, model)
     sections.append(Section("Figures", figure_tables(record)))
@@ -91,13 +95,13 @@ def _model(record: Record) -> Widget:
     # Only the maps that this result has, and that hold some light.
     lights = [light for light in LIGHTS if light == "front" or total.get(f"{light}_kwh_m2")]
     spec = model.spec("front")
-    for trace in spec["data"]:
-        trace.pop("intensity", None)  # the page puts in those of the chosen map
+    for trace in spec["data"][: len(model.pv)]:
+        del trace["intensity"]  # the page puts in those of the chosen map
     maps = [{"label": LIGHTS[light], "values": model.values(light), "axis": model.colours(light)} for light in lights]
     notes = (
         ("Both sides of a surface show the chosen map.", True),
         ("These are 3 × 3 tiles of an endless cladding.", is_endless(record)),
-        ("Cladding without cells is beige.", not all(has_cells for *_, has_cells in model.parts())),
+        ("Cladding without cells has no colour.", not all(figure.is_cell().all() for figure in model.pv)),
         ("What would hide the PV is see-through.", model.stage.outlook.in_the_way),
         ("Trackers are drawn in one pose.", any(keys.tracking != "fixed" for keys in record.shown.settings.surface)),
         ("The model is thinned for this page; the figures, and irradiance.vtp, use every triangle.", model.is_thinned),
@@ -108,5 +112,4 @@ def _model(record: Record) -> Widget:
 def _poses(record: Record) -> list[Block]:
     names = list(record.summary["surfaces"])
     options = {name: pose_charts(record, name, f".{index}" * (index > 1)) for index, name in enumerate(names, 1)}
-    text = Text("The same surface, mounted at each tilt and azimuth of a range, alone over open ground.")
-    return [text, Choice(dict(options)), pose_table(record)]
+    return [Choice(options), pose_table(record)]

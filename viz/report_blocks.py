@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -75,7 +75,7 @@ class Widget:
 class Choice:
     """Alternatives, one of which shows at a time."""
 
-    options: dict[str, Sequence[Block]]
+    options: Mapping[str, Sequence[Block]]
     all_in_print: bool = False
 
 

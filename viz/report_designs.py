@@ -72,7 +72,9 @@ def design_browser(record: Record, shown_as: Path) -> tuple[Widget, list[str]]:
     caption = "The command also writes .3dm, .step, .dxf, .stl, .ply and .glb." * bool(record.figures)
     if shapes:
         data |= _packed(record, shapes, is_lit)
-        what = "The light is a rough trace, on one scale for all designs." if is_lit else "This is the shape alone."
+        what = (
+            "The light is a rough trace, on one scale for all designs." if is_lit else "Its plan lies under it in grey."
+        )
         caption = f"Drag to turn it. {what} {caption}"
     return Widget("designs", data, caption), warnings
 

@@ -21,7 +21,9 @@ def choice_section(record: Record, shown_as: Path) -> tuple[Section, list[str]]:
     warnings: list[str] = []
     if search["designs"] > 1:
         browser, warnings = design_browser(record, shown_as)
-        blocks += [*front_charts(record), browser]
+        charts = front_charts(record)
+        beside = 1 if charts[0].wide else 2  # the shape stays in sight of the charts that are clicked most
+        blocks += [*charts[:beside], browser, *charts[beside:]]
     blocks += [_keys(record), _scores(record)]
     if search["designs"] == 1 and record.figures:
         blocks.append(Listing("To take it into CAD", command("export", shown_as, "--to design.obj")))

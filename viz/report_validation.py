@@ -50,23 +50,28 @@ def _suffix(record: Record, surface: str) -> str:
 
 
 def validation_answer(record: Record) -> tuple[list[str], list[Card]]:
-    """Ranked by what a user of the model would get wrong in all, not by the part that it covers."""
-    cards, in_all = [], []
+    """A sentence on all models, and a figure for each."""
+    cards, biases = [], {quantity: dict[str, float]() for quantity in ("front", "rear", "total")}
     for model, surface, own in _judged(record):
         name, main = _named(record, model, surface), own["field"][own["main"]]
-        note = f"{QUANTITIES[own['main']]}" + (
-            f", ±{main['sampling_error'] / main['traced']:.2%}" if main["traced"] else ""
-        )
-        if (total := own["field"].get("total", {}).get("relative_bias")) is not None:
-            note += f". Against all light, {percent(total)}"
-            in_all.append((abs(total), total, name))
-        cards.append(Card(name, percent(main["relative_bias"], 2), note=f"{note}."))
+        for quantity, found in biases.items():
+            if (bias := own["field"].get(quantity, {}).get("relative_bias")) is not None:
+                found[name] = bias
+        margin = f"±{main['sampling_error'] / main['traced']:.2%}" if main["traced"] else ""
+        in_all = f" Against all light: {percent(biases['total'][name])}." if name in biases["total"] else ""
+        cards.append(Card(name, percent(main["relative_bias"], 2), margin, f"{QUANTITIES[own['main']]}.{in_all}"))
     count = len(record.summary["validation"]["models"])
     answer = f"{counted(count, 'model')} {'was' if count == 1 else 'were'} compared with the ray tracer."
-    if in_all:
-        (_, least, closest), (_, most, furthest) = min(in_all), max(in_all)
-        answer += f" Against all light on the front, {closest} is off by {percent(least)}"
-        answer += f", the least, and {furthest} by {percent(most)}, the most." if closest != furthest else "."
+    spans = [
+        " to ".join(dict.fromkeys(percent(end(biases[side].values())) for end in (min, max))) + f" on the {side}"
+        for side in ("front", "rear")
+        if biases[side]
+    ]
+    answer += f" Like with like, the error is {', and '.join(spans)}." * bool(spans)
+    if biases["total"]:
+        name, bias = min(biases["total"].items(), key=lambda item: abs(item[1]))
+        who = f"{name} comes closest, at" if len(biases["total"]) > 1 else "it is"
+        answer += f" Against all the light on the front, {who} {percent(bias)}."
     return [answer], cards[:_MOST_CARDS]
 
 
@@ -92,7 +97,7 @@ def validation_sections(record: Record) -> list[Section]:
     return [
         Section("Verdicts", verdicts),
         Section("Sweeps", _sweeps(record)),
-        Section("Each model", [Choice(details, all_in_print=True)]),
+        Section("Model by model", [Choice(details, all_in_print=True)]),
     ]
 
 

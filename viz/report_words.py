@@ -14,7 +14,7 @@ from sunform.viz.chart import Axis
 # A metric that is not named here goes by its own name.
 _LABELS = {
     "area_m2": "Surface area",
-    "front_kwh_m2": "Light on the front of the cells",
+    "front_kwh_m2": "Light on the front",
     "rear_kwh_m2": "Light on the rear",
     "beam_kwh_m2": "Direct sun",
     "sky_kwh_m2": "Sky light",
@@ -23,8 +23,8 @@ _LABELS = {
     "footprint_kwh_m2": "Light per m² of footprint",
     "winter_kwh": "Light in winter",
     "worst_month_kwh": "Light in the darkest month",
-    "monthly_stability": "Stability over the months",
-    "daily_stability": "Stability over the day",
+    "monthly_stability": "Monthly stability",
+    "daily_stability": "Daily stability",
     "unshaded_overstatement": "Overstatement without shading",
     "triangle_error": "Sampling error of a triangle",
     "absorbed_kwh": "Light absorbed",

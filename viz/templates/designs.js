@@ -63,12 +63,18 @@ function shapeViewer(canvas, data) {
   function paint() {
     const [s, c, up, level] = [Math.sin(turn), Math.cos(turn), Math.sin(rise), Math.cos(rise)];
     const axes = [[-c, s, 0], [s * up, c * up, -level], [s * level, c * level, up]]; // right, down, towards the eye
-    const seen = mesh.points.map((point) => axes.map((axis) => dot(axis, point)));
+    // Without light on it, a shape is hard to read unless its plan lies under it.
+    const floor = mesh.points.reduce((lowest, point) => Math.min(lowest, point[2]), Infinity);
+    const plan = data.scale ? [] : mesh.points.map(([x, y]) => [x, y, floor]);
+    const seen = [...mesh.points, ...plan].map((point) => axes.map((axis) => dot(axis, point)));
     const [low, high] = [Math.min, Math.max].map((end) => [0, 1].map((i) => seen.reduce((a, p) => end(a, p[i]), seen[0][i])));
     const room = [canvas.width - 40, canvas.height - 110];
     const zoom = Math.min(...room.map((pixels, i) => pixels / (high[i] - low[i])));
     for (const p of seen) for (const i of [0, 1, 2]) p[i] = i < 2 ? (p[i] - (low[i] + high[i]) / 2) * zoom + room[i] / 2 + 20 : p[i] * zoom;
     pen.clearRect(0, 0, canvas.width, canvas.height);
+    for (const face of plan.length ? mesh.faces : []) {
+      fill(face.slice(0, 3).map((corner) => seen[plan.length + corner]), [226, 228, 231]);
+    }
     const depth = ([a, b, c]) => seen[a][2] + seen[b][2] + seen[c][2];
     for (const face of mesh.faces.sort((one, other) => depth(one) - depth(other))) {
       triangle(seen[face[0]], seen[face[1]], seen[face[2]], face[3]);
@@ -83,11 +89,16 @@ function shapeViewer(canvas, data) {
     const lamp = Math.abs(dot(normal, [-0.35, -0.7, 0.62])) / (Math.hypot(...normal) || 1);
     // Colours that stand for values are never shaded, so they match the scale.
     const shade = isFront && code < data.steps ? 1 : 0.66 + 0.36 * lamp;
-    pen.fillStyle = pen.strokeStyle = `rgb(${(isFront ? palette[code] : [176, 179, 184]).map((value) => value * shade)})`;
+    fill([a, b, c], (isFront ? palette[code] : [176, 179, 184]).map((value) => value * shade));
+  }
+
+  // The stroke closes the hairline between neighbours.
+  function fill(corners, colour) {
+    pen.fillStyle = pen.strokeStyle = `rgb(${colour})`;
     pen.lineWidth = 1;
     pen.lineJoin = "round";
     pen.beginPath();
-    [a, b, c].forEach((p) => pen.lineTo(p[0], p[1]));
+    corners.forEach((p) => pen.lineTo(p[0], p[1]));
     pen.closePath();
     pen.fill();
     pen.stroke();

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import signal
 import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -35,20 +37,28 @@ class Setting:
 
 def ladders() -> Iterator[list[Setting]]:
     """Families of settings, each from cheap to dear."""
-    steps = [(128, 256), (256, 256), (256, 384), (256, 512), (256, 768), (512, 1024), (512, 2048)]
-    for threshold, cache in ((0, 0), (0.02, 0), (0.1, 0), (0, 0.1), (0.02, 0.05)):
+    steps = [(128, 256), (256, 256), (128, 512), (256, 512), (256, 768), (256, 1024), (512, 1024), (512, 2048)]
+    for threshold, cache in ((0.1, 0), (0.02, 0), (0, 0), (0.02, 0.1)):
         yield [Setting("suns", divisions, suns, threshold, cache) for suns, divisions in steps]
-    for method, cache in (("glow", 0), ("glow", 0.05), ("matrix", 0)):
-        yield [Setting(method, divisions, cache=cache) for divisions in (1024, 1536, 2048, 3072, 4096, 8192, 16384)]
+    for method, cache in (("glow", 0), ("matrix", 0)):
+        yield [Setting(method, divisions, cache=cache) for divisions in (2048, 4096, 8192, 12288, 16384, 32768)]
 
 
-def _run(program: str, *arguments: object, data: bytes = b"") -> bytes:
+def _run(program: str, *arguments: object, data: bytes = b"", patience: float | None = None) -> bytes:
     command = [str(pyradiance.BINPATH / program), *map(str, arguments)]
-    return subprocess.run(command, input=data, capture_output=True, check=True).stdout
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            output = process.communicate(data, patience)[0]
+        except BaseException:
+            os.killpg(process.pid, signal.SIGKILL)  # rtrace forks a child for each core
+            raise
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return output
 
 
 class Radiance:
-    """The geometry is compiled once, outside any timing. Light is in kWh/m²."""
+    """Geometry and sky are compiled outside any timing. Light is in kWh/m²."""
 
     def __init__(
         self,
@@ -69,25 +79,31 @@ class Radiance:
             lines += [f"{name} polygon f\n0\n0\n9 {' '.join(map(str, corners.ravel()))}" for corners in mesh.triangles]
         (folder / "scene.oct").write_bytes(_run("oconv", "-f", "-", data="\n".join(lines).encode()))
 
-    def trace(self, setting: Setting, which: np.ndarray) -> np.ndarray:
+    def set_sky(self, setting: Setting) -> None:
         tree = self.folder / "lit.oct"
         sky = {"suns": self._suns, "glow": self._glow, "matrix": lambda _: _DOME.format("void", light=1)}[
             setting.method
         ]
         tree.write_bytes(_run("oconv", "-f", "-i", self.folder / "scene.oct", "-", data=sky(setting).encode()))
+
+    def trace(self, setting: Setting, which: np.ndarray, patience: float | None = None) -> np.ndarray:
+        """The light on some triangles, under the sky last set. Past `patience` seconds, TimeoutExpired."""
+        tree = self.folder / "lit.oct"
         # The sky is found by ambient rays, so seeing it takes one bounce more than the reflections.
         options = ["-h", "-I+", "-w", "-n", core_count(), "-ab", self.bounces + 1, "-ad", setting.divisions, "-lr", -12]
         options += ["-lw", 0.5 / setting.divisions]
         sensors = self.sensors[which].astype(np.float32).tobytes()
         if setting.method == "matrix":
             bins = [*_PATCHES, "-b", "rbin", "-bn", "Nrbins", "-m", "sky"]
-            matrix = np.frombuffer(_run("rcontrib", *options, "-fff", *bins, tree, data=sensors), np.float32)
+            matrix = np.frombuffer(
+                _run("rcontrib", *options, "-fff", *bins, tree, data=sensors, patience=patience), np.float32
+            )
             return matrix.reshape(len(which), -1, 3)[..., 1] @ self._patch_radiance()
         options += ["-aa", setting.cache, "-ar", 4096, "-as", 0, "-dt", setting.threshold, "-dc", 0.75, "-dj", 0, "-u-"]
         if setting.cache:
             (self.folder / "shared.amb").unlink(missing_ok=True)
             options += ["-af", self.folder / "shared.amb"]
-        return np.frombuffer(_run("rtrace", *options, "-fff", tree, data=sensors), np.float32)[1::3]
+        return np.frombuffer(_run("rtrace", *options, "-fff", tree, data=sensors, patience=patience), np.float32)[1::3]
 
     def _suns(self, setting: Setting) -> str:
         bins, solid = self.daylight.sun.bins(setting.suns), np.pi * np.radians(0.25) ** 2

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ from sunform.scenes.simulate import start_run
 from sunform.scenes.sources import open_study
 
 TARGET = 0.01
+_LONGEST_RUN = 600  # seconds: dearer settings of Radiance are not tried
 REFLECTING = {"context.reflectance": 0.4, "site.albedo": 0.2, "trace.bounces": 3}
 _INPUTS = Inputs()
 
@@ -52,32 +55,42 @@ def plain(pv: trimesh.Trimesh, context: trimesh.Trimesh, daylight: Daylight, sca
         return sum(pool.map(light, range(len(directions))), np.zeros(len(starts)))
 
 
+def _trial(
+    engine: Radiance, setting: Setting, which: np.ndarray, reference: np.ndarray, limit: float
+) -> tuple[float, float]:
+    """The error on a sample of triangles, and the seconds that all would take: infinite if surely past `limit`."""
+    engine.set_sky(setting)
+    share = len(which) / len(reference)
+    start_up, _ = timed(lambda: engine.trace(replace(setting, divisions=1, cache=0), which[:2]))
+    try:
+        seconds, light = timed(lambda: engine.trace(setting, which, patience=start_up + 2 * limit * share))
+    except subprocess.TimeoutExpired:
+        return np.inf, np.inf
+    error = rms_error(light, reference[which]) * reference[which].mean() / reference.mean()
+    return error, start_up + (seconds - start_up) / share
+
+
 def _best_radiance(engine: Radiance, pv: trimesh.Trimesh, reference: np.ndarray) -> list[tuple[str, float, float]]:
-    """The quickest setting of rtrace and of rcontrib that reaches the target, each then run on all triangles."""
+    """The quickest setting of each method that reaches the target on a sample. The winner runs on all triangles."""
     scattered = np.random.default_rng(0).choice(len(reference), 400, replace=False)
     # An ambient cache pays off only among neighbours, so its trials take whole blocks.
-    block = cluster_labels(*split_points(pv.triangles_center, pv.area_faces, levels=8))
-    blocks = np.flatnonzero(block % 32 == 5)
-    best: dict[bool, tuple[float, Setting]] = {}
+    blocks = np.flatnonzero(cluster_labels(*split_points(pv.triangles_center, pv.area_faces, levels=8)) % 32 == 5)
+    best: dict[str, tuple[float, float, Setting]] = {}
     for ladder in ladders():
-        is_matrix = ladder[0].method == "matrix"
-        which = blocks if ladder[0].cache else scattered
         for setting in ladder:
-            start_up, _ = timed(lambda: engine.trace(setting, which[:2]))  # noqa: B023
-            seconds, light = timed(lambda: engine.trace(setting, which))  # noqa: B023
-            projected = start_up + (seconds - start_up) * len(reference) / len(which)
-            error = rms_error(light, reference[which]) * reference[which].mean() / reference.mean()
-            print(f"  {setting}: {error:.2%}, about {projected:.0f} s", flush=True)
-            if projected > (best[is_matrix][0] if is_matrix in best else 1000):
+            limit = best[setting.method][0] if setting.method in best else _LONGEST_RUN
+            error, seconds = _trial(engine, setting, blocks if setting.cache else scattered, reference, limit)
+            print(f"  {setting}: {error:.2%}, about {seconds:.0f} s", flush=True)
+            if seconds > limit:
                 break
             if error <= TARGET:
-                best[is_matrix] = projected, setting
+                best[setting.method] = seconds, error, setting
                 break
-    lines = []
-    for _, setting in best.values():
-        seconds, light = timed(lambda: engine.trace(setting, np.arange(len(reference))))  # noqa: B023
-        lines.append((f"Radiance: {setting}", seconds, rms_error(light, reference)))
-    return lines
+    (_, _, winner), *others = sorted(best.values(), key=lambda trial: trial[0])
+    engine.set_sky(winner)
+    seconds, light = timed(lambda: engine.trace(winner, np.arange(len(reference))))
+    projected = [(f"Radiance: {setting} (from the sample)", taken, error) for taken, error, setting in others]
+    return [(f"Radiance: {winner}", seconds, rms_error(light, reference)), *projected]
 
 
 def against_peers(reflecting: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sunform.scenes.errors import nearest
-from sunform.scenes.schema import KINDS, Settings
+from sunform.scenes.schema import KINDS, TABLES, Limit, Settings
 from sunform.scenes.table import Table
 
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
@@ -75,18 +75,11 @@ def _locate(location: tuple[Any, ...], data: dict[str, Any]) -> tuple[str, type[
         given = data["surface"][path[1]]
         name = f'"{given["name"]}"' if isinstance(given, dict) and given.get("name") else f"number {path[1] + 1}"
         return f"surface {name}: ", KINDS[path[2]] if len(path) > 2 else Settings, given, path[3:]
-    tables = _tables()
-    if path[0] not in tables:
+    if path[0] not in TABLES:
         return "", Settings, data, path
     if path[:2] == ["optimize", "limits"] and len(path) > 3:
-        limit = next(leaf for leaf in tables["optimize"].leaves()["limits"] if leaf is not str)
-        return f"[optimize.limits] {path[2]}: ", limit, data["optimize"]["limits"].get(path[2], {}), path[3:]
-    return f"[{path[0]}] ", tables[path[0]], data[path[0]], path[1:]
-
-
-def _tables() -> dict[str, type[Table]]:
-    fields = Settings.model_fields
-    return {fields[name].alias or name: leaves[0] for name, leaves in Settings.leaves().items() if name != "surface"}
+        return f"[optimize.limits] {path[2]}: ", Limit, data["optimize"]["limits"].get(path[2], {}), path[3:]
+    return f"[{path[0]}] ", TABLES[path[0]], data[path[0]], path[1:]
 
 
 def _suggest(name: str, table: type[Table]) -> str:
@@ -94,6 +87,6 @@ def _suggest(name: str, table: type[Table]) -> str:
         if table in KINDS.values():
             return f"It belongs to kind = {', '.join(kinds)}. Remove it or change the kind."
         return "Move it under a [[surface]]."
-    if homes := [home for home, keys in _tables().items() if name in keys.model_fields]:
+    if homes := [home for home, keys in TABLES.items() if name in keys.model_fields]:
         return f"Move it under [{homes[0]}]."
     return nearest(name, (field.alias or known for known, field in table.model_fields.items()))

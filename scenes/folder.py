@@ -107,7 +107,9 @@ class Folder:
         self._refuse_clashes(set(new) - same)
         old = self._ledger()
         new = {name: digests for name, digests in new.items() if name not in same or name in old}
-        stale = [name for name in old if name not in new and name not in self._claimed and self._is_ours(name, old)]
+        # Saving a search's result again, as for its pictures, keeps its checkpoints.
+        lasting = self._claimed or {name for name in old if _CHANGING in old[name]}
+        stale = [name for name in old if name not in new and name not in lasting and self._is_ours(name, old)]
         self._write_ledger({name: old.get(name, []) + new.get(name, []) for name in old | new})
         # summary.json goes last: without it a folder is no result, so none is ever half old and half new.
         order = sorted(new, key=lambda name: name == "summary.json")
@@ -127,7 +129,7 @@ class Folder:
             for source, target in reversed(done):
                 source.replace(target)
             raise
-        self._write_ledger(new | {name: [_CHANGING] for name in self._claimed})
+        self._write_ledger(new | {name: [_CHANGING] for name in lasting})
 
     @contextmanager
     def _complaining(self) -> Iterator[None]:

@@ -105,12 +105,8 @@ def latitude_of(record: Record) -> float:
 
 
 def ground_of(record: Record) -> Ground | None:
-    """The ground as it was traced, found without reading the drawings again. An endless cladding has none."""
+    """The ground as it was traced. An endless cladding has none."""
     if any(figure.periods is not None for figure in record.figures):
         return None
-    site, drawn = record.shown.settings.site, [figure.vertices for figure in record.figures if figure.patch is None]
-    low, high = (np.vstack(drawn).min(axis=0), np.vstack(drawn).max(axis=0)) if drawn else np.zeros((2, 3))
-    level = low[2] if site.ground_level == "model" else site.ground_level
-    falls_to = (180 if latitude_of(record) >= 0 else 0) if site.ground_azimuth is None else site.ground_azimuth
-    x, y, z = rotation(site.ground_slope, falls_to + site.north)[:, 2].tolist()
-    return Ground(site.albedo, (float(low[0] + high[0]) / 2, float(low[1] + high[1]) / 2, float(level)), (x, y, z))
+    ground = record.summary["ground"]
+    return Ground(record.shown.settings.site.albedo, tuple(ground["point"]), tuple(ground["normal"]))

@@ -204,3 +204,10 @@ class Settings(Table):
     absorber: AbsorberTable | None = None
     optimize: Optimize | None = None
     validation: Validate | None = Field(None, alias="validate")
+
+
+TABLES: dict[str, type[Table]] = {
+    field.alias or name: Settings.leaves()[name][0]
+    for name, field in Settings.model_fields.items()
+    if name != "surface"
+}

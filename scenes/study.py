@@ -16,13 +16,11 @@ from pydantic import ValidationError
 from sunform.scenes.complaints import explain
 from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.kinds import AnySurface
-from sunform.scenes.schema import KINDS, Settings
+from sunform.scenes.schema import KINDS, TABLES, Settings
 from sunform.scenes.study_text import read_toml
 from sunform.scenes.table import Table, plain_word
 
 _KIND_BY_WORD = {plain_word(kind): kind for kind in KINDS}
-_TABLES = {Settings.model_fields[name].alias or name: leaves[0] for name, leaves in Settings.leaves().items()}
-del _TABLES["surface"]
 
 
 @dataclass(frozen=True)
@@ -53,9 +51,9 @@ class Study:
             for index, surface in enumerate(self.settings.surface)
             if surface.name == owner or (owner not in names and surface.name.lower() == owner.lower())
         ]
-        options += [((owner,), _TABLES[owner])] if owner in _TABLES else []
+        options += [((owner,), TABLES[owner])] if owner in TABLES else []
         if not options:
-            hint = nearest(owner, names + list(_TABLES)) if owner else f'Write it as "{[*names, "site"][0]}.{key}".'
+            hint = nearest(owner, names + list(TABLES)) if owner else f'Write it as "{[*names, "site"][0]}.{key}".'
             raise InputError(f'"{dotted}" does not start with the name of a surface or a table. {hint}')
         for path, table in options:
             if key in table.model_fields:

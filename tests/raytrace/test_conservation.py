@@ -107,7 +107,7 @@ def test_a_white_furnace_stays_uniform(greensboro, ground):
 def test_a_square_under_a_square_has_the_published_view_factor(greensboro):
     # Two unit squares one side apart: 0.1998 (Hamilton and Morgan, 1952).
     square, faces = np.array([[0, 0, 1.0], [1, 0, 1], [1, 1, 1], [0, 1, 1]]), np.array([[0, 1, 2], [0, 2, 3]])
-    scene = Scene([Body(square, faces), Body(square + [0, 0, 1], faces)], Ground(0.0))
+    scene = Scene([Body(square, faces), Body(square * [1, 1, 2], faces)], Ground(0.0))
     receivers = Receivers(scene, [Target(0, np.arange(2), np.zeros(2, int), np.zeros(1, int))])
     light = trace_year(scene, receivers, Daylight(even_sky(greensboro), 0.0), EFFORTS["standard"])
     assert light.incident == pytest.approx([800.2, 800.2], abs=1)

@@ -1,0 +1,105 @@
+"""The manual says what the product does."""
+
+import json
+import re
+import runpy
+import tomllib
+from pathlib import Path
+
+import pytest
+import trimesh
+
+import sunform
+from sunform.scenes.schema import Settings
+from sunform.scenes.sources import EXAMPLES
+from sunform.scenes.study import study_from_tables
+
+ROOT = Path(__file__).parents[2]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def text_of(name):
+    return (DOCS / name).read_text("utf-8")
+
+
+def test_the_reference_is_the_schemas():
+    made = runpy.run_path(str(DOCS / "reference.py"))
+    assert text_of("reference.md") == made["page"](), "run python docs/reference.py"
+    kept, now = (json.loads(text)["$defs"] for text in (text_of("study.schema.json"), made["schema"]()))
+    assert {name: list(table["properties"]) for name, table in kept.items()} == {
+        name: list(table["properties"]) for name, table in now.items()
+    }
+    for table in Settings.model_json_schema()["$defs"].values():
+        assert [
+            key
+            for key in table["properties"]
+            if f"`{key}`" not in text_of("reference.md") and key not in ("min", "max")
+        ] == []
+
+
+def test_the_json_schema_takes_every_example_and_no_misspelt_key():
+    jsonschema = pytest.importorskip("jsonschema")
+    checker = jsonschema.Draft202012Validator(json.loads(text_of("study.schema.json")))
+    for path in EXAMPLES.glob("*.toml"):
+        checker.validate(tomllib.loads(path.read_text("utf-8")))
+    assert not checker.is_valid({"surface": [{"kind": "panel", "tlit": 3}]})
+
+
+def test_the_gallery_has_every_example():
+    assert text_of("gallery.md") == runpy.run_path(str(DOCS / "pictures.py"))["gallery"](), (
+        "run python docs/pictures.py"
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), flags=re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", ["../README.md", "studies.md", "search.md", "electricity.md", "weather.md"])
+def test_study_snippets_are_valid(page):
+    snippets = re.findall(r"```toml\n(.*?)```", text_of(page), flags=re.DOTALL)
+    assert [study_from_tables(tomllib.loads(snippet)) for snippet in snippets]
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", text_of("results.md"), flags=re.DOTALL)[1], {})
+    assert sunform.load("house-results").summary["total"]["dc_kwh"] > 0
+    assert trimesh.load("tile.obj", force="mesh").area > 1
+
+
+def test_the_architects_tutorial_ends_in_rhino(cli):
+    rhino3dm = pytest.importorskip("rhino3dm")
+    for arguments in runpy.run_path(str(DOCS / "pictures.py"))["commands"](text_of("tutorial-architect.md")):
+        quick = ["--no-report", "--set", "trace.quality=draft"] if arguments[0] in ("simulate", "optimize") else []
+        quick += ["--set", "optimize.final_quality=draft"] * (arguments[0] == "optimize")
+        code, _, error = cli(*arguments, *quick)
+        assert code == 0, error
+    designs, first = (
+        sunform.load("cladding-results").designs,
+        sunform.load("cladding-design-1-results").summary["total"],
+    )
+    assert designs["front_kwh_m2"].idxmax() == 0
+    assert first["gain_over_flat"] > 0.1 and first["double_curvature"] < 1e-6 and first["min_bend_radius_m"] >= 0.15
+    objects = rhino3dm.File3dm.Read("cladding.3dm").Objects
+    assert sum(isinstance(item.Geometry, rhino3dm.Surface | rhino3dm.Brep) for item in objects) == 9
+    assert trimesh.load("mould.stl").is_watertight
+
+
+def test_the_folders_keep_their_import_directions():
+    table = re.findall(r"^\| `(\w+)/` \|.*\| (.*) \|$", text_of("architecture.md"), flags=re.MULTILINE)
+    folders = [folder for folder, _ in table]
+    assert len(folders) == 9
+    for index, (folder, words) in enumerate(table[:-1]):
+        allowed = folders[:index] if "above" in words or "below" in words else words.split(", ")
+        for path in (ROOT / folder).rglob("*.py"):
+            imported = set(re.findall(r"(?:from|import) sunform(?:\.| import )(\w+)", path.read_text("utf-8")))
+            assert imported <= {folder, *allowed}, path

@@ -3,10 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
+from numba.core import event
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+
+class _FirstCompile(event.Listener):
+    def __init__(self, console: Console) -> None:
+        self.console, self.said = console, False
+
+    def on_start(self, event: event.Event) -> None:
+        if not self.said:
+            self.said = True
+            self.console.print("Compiling the ray tracer for this machine. Later runs skip this.")
+
+    def on_end(self, event: event.Event) -> None:
+        """One line at the start says all."""
 
 
 @contextmanager
@@ -28,10 +42,8 @@ def progress_bar(shown: bool) -> Iterator[Callable[[str, int, int], None]]:
             tenths.add((what, 10 * done // total))
             console.print(f"{what}: {done} of {total}", markup=False, highlight=False)
 
-    if live:
-        bar.start()
-    try:
-        yield show
-    finally:
+    with ExitStack() as stack:
         if live:
-            bar.stop()
+            stack.enter_context(bar)
+            stack.enter_context(event.install_listener("numba:compile", _FirstCompile(console)))
+        yield show

@@ -26,7 +26,7 @@ SHOWN = {
     "pretoria-field": "front.png",
     "tile-tradeoff": "front.png",
     "toronto-flat": "front.png",
-    "validate-rows": "sweep-field-pitch.png",
+    "validate-rows": "sweep-field-pitch-front.png",
 }
 TUTORIALS = {
     "tutorial-architect.md": {

@@ -8,7 +8,7 @@ from sunform.raytrace.effort import EFFORTS, Effort
 from sunform.raytrace.hourly import Hourly, hourly_light
 from sunform.raytrace.materials import Material
 from sunform.raytrace.poses import TurnedSkies, trace_poses
-from sunform.raytrace.rays import distances
+from sunform.raytrace.rays import cast
 from sunform.raytrace.receivers import Receivers, Target
 from sunform.raytrace.scene import Assembly, Body, Ground, Scene
 from sunform.raytrace.shadows import sunlit_cosines
@@ -30,9 +30,9 @@ __all__ = [
     "Target",
     "TurnedSkies",
     "add_lights",
+    "cast",
     "cluster_labels",
     "core_count",
-    "distances",
     "hourly_light",
     "in_order",
     "loading_time",

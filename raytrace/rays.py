@@ -154,14 +154,15 @@ def first_hit(world: World, start: Vector, direction: Vector) -> Hit:
 
 
 @kernel
-def _distances(space: Space, starts: np.ndarray, directions: np.ndarray, out: np.ndarray) -> None:
+def _cast(space: Space, starts: np.ndarray, directions: np.ndarray, found: np.ndarray, reach: np.ndarray) -> None:
     for ray in range(len(starts)):
-        out[ray] = _query_bodies(space, row(starts, ray), row(directions, ray), np.inf, False)[1]
+        found[ray], reach[ray], _, _ = _query_bodies(space, row(starts, ray), row(directions, ray), np.inf, False)
 
 
-def distances(scene: Scene, starts: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    """How far (n, 3) rays run to the scene's own bodies, in lengths of their direction; inf if they miss."""
-    out = np.empty(len(starts))
+def cast(scene: Scene, starts: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The face of the scene's own bodies that each of (n, 3) rays meets, and how far off, in lengths of its
+    direction; −1 and inf for a miss."""
+    found, reach = np.empty(len(starts), np.int64), np.empty(len(starts))
     local = np.ascontiguousarray(starts - scene.assembly.origin, np.float64)
-    _distances(scene.world.space, local, np.array(directions, np.float64, order="C"), out)
-    return out
+    _cast(scene.world.space, local, np.array(directions, np.float64, order="C"), found, reach)
+    return np.where(found < 0, -1, scene.world.triangles.original[found]), reach

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sunform.raytrace import Body, Ground, Scene, distances
+from sunform.raytrace import Body, Ground, Scene, cast
 from sunform.scenes.errors import InputError
 from sunform.scenes.kinds import AnySurface, Tile
 from sunform.scenes.placement import tracker_rotations
@@ -107,6 +107,16 @@ def check_pairs(surfaces: Sequence[Surface]) -> None:
                 raise InputError(f'surfaces "{one.name}" and "{other.name}" intersect. Move one with position.')
 
 
+def doubled_share(surface: Surface) -> float:
+    """The share of a drawing's area that lies in other faces of it, turned the same way, and so counts twice."""
+    probed = np.arange(0, len(surface.faces), len(surface.faces) // _MOST_PROBES + 1)
+    normals, area = surface.area_vectors / surface.face_area[:, None], surface.face_area[probed]
+    above = surface.vertices[surface.faces[probed]].mean(axis=1) + _TOUCHING * normals[probed]
+    met, depth = cast(Scene([Body(surface.vertices, surface.faces)], None), above, -normals[probed])
+    alike = (normals[met] * normals[probed]).sum(axis=1) > 0.999
+    return float(area[(met != probed) & (depth < 2 * _TOUCHING) & alike].sum() / area.sum())
+
+
 def _cross(one: Body, other: Body) -> bool:
     """Whether lines drawn just inside the first body's triangles pass through the second, or lie in it."""
     corners = one.vertices[one.faces[:: len(one.faces) // _MOST_PROBES + 1]]
@@ -117,4 +127,4 @@ def _cross(one: Body, other: Body) -> bool:
     starts = np.vstack([inset.reshape(-1, 3), centres[:, 0] - pins])
     lines = np.vstack([(np.roll(inset, 1, axis=1) - inset).reshape(-1, 3), 2 * pins])
     scene = Scene([other], None, origin=other.vertices[other.faces[0, 0]])
-    return bool((distances(scene, starts, lines) < 1).any())
+    return bool((cast(scene, starts, lines)[1] < 1).any())

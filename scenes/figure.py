@@ -76,10 +76,11 @@ class Figure:
         return replace(self.take(np.zeros(len(steps), int)), offsets=steps @ self.periods, periods=None)
 
     def one_tile(self) -> Figure:
-        """The middle module, lying at the origin in its own frame."""
+        """The middle module, centred on the origin in its own frame."""
         centres = self.place(np.zeros((1, 3)))[:, 0]
         middle = self.take(np.linalg.norm(centres - centres.mean(axis=0), axis=1).argmin(keepdims=True))
-        return replace(middle, anchors=np.zeros((1, 3)), offsets=np.zeros((1, 3)), rotations=np.eye(3)[None])
+        centre = (self.vertices.min(axis=0) + self.vertices.max(axis=0))[None] / 2
+        return replace(middle, anchors=np.zeros((1, 3)), offsets=-centre, rotations=np.eye(3)[None])
 
     def part(self) -> Part:
         centres = self.place(np.zeros((1, 3)))[:, 0]

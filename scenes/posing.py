@@ -65,7 +65,13 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
 
         def trace(kept: np.ndarray | None) -> np.ndarray:
             shadows = method.model == "traced"
-            scene = Scene([unit.body(kept=kept)], None, origin=np.zeros(3), periods=unit.periods, shadows=shadows)
+            scene = Scene(
+                [unit.body(kept=kept)],
+                None,
+                origin=None if unit.periods is None else np.zeros(3),
+                periods=unit.periods,
+                shadows=shadows,
+            )
             found = trace_poses(scene, Receivers(scene, targets_of(unit, 0, group)), skies, method.effort)
             return np.reshape(found, (2, -1, len(surface.grid), len(tilt)))
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model, field_validator
 
+from sunform.optim import ALGORITHMS
 from sunform.power import Absorber, CpvtSystem
 from sunform.scenes.kinds import AnySurface
 from sunform.scenes.table import Bearing, Coordinate, Count, Price, Quality, Seed, Share, Table, Tilt, key
@@ -114,7 +115,10 @@ def _flattened(table: Any, keep_last: bool = False) -> Any:
     return flat
 
 
-Algorithm = Literal["ga", "nsga2", "gde3", "weighted-sum", "frog-leap", "particle-swarm"]
+if typing.TYPE_CHECKING:
+    Algorithm = str
+else:
+    Algorithm = Literal[tuple(ALGORITHMS)]
 
 
 class Optimize(Table):

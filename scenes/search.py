@@ -228,6 +228,12 @@ def _record(
         warnings.append(
             f'Model "{scorer.method.name}" sees each PV surface alone: the search knew nothing of the others.'
         )
+    if "cost" not in study.data and any(
+        "cost" in name or "payback" in name for name in scorer.named if "absorber." not in name
+    ):
+        warnings.append("The search used sunform's placeholder prices. Give your own in a [cost] table.")
+    if plan.weights and "weighted-sum" not in (plan.algorithm, plan.compare):
+        warnings.append('[optimize] weights is ignored: only algorithm = "weighted-sum" reads it.')
     failures = pd.DataFrame([outcome.failures for outcome in outcomes.values()]).sum()
     if len(failures):
         warnings.append(

@@ -17,8 +17,7 @@ from sunform.scenes.record import FORMAT, Record, json_ready, nested
 from sunform.scenes.run import Run, SurfaceRun
 from sunform.scenes.study import Study
 from sunform.scenes.tables import cell_hours, tables_of
-
-_DARK = 0.005  # a face with less than this share of an open plane's light is buried
+from sunform.scenes.warnings import warnings_of
 
 
 def start_run(study: Study, inputs: Inputs | None = None) -> Run:
@@ -61,7 +60,7 @@ def record_of(run: Run, command: str, start: float) -> Record:
             "command": command,
             "study": run.study.name,
             "model": run.method.name,
-            "warnings": _warnings(run),
+            "warnings": warnings_of(run),
             "weather": run.climate.weather.summary() if traced else None,
             "ground": {"point": run.layout.ground.point, "normal": run.layout.ground.normal} if run.surfaces else None,
             "surfaces": {own.surface.name: _surface_summary(own) for own in run.surfaces},
@@ -96,46 +95,3 @@ def _surface_summary(own: SurfaceRun) -> dict[str, Any]:
         **nested(scope.available()),
         "flat": {"baseline": baseline, **nested(scope.flat.available())},
     }
-
-
-def _warnings(run: Run) -> list[str]:
-    if not run.surfaces:
-        return []
-    settings, layout, found = run.settings, run.layout, list(run.layout.warnings)
-    if run.method.model == "hay1979":
-        found.append(
-            'sky = "hay1979" ignores all shading, a tile\'s own included, and so overstates curved surfaces; it also '
-            "gives east and west walls no beam. It has no hours, and so no electricity. Check on a weather year."
-        )
-    else:
-        found = [
-            *run.climate.weather.warnings,
-            *found,
-            *(text for own in run.surfaces for text in own.hours.warnings),
-        ]
-        if settings.site.sunshine_hours:
-            found.append('[site] sunshine_hours is ignored: only sky = "hay1979" reads it.')
-    if settings.poses and (
-        len(layout.surfaces) > 1 or any(s.placement.rows * s.placement.columns > 1 for s in layout.pv)
-    ):
-        found.append(
-            "The pose figures are of one unit alone over open ground: other rows and surfaces do not shade it."
-        )
-    if settings.trace.bounces == 0 and any(surface.keys.role == "mirror" for surface in layout.surfaces):
-        found.append("With [trace] bounces = 0 the mirrors reflect nothing. Set it to 1 or more.")
-    for own in run.surfaces:
-        keys, front = own.surface.keys, own.light.sides[0]
-        found += own.light.warnings
-        if keys.coverage and abs(own.cell_area / own.footprint / keys.coverage - 1) > 0.05:
-            remedy = "It has no more area than that." if own.kept.all() else "More cells would come closer."
-            found.append(
-                f'Surface "{keys.name}" has whole cells on {own.cell_area / own.footprint:.3g} m² per m² of footprint, '
-                f"not the coverage of {keys.coverage:g}. {remedy}"
-            )
-        buried = own.weight @ (front.incident < _DARK * front.unshaded) / own.cell_area
-        if buried > 0.01:
-            found.append(
-                f'{buried:.0%} of the cells of surface "{keys.name}" get almost no light. They may lie inside or '
-                "against other geometry, or face the wrong way."
-            )
-    return list(dict.fromkeys(found))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import trimesh
 
-from sunform.raytrace import EFFORTS, Body, Daylight, Ground, Material, Receivers, Scene, Target, distances, trace_year
+from sunform.raytrace import EFFORTS, Body, Daylight, Ground, Material, Receivers, Scene, Target, cast, trace_year
 from sunform.raytrace.specular import ARRIVING, ESCAPED
 
 
@@ -123,7 +123,7 @@ def test_no_ray_leaks_through_a_shared_edge(seed):
     aims = (ends[:, 0] * along + ends[:, 1] * (1 - along)).reshape(-1, 3)
     starts = random.uniform(-0.2, 0.2, aims.shape)
     scene = Scene([Body(vertices, np.array(ball.faces))], None)
-    assert np.isfinite(distances(scene, starts, aims - starts)).all()
+    assert cast(scene, starts, aims - starts)[0].min() >= 0
 
 
 @pytest.mark.parametrize("repeat", [[3, 3], "infinite"])
@@ -136,4 +136,4 @@ def test_no_ray_leaks_between_tiles(run_of, repeat):
     assert len(ends) >= 80
     seam = ends[:, 0] + random.uniform(0, 1, (200, len(ends), 1)) * (ends[:, 1] - ends[:, 0])
     down = random.normal([0, 0, -1], 0.05, seam.shape)
-    assert np.isfinite(distances(scene, (seam - 3 * down).reshape(-1, 3), down.reshape(-1, 3))).all()
+    assert cast(scene, (seam - 3 * down).reshape(-1, 3), down.reshape(-1, 3))[0].min() >= 0

@@ -133,3 +133,10 @@ def test_hays_model_gives_the_thesis_flat_figures(run_of):
     assert 3.6 * run_of({"kind": "panel", "tilt": 30}, site={**site, "north": 40}).metric(
         "front_kwh_m2"
     ) == pytest.approx(8643.40, rel=1e-4)
+
+
+def test_faces_drawn_twice_are_warned_of(study_tables, obj_file):
+    roof = [[0, 0, 3], [4, 0, 3], [4, 4, 3], [0, 4, 3]]
+    patch = [[1, 1, 3.0002], [3, 1, 3.0002], [3, 3, 3.0002], [1, 3, 3.0002]]
+    model = obj_file(roof + patch, [[0, 1, 2, 3], [4, 5, 6, 7]], max_edge=0.2)
+    assert any("About 20%" in warning for warning in sunform.simulate(study_tables(model)).warnings)

@@ -1,0 +1,74 @@
+"""What a user should know before trusting a run's numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sunform.scenes.checks import doubled_share
+from sunform.scenes.kinds import AnySurface
+from sunform.scenes.run import Run, SurfaceRun
+
+_DARK = 0.005  # a face with less than this share of an open plane's light is buried
+_WORTH_SAYING = 0.01  # of a surface's area
+
+
+def warnings_of(run: Run) -> list[str]:
+    if not run.surfaces:
+        return []
+    settings, layout, found = run.settings, run.layout, list(run.layout.warnings)
+    if run.method.model == "hay1979":
+        found.append(
+            'sky = "hay1979" ignores all shading, a tile\'s own included, and so overstates curved surfaces; it also '
+            "gives east and west walls no beam. It has no hours, and so no electricity. Check on a weather year."
+        )
+    else:
+        found = [
+            *run.climate.weather.warnings,
+            *found,
+            *(text for own in run.surfaces for text in own.hours.warnings),
+        ]
+        if settings.site.sunshine_hours:
+            found.append('[site] sunshine_hours is ignored: only sky = "hay1979" reads it.')
+    if settings.poses and (
+        len(layout.surfaces) > 1 or any(s.placement.rows * s.placement.columns > 1 for s in layout.pv)
+    ):
+        found.append(
+            "The pose figures are of one unit alone over open ground: other rows and surfaces do not shade it."
+        )
+    if settings.trace.bounces == 0 and any(surface.keys.role == "mirror" for surface in layout.surfaces):
+        found.append("With [trace] bounces = 0 the mirrors reflect nothing. Set it to 1 or more.")
+    found += [warning for surface in layout.surfaces for warning in _unused_keys(surface.keys)]
+    found += [warning for own in run.surfaces for warning in _of_surface(own)]
+    return list(dict.fromkeys(found))
+
+
+def _unused_keys(keys: AnySurface) -> Iterator[str]:
+    if keys.tracking != "fixed" and keys.tilt:
+        yield f'Surface "{keys.name}" tracks the sun, so its tilt is ignored. max_angle limits its movement.'
+    if keys.role == "mirror" and keys.reflectance:
+        yield (
+            f'Mirror "{keys.name}" reflects by reflectivity = {keys.reflectivity:g}. Its reflectance counts only on '
+            "its back."
+        )
+
+
+def _of_surface(own: SurfaceRun) -> Iterator[str]:
+    keys, front = own.surface.keys, own.light.sides[0]
+    yield from own.light.warnings
+    if keys.coverage and abs(own.cell_area / own.footprint / keys.coverage - 1) > 0.05:
+        remedy = "It has no more area than that." if own.kept.all() else "More cells would come closer."
+        yield (
+            f'Surface "{keys.name}" has whole cells on {own.cell_area / own.footprint:.3g} m² per m² of footprint, '
+            f"not the coverage of {keys.coverage:g}. {remedy}"
+        )
+    buried = own.weight @ (front.incident < _DARK * front.unshaded) / own.cell_area
+    if buried > _WORTH_SAYING:
+        yield (
+            f'{buried:.0%} of the cells of surface "{keys.name}" get almost no light. They may lie inside or '
+            "against other geometry, or face the wrong way."
+        )
+    if own.surface.shape is None and (doubled := doubled_share(own.surface)) > _WORTH_SAYING:
+        yield (
+            f'About {doubled:.0%} of surface "{keys.name}" lies on other faces of it, so that area and its energy '
+            "count twice. Remove the doubled faces in CAD, or select fewer layers."
+        )

@@ -55,8 +55,8 @@ def _landscape(own: pd.DataFrame, flat: pd.DataFrame, span: str, file: str) -> C
         _azimuth_axis(azimuth),
         Axis("Tilt", "°"),
         series,
-        f"Light {span}, alone over open ground at each tilt and azimuth. The coloured sheet is this surface, "
-        "and the net a flat plane.",
+        f"Light on each m² of cells {span}, alone over open ground at each tilt and azimuth. "
+        "The coloured sheet is this surface, and the net a flat plane.",
         z=Axis("Light", _LIGHT.unit, ends),
         scale=Axis(_LIGHT.label, _LIGHT.unit, ends),
         height=460,
@@ -70,7 +70,7 @@ def _gain(own: pd.DataFrame, flat: pd.DataFrame) -> Chart:
     return Chart(
         "Gain over flat in each pose",
         _azimuth_axis(own.columns.to_numpy()),
-        Axis("Tilt", "°"),
+        Axis("Tilt", "°", ticks={float(tilt): number(tilt) for tilt in own.index[:: len(own) // 7 + 1]}),
         [Series("grid", "", own.columns, own.index, shade=gain)],
         "In red poses the cells get more light than a flat plane's, and in blue ones less.",
         scale=Axis("Against flat", "%", either_side(gain, 1.0)),

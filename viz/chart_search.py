@@ -118,15 +118,17 @@ def _front(record: Record, across: str, up: str, third: str | None) -> Chart:
     front = points(f"By {search['model']}" if is_retraced else "Designs", "", BLUE)
     series = [front]
     if is_retraced:
-        series.append(replace(points("By the ray tracer", "traced.", ORANGE), marker="cross", size=6))
+        series.append(replace(points("By the ray tracer", "traced.", ORANGE), marker="cross", size=9))
     caption = "No design here is beaten on every count by another that the search found."
     flat = [flat_value(record, name) for name in (across, up)]
     if flat[0] is not None and flat[1] is not None:
         x, y = [flat[0] * measures[across].factor], [flat[1] * measures[up].factor]
-        series.append(Series("points", "Flat", x, y, style.PAPER, marker="diamond", size=12))
+        series.append(Series("points", "Flat", x, y, style.PAPER, marker="diamond", size=17))
         caption += " The flat surface has as many cells as the suggested design" + (
             ", and is traced." if is_retraced else "."
         )
+    elif differs_from_flat(record):
+        caption += " The flat surface has no finite figure here."
     at = np.flatnonzero(designs["design"] == search["chosen"])
     x, y, notes = front.x.iloc[at], front.y.iloc[at], [front.notes[at[0]]]
     series.append(

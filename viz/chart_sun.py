@@ -39,6 +39,8 @@ def sun_chart(record: Record) -> Chart:
         "there, that no shadow takes from the cells: neither their own, nor other rows', nor the surroundings'. "
         "Neighbouring places share their shadows, which softens the edges."
     )
+    if lit.empty:
+        caption = "No direct sun falls on the front of the cells themselves, so no shadows on them are shown."
     return Chart(
         "The sun's path, and what blocks it",
         compass_axis("Sun's azimuth", centre),

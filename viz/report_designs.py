@@ -75,6 +75,7 @@ def design_browser(record: Record, shown_as: Path) -> tuple[Widget, list[str]]:
         what = (
             "The light is a rough trace, on one scale for all designs." if is_lit else "Its plan lies under it in grey."
         )
+        what += " The surroundings are not drawn." * (len(shapes[0]) < len(record.figures))
         caption = f"Drag to turn it. {what} {caption}"
     return Widget("designs", data, caption), warnings
 

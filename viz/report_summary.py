@@ -94,10 +94,10 @@ def _comparisons(record: Record) -> list[Card]:
         found.append(Card("Concentration", number(total["concentration"], 3), "suns", "From the mirrors, as a mean"))
     elif "unshaded_overstatement" in total:
         change = percent(1 / (1 + total["unshaded_overstatement"]) - 1)
-        found.append(Card("Against an open plane", change, "light", "On the front, from shading and reflection"))
+        found.append(Card("Shade", change, "light", "On the front, against an open plane. Reflections count."))
     if "poses" in total:
-        note = f"{total['poses']['stability']:.0%} of the poses are stable (flat: {flat['poses']['stability']:.0%})"
-        found.append(Card("Over all poses, against flat", percent(total["poses"]["gain"] - 1), "light", note))
+        note = f"Against flat. Stable poses: {total['poses']['stability']:.0%}; flat {flat['poses']['stability']:.0%}"
+        found.append(Card("Over all poses", percent(total["poses"]["gain"] - 1), "light", note))
     return found
 
 

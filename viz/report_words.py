@@ -52,7 +52,7 @@ _LABELS = {
     "poses.k": "Stability coefficient",
     "cpvt.electrical_efficiency": "Electrical efficiency",
     "cpvt.thermal_efficiency": "Thermal efficiency",
-    "absorber.cost_per_m2": "Cost of the absorber's metal",
+    "absorber.cost_per_m2": "Cost of the metal",
     "absorber.efficiency_factor": "Efficiency factor F′",
     "absorber.heat_removal_factor": "Heat removal factor",
     "absorber.metal_kg_m2": "Metal in the absorber",

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sunform.raytrace import Body, Ground, Scene, distances
+from sunform.raytrace import Body, Ground, Scene, cast
 from sunform.scenes.errors import blaming
 from sunform.scenes.figure import Figure
 from sunform.scenes.inputs import Inputs
@@ -95,7 +95,7 @@ class Shadows:
         if len(facing):
             size = np.abs(points[facing] - self._scene.assembly.origin).max()
             starts = points[facing] + normals[facing] * _LIFT * size
-            share[facing] *= np.isinf(distances(self._scene, starts, np.broadcast_to(sun, starts.shape)))
+            share[facing] *= cast(self._scene, starts, np.broadcast_to(sun, starts.shape))[0] < 0
         return share
 
 

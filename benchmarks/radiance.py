@@ -16,7 +16,7 @@ import trimesh
 from sunform.raytrace import Daylight, core_count
 from sunform.raytrace.sources import spiral
 
-_PATCHES = ["-e", "MF:2", "-f", "reinhartb.cal"]  # 577 sky patches and the ground
+_PATCHES = ["-f", "reinhartb.cal", "-e", "MF=4"]  # 2,305 sky patches: with 577 the error stays at 1.4%
 _SKY_GRID = 45, 180  # altitudes and azimuths of the cumulative sky, 2° apart
 _DOME = "{} glow sky\n0\n0\n4 {light} {light} {light} 0\nsky source dome\n0\n0\n4 0 0 1 180\n"
 
@@ -38,10 +38,10 @@ class Setting:
 def ladders() -> Iterator[list[Setting]]:
     """Families of settings, each from cheap to dear."""
     steps = [(128, 256), (256, 256), (128, 512), (256, 512), (256, 768), (256, 1024), (512, 1024), (512, 2048)]
-    for threshold, cache in ((0.1, 0), (0.02, 0), (0, 0), (0.02, 0.1)):
+    for threshold, cache in ((0, 0.1), (0, 0.2), (0, 0.3), (0, 0.05), (0.02, 0.1), (0, 0)):
         yield [Setting("suns", divisions, suns, threshold, cache) for suns, divisions in steps]
     for method, cache in (("glow", 0), ("matrix", 0)):
-        yield [Setting(method, divisions, cache=cache) for divisions in (2048, 4096, 8192, 12288, 16384, 32768)]
+        yield [Setting(method, divisions, cache=cache) for divisions in (4096, 8192, 12288, 24576)]
 
 
 def _run(program: str, *arguments: object, data: bytes = b"", patience: float | None = None) -> bytes:

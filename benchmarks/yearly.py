@@ -22,7 +22,7 @@ from sunform.scenes.simulate import start_run
 from sunform.scenes.sources import open_study
 
 TARGET = 0.01
-_LONGEST_RUN = 600  # seconds: dearer settings of Radiance are not tried
+_LONGEST_RUN = 400  # seconds: dearer settings of Radiance are not tried
 REFLECTING = {"context.reflectance": 0.4, "site.albedo": 0.2, "trace.bounces": 3}
 _INPUTS = Inputs()
 
@@ -31,7 +31,7 @@ def ours(changes: dict[str, Any], repeats: int = 5) -> tuple[float, np.ndarray]:
     """From triangles in memory to each one's light, with Embree's tree built anew every time."""
     study = open_study(DISTRICT / "study.toml", changes={"pv.glass": "none"} | changes)
     start_run(study, _INPUTS).climate  # noqa: B018
-    return timed(lambda: start_run(study, _INPUTS).surfaces[0].light.sides[0].incident, repeats)
+    return timed(lambda: start_run(study, _INPUTS).light["pv"].sides[0].incident, repeats)
 
 
 def plain(pv: trimesh.Trimesh, context: trimesh.Trimesh, daylight: Daylight, scale: int = 1) -> np.ndarray:
@@ -117,6 +117,6 @@ def cores() -> None:
     lines = []
     for name, changes in (("no reflection", {}), ("3 bounces", REFLECTING)):
         ours(changes, repeats=1)
-        one, two = (ours(changes | {"trace.threads": threads})[0] for threads in (1, 2))
+        one, two = (ours(changes | {"trace.threads": threads}, 9)[0] for threads in (1, 2))
         lines.append((name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"))
     print_table("Two cores against one", ("district", "one, s", "two, s", "ratio"), lines)

@@ -1,6 +1,6 @@
 """Embree: visibility, reflection, and the light on every triangle."""
 
-from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
+from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, split_points, sum_by
 from sunform.raytrace.compiled import loading_time
 from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.direct import ratio
@@ -33,6 +33,7 @@ __all__ = [
     "cast",
     "cluster_labels",
     "core_count",
+    "distinct_in_turn",
     "hourly_light",
     "in_order",
     "loading_time",

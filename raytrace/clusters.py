@@ -59,3 +59,9 @@ def sum_by(labels: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     sums = np.zeros((count, values.shape[1]), values.dtype)
     sums[present] = np.add.reduceat(values[order], starts, axis=0)
     return sums
+
+
+def distinct_in_turn(normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(n, 3) normals less those that repeat the one before, as a flat quad's second does; and each one's index."""
+    is_new = np.append(True, np.abs(np.diff(normals, axis=0)).max(axis=1, initial=0) > 1e-6)
+    return normals[is_new], np.cumsum(is_new) - 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -77,7 +78,8 @@ def trace_poses(
 ) -> tuple[np.ndarray, np.ndarray]:
     """(cells, poses) kWh/m² as traced, and with shading ignored. The scene has no ground."""
     bins = min(8 * effort.least_bins, 2048)  # they cover the whole sphere, and sun and sky together
-    patches = receivers.patches(effort, bins)
+    # Their errors partly cancel in a mean over the poses, which so needs fewer rays than one pose does.
+    patches = receivers.patches(replace(effort, rays=effort.rays * 3 // 4), bins)
     floor = DARK_SHARE * skies.horizontal * skies.source.weights.shape[1]  # the kernels see the sum over all poses
     direct = trace_direct(scene, receivers, patches, [(skies.source, bins, 1.0)], effort, floor)
     light = receivers.cell_means(direct.light[0])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
+from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, split_points, sum_by
 
 _DOME_POINTS = 8192
 _LAMPS = 4096
@@ -59,9 +59,9 @@ class Source:
         if among * len(self.energy) <= _EXACT_PRODUCTS:
             return np.maximum(normals @ self.directions.T, 0) @ self.weights
         mean, vectors = self._merged
-        normals = normals.astype(np.float32)
-        sums = (normals @ mean.T > 0).astype(np.float32) @ vectors
-        return np.einsum("mk,mkc->mc", normals, sums.reshape(len(normals), 3, -1))
+        distinct, which = distinct_in_turn(normals.astype(np.float32))
+        sums = (distinct @ mean.T > 0).astype(np.float32) @ vectors
+        return np.einsum("mk,mkc->mc", distinct, sums.reshape(len(distinct), 3, -1))[which]
 
     @functools.cached_property
     def _merged(self) -> tuple[np.ndarray, np.ndarray]:

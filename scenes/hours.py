@@ -84,6 +84,9 @@ def surface_hours(
 
     def work(groups: np.ndarray) -> tuple[np.ndarray, list[ModulePower]]:
         sides, weight = hourly(groups, rows[lit], hours[lit]), area[groups].ravel() / area.sum()
+        if np.ndim(surface.stretch):
+            stretch = np.tile(surface.stretch, len(groups))[:, None]
+            sides = [Hourly(*(part / stretch for part in vars(side).values())) for side in sides]
         front, rear = sides[0], sides[1].incident if len(sides) > 1 else 0 * sides[0].beam
         parts = (
             front.beam,

@@ -37,8 +37,10 @@ class Layout:
         return [surface for surface in self.surfaces if surface.keys.role == "pv"]
 
 
-def build_layout(study: Study, inputs: Inputs, quality: Quality, *, whole_panels: bool = False) -> Layout:
-    """With `whole_panels`, a flat panel whose cells do not matter is two triangles."""
+def build_layout(
+    study: Study, inputs: Inputs, quality: Quality, *, quick: bool = False, whole_panels: bool = False
+) -> Layout:
+    """`quick` is for a search. With `whole_panels`, a flat panel whose cells do not matter is two triangles."""
     settings, latitude = study.settings, inputs.latitude(study)
     ground = _ground(study, inputs, latitude)
     built: list[Surface] = []
@@ -57,6 +59,10 @@ def build_layout(study: Study, inputs: Inputs, quality: Quality, *, whole_panels
                 (keys, ground, settings.site.north),
                 lambda keys=keys: _build(keys, study, inputs, ground, quality),  # type: ignore[misc]
             )
+    if quick:
+        built = [
+            s.measured_finely() if s.keys.role == "pv" and s.keys.kind in ("tile", "free-tile") else s for s in built
+        ]
     _check_counts(built)
     if len(built) > 1 and (endless := [surface.name for surface in built if surface.endless]):
         raise InputError(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunform.analytic import hay1979_annual
-from sunform.raytrace import Receivers, Scene, TurnedSkies, sum_by, trace_poses
+from sunform.raytrace import Receivers, Scene, TurnedSkies, distinct_in_turn, sum_by, trace_poses
 from sunform.scenes.coverage import best_cells, cladding_differs
 from sunform.scenes.defaults import pose_values
 from sunform.scenes.errors import InputError
@@ -49,9 +49,12 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
     normal = surface.mean_normal if surface.keys.drawn else np.array([0.0, 0.0, 1.0])
     if method.model == "hay1979":
         rotations, group = rotation(tilt, azimuth), np.zeros(unit.modules, int)
-        normals = np.vstack([surface.area_vectors / surface.face_area[:, None], normal]) @ rotations.swapaxes(1, 2)
+        normals, which = distinct_in_turn(np.vstack([surface.area_vectors / surface.face_area[:, None], normal]))
+        normals = normals @ rotations.swapaxes(1, 2)
         latitude = inputs.latitude(study)
-        yearly = hay1979_annual(normals, latitude=latitude, albedo=site.albedo, sunshine_hours=site.sunshine_hours).T
+        yearly = hay1979_annual(normals, latitude=latitude, albedo=site.albedo, sunshine_hours=site.sunshine_hours).T[
+            which
+        ]
         sums = sum_by(surface.cell, yearly[:-1] * surface.face_area[:, None], len(surface.grid))
         light = unshaded = (sums / surface.cell_area[:, None])[None]
         flat, kept = yearly[-1], best_cells(surface, light.mean(axis=2))
@@ -73,7 +76,7 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
                 shadows=shadows,
             )
             found = trace_poses(scene, Receivers(scene, targets_of(unit, 0, group)), skies, method.effort)
-            return np.reshape(found, (2, -1, len(surface.grid), len(tilt)))
+            return np.reshape(found, (2, -1, len(surface.grid), len(tilt))) / np.reshape(surface.stretch, (-1, 1))
 
         light, unshaded = trace(None)
         flat, kept = skies.on_plane(normal), best_cells(surface, light.mean(axis=2))

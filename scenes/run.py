@@ -59,8 +59,9 @@ class Run:
 
     @lazy
     def layout(self) -> Layout:
-        whole_panels = self.method.quick and not self.method.electrical
-        return self._layout or build_layout(self.study, self.inputs, self.method.quality, whole_panels=whole_panels)
+        quick, quality = self.method.quick, self.method.quality
+        whole_panels = quick and not self.method.electrical
+        return self._layout or build_layout(self.study, self.inputs, quality, quick=quick, whole_panels=whole_panels)
 
     @property
     def climate(self) -> Climate:
@@ -202,7 +203,7 @@ class SurfaceRun:
     def _own_cell_area(self) -> float:
         surface = self.surface
         if surface.keys.coverage is None:
-            return float(surface.face_area.sum() * surface.modules)
+            return float(surface.cell_area.sum() * surface.modules)
         return float(self.kept.sum(axis=0) @ surface.cell_area)
 
     @property
@@ -211,7 +212,7 @@ class SurfaceRun:
 
     @property
     def area(self) -> float:
-        return self._holding_cells(float(self.surface.face_area.sum()) * self.surface.modules)
+        return self._holding_cells(float(self.surface.cell_area.sum()) * self.surface.modules)
 
     @property
     def footprint(self) -> float:

@@ -26,6 +26,9 @@ class Surface:
     mesh: Mesh | None = None
     mover: AnySurface | None = None  # the keys of the tracker that it rides on, its own or its mirror's
     warnings: tuple[str, ...] = ()
+    # (cells,) their area on a finer mesh over their area on this one. A coarse mesh catches the right light
+    # on too little area, so a search divides by the finer one.
+    stretch: np.ndarray | float = 1.0
 
     @property
     def name(self) -> str:
@@ -88,7 +91,13 @@ class Surface:
 
     @functools.cached_property
     def cell_area(self) -> np.ndarray:
-        return np.bincount(self.cell, self.face_area)
+        return np.bincount(self.cell, self.face_area) * self.stretch
+
+    def measured_finely(self) -> Surface:
+        assert self.shape is not None and self.mesh is not None
+        mesh = tessellate(self.shape, self.mesh.cells, "fine")
+        fine = replace(self, vertices=mesh.vertices, faces=mesh.faces).face_area
+        return replace(self, stretch=np.bincount(mesh.cell, fine) / np.bincount(self.mesh.cell, self.face_area))
 
     def groups(self, pooled: bool) -> np.ndarray:
         """(modules,) numbers from 0 that are equal for modules which share one result."""
@@ -148,11 +157,13 @@ class Surface:
         if self.mesh and self.shape and hasattr(keys, "width"):
             shape = panel(self.shape.width, self.shape.length)
             mesh = tessellate(shape, self.mesh.cells, "draft")
-            return replace(self, keys=keys, vertices=mesh.vertices, faces=mesh.faces, shape=shape, mesh=mesh)
+            return replace(
+                self, keys=keys, vertices=mesh.vertices, faces=mesh.faces, shape=shape, mesh=mesh, stretch=1.0
+            )
         shape = panel(self.footprint**0.5, self.footprint**0.5)
         mesh = tessellate(shape, (1, 1), "draft")
         vertices = mesh.vertices @ _axes(self.mean_normal) + self.vertices.mean(axis=0)
-        return replace(self, keys=keys, vertices=vertices, faces=mesh.faces, shape=shape, mesh=mesh)
+        return replace(self, keys=keys, vertices=vertices, faces=mesh.faces, shape=shape, mesh=mesh, stretch=1.0)
 
 
 def _axes(normal: np.ndarray) -> np.ndarray:

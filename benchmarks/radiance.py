@@ -26,22 +26,26 @@ class Setting:
     method: str  # "suns": clustered sources and an even sky; "glow": one cumulative sky; "matrix": rcontrib
     divisions: int
     suns: int = 0
-    threshold: float = 0.0  # -dt: weak sources are not all tested
     cache: float = 0.0  # -aa
+    resolution: int = 4096  # -ar: of the cache, over the scene
+    depth: int = 1  # -ab: the sky is found by ambient rays, so seeing it takes one bounce of its own
 
     def __str__(self) -> str:
-        options = f"-ad {self.divisions} -aa {self.cache:g}" + (f" -dt {self.threshold:g}" if self.suns else "")
+        options = f"-ab {self.depth} -ad {self.divisions} -aa {self.cache:g}" + f" -ar {self.resolution}" * bool(
+            self.cache
+        )
         names = {"suns": f"rtrace, {self.suns} clustered suns", "glow": "rtrace, cumulative sky", "matrix": "rcontrib"}
         return f"{names[self.method]}, `{options}`"
 
 
-def ladders() -> Iterator[list[Setting]]:
-    """Families of settings, each from cheap to dear."""
-    steps = [(128, 256), (256, 256), (128, 512), (256, 512), (256, 768), (256, 1024), (512, 1024), (512, 2048)]
-    for threshold, cache in ((0, 0.1), (0, 0.2), (0, 0.3), (0, 0.05), (0.02, 0.1), (0, 0)):
-        yield [Setting("suns", divisions, suns, threshold, cache) for suns, divisions in steps]
-    for method, cache in (("glow", 0), ("matrix", 0)):
-        yield [Setting(method, divisions, cache=cache) for divisions in (4096, 8192, 12288, 24576)]
+def ladders(reflecting: bool) -> Iterator[list[Setting]]:
+    """Families of settings, each from cheap to dear. Any will do that reaches the error, fewer bounces too."""
+    steps = [(128, 256), (256, 384), (256, 512), (256, 768), (256, 1024), (512, 2048)]
+    for depth in (2, 3) if reflecting else (1,):
+        for cache, resolution in ((0.1, 512), (0.1, 2048), (0.2, 2048), (0, 0)):
+            yield [Setting("suns", divisions, suns, cache, resolution, depth) for suns, divisions in steps]
+    for method in ("glow", "matrix"):
+        yield [Setting(method, divisions, depth=3 if reflecting else 1) for divisions in (8192, 12288, 24576)]
 
 
 def _run(program: str, *arguments: object, data: bytes = b"", patience: float | None = None) -> bytes:
@@ -58,7 +62,7 @@ def _run(program: str, *arguments: object, data: bytes = b"", patience: float | 
 
 
 class Radiance:
-    """Geometry and sky are compiled outside any timing. Light is in kWh/m²."""
+    """Light is in kWh/m²."""
 
     def __init__(
         self,
@@ -67,9 +71,8 @@ class Radiance:
         context: trimesh.Trimesh,
         daylight: Daylight,
         walls: float,
-        bounces: int,
     ) -> None:
-        self.folder, self.daylight, self.bounces = folder, daylight, bounces
+        self.folder, self.daylight = folder, daylight
         self.sensors = np.hstack([pv.triangles_center + 1e-4 * pv.face_normals, pv.face_normals])
         self.diffuse = daylight.glows(False)[0].size / np.pi
         greys = {"pv": 0, "walls": walls, "ground": daylight.albedo}
@@ -89,8 +92,7 @@ class Radiance:
     def trace(self, setting: Setting, which: np.ndarray, patience: float | None = None) -> np.ndarray:
         """The light on some triangles, under the sky last set. Past `patience` seconds, TimeoutExpired."""
         tree = self.folder / "lit.oct"
-        # The sky is found by ambient rays, so seeing it takes one bounce more than the reflections.
-        options = ["-h", "-I+", "-w", "-n", core_count(), "-ab", self.bounces + 1, "-ad", setting.divisions, "-lr", -12]
+        options = ["-h", "-I+", "-w", "-n", core_count(), "-ab", setting.depth, "-ad", setting.divisions, "-lr", -12]
         options += ["-lw", 0.5 / setting.divisions]
         sensors = self.sensors[which].astype(np.float32).tobytes()
         if setting.method == "matrix":
@@ -99,7 +101,8 @@ class Radiance:
                 _run("rcontrib", *options, "-fff", *bins, tree, data=sensors, patience=patience), np.float32
             )
             return matrix.reshape(len(which), -1, 3)[..., 1] @ self._patch_radiance()
-        options += ["-aa", setting.cache, "-ar", 4096, "-as", 0, "-dt", setting.threshold, "-dc", 0.75, "-dj", 0, "-u-"]
+        # Every sun is tested: with -dt 0.02 the error stays above the target.
+        options += ["-aa", setting.cache, "-ar", setting.resolution, "-as", 0, "-dt", 0, "-dc", 0.75, "-dj", 0, "-u-"]
         if setting.cache:
             (self.folder / "shared.amb").unlink(missing_ok=True)
             options += ["-af", self.folder / "shared.amb"]

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import subprocess
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +24,7 @@ from sunform.scenes.simulate import start_run
 from sunform.scenes.sources import open_study
 
 TARGET = 0.01
-_LONGEST_RUN = 400  # seconds: dearer settings of Radiance are not tried
+_LONGEST_TRIED, _LONGEST_RUN = 900, 120  # seconds for all triangles, as projected from a sample
 REFLECTING = {"context.reflectance": 0.4, "site.albedo": 0.2, "trace.bounces": 3}
 _INPUTS = Inputs()
 
@@ -70,27 +72,35 @@ def _trial(
     return error, start_up + (seconds - start_up) / share
 
 
-def _best_radiance(engine: Radiance, pv: trimesh.Trimesh, reference: np.ndarray) -> list[tuple[str, float, float]]:
-    """The quickest setting of each method that reaches the target on a sample. The winner runs on all triangles."""
-    scattered = np.random.default_rng(0).choice(len(reference), 400, replace=False)
+def _best_radiance(
+    build: Callable[[], Radiance], pv: trimesh.Trimesh, reference: np.ndarray, reflecting: bool
+) -> list[tuple[str, float, float]]:
+    """The quickest setting of each method that reaches the target on a sample, then run on all triangles."""
+    building, engine = timed(build)
+    scattered = np.random.default_rng(0).choice(len(reference), 200, replace=False)
     # An ambient cache pays off only among neighbours, so its trials take whole blocks.
     blocks = np.flatnonzero(cluster_labels(*split_points(pv.triangles_center, pv.area_faces, levels=8)) % 32 == 5)
     best: dict[str, tuple[float, float, Setting]] = {}
-    for ladder in ladders():
+    for ladder in ladders(reflecting):
         for setting in ladder:
-            limit = best[setting.method][0] if setting.method in best else _LONGEST_RUN
+            method = "cached" if setting.cache else setting.method
+            limit = best[method][0] if method in best else _LONGEST_TRIED
             error, seconds = _trial(engine, setting, blocks if setting.cache else scattered, reference, limit)
             print(f"  {setting}: {error:.2%}, about {seconds:.0f} s", flush=True)
-            if seconds > limit:
+            if seconds > limit or error > 3 * TARGET:
                 break
             if error <= TARGET:
-                best[setting.method] = seconds, error, setting
+                best[method] = seconds, error, setting
                 break
-    (_, _, winner), *others = sorted(best.values(), key=lambda trial: trial[0])
-    engine.set_sky(winner)
-    seconds, light = timed(lambda: engine.trace(winner, np.arange(len(reference))))
-    projected = [(f"Radiance: {setting} (from the sample)", taken, error) for taken, error, setting in others]
-    return [(f"Radiance: {winner}", seconds, rms_error(light, reference)), *projected]
+    lines = []
+    for seconds, error, setting in sorted(best.values(), key=lambda trial: trial[0]):
+        if seconds > _LONGEST_RUN:
+            lines.append((f"Radiance: {setting} (from the sample)", building + seconds, error))
+            continue
+        engine.set_sky(setting)
+        seconds, light = timed(partial(engine.trace, setting, np.arange(len(reference))))
+        lines.append((f"Radiance: {setting}", building + seconds, rms_error(light, reference)))
+    return lines
 
 
 def against_peers(reflecting: bool) -> None:
@@ -104,8 +114,8 @@ def against_peers(reflecting: bool) -> None:
         taken, light = timed(lambda: plain(pv, context, daylight, scale), 3)  # noqa: B023
         lines.append((f"plain embreex, {430 * scale} directions", taken, rms_error(light, reference)))
     with tempfile.TemporaryDirectory() as folder:
-        walls, bounces = changes.get("context.reflectance", 0), int(changes.get("trace.bounces", 0))
-        lines += _best_radiance(Radiance(Path(folder), pv, context, daylight, walls, bounces), pv, reference)
+        build = partial(Radiance, Path(folder), pv, context, daylight, changes.get("context.reflectance", 0))
+        lines += _best_radiance(build, pv, reference, reflecting)
     print_table(
         "Reflecting walls and ground, 3 bounces" if reflecting else "No reflection",
         ("method", "seconds", "RMS error", "× sunform's time"),

@@ -13,8 +13,8 @@ from sunform.scenes.table import Table
 INTRODUCTION = """\
 # Reference
 
-Every key of a study file and every metric. [Studies](studies.md) shows how they work together. For completion and checks
-in an editor, start a study with the line `#:schema PATH/study.schema.json`, which names [this file](study.schema.json).
+Every key of a study file and every metric. [Studies](studies.md) shows how they work together. For completion and
+checks in an editor, start a study with `#:schema PATH/study.schema.json`, naming [this file](study.schema.json).
 This page and that file are written by `python docs/reference.py`.
 """
 _SHARED = (kinds.SurfaceKeys, kinds.ShapeKeys, kinds.RectangleKeys, kinds.TileKeys)
@@ -55,8 +55,8 @@ def page() -> str:
             for kind, keys in KINDS.items():
                 parts += [f'### `kind = "{kind}"`\n\n{keys.__doc__}\n', _keys(keys, keys.__mro__[1])]
     parts.append(
-        "## Metrics\n\nEach is in `summary.json` wherever it has a meaning, and can be an objective or a limit. Energies "
-        "are sums over\nthe weather's period, and for an endless cladding those of one tile.\n"
+        "## Metrics\n\nEach is in `summary.json` wherever it has a meaning, and can be an objective or a limit. "
+        "Energies are sums over\nthe weather's period, and for an endless cladding those of one tile.\n"
     )
     for title in dict.fromkeys(_NEEDS.values()):
         chosen = ((name, metric) for name, metric in METRICS.items() if _NEEDS[metric.need] == title)

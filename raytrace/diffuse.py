@@ -27,12 +27,13 @@ from sunform.raytrace.compiled import (
     uniform,
     variance_of_mean,
 )
-from sunform.raytrace.direct import Stop, start_on
+from sunform.raytrace.direct import Stop
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import glass_table, passes_glass
 from sunform.raytrace.rays import GROUND, NOTHING, blocked, first_hit
 from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
 from sunform.raytrace.scene import Scene, World
+from sunform.raytrace.scouts import start_on
 from sunform.raytrace.sources import Lamps
 from sunform.raytrace.threads import in_order
 
@@ -129,7 +130,7 @@ def _one_pass(
         while sender < count - 1 and mark >= patches.area[low + sender]:
             mark, sender = mark - patches.area[low + sender], sender + 1
         sine = np.sqrt(fraction(uniform(key, -3) + path / rules.paths))
-        direction = turned((nx[sender], ny[sender], nz[sender]), sine, uniform(key, -4) + path * GOLDEN)
+        direction = turned(row(patches.normal.T, low + sender), sine, uniform(key, -4) + path * GOLDEN)
         if rules.only_ground and dot(direction, world.space.ground_normal) >= 0:
             continue
         a, b = fraction(uniform(key, -5) + path * PLASTIC_U), fraction(uniform(key, -6) + path * PLASTIC_V)

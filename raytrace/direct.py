@@ -16,7 +16,6 @@ from sunform.raytrace.compiled import (
     PLASTIC_U,
     PLASTIC_V,
     ROOT_TWO,
-    Vector,
     fraction,
     helper,
     kernel,
@@ -27,9 +26,9 @@ from sunform.raytrace.compiled import (
 )
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import glass_table, passes_glass
-from sunform.raytrace.rays import barycentric, blocked, point_on
 from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
 from sunform.raytrace.scene import Scene, World
+from sunform.raytrace.scouts import MIXED, SCOUTS, SHADED, look
 from sunform.raytrace.sources import Source
 from sunform.raytrace.threads import in_order
 
@@ -38,6 +37,7 @@ _MOST_CONTRADICTION = 0.6
 # One pass shows its own error: neighbouring bins that differ lie on a shadow's edge. Their squared difference
 # is the variance for bins of twice the size, whose edges are blurred by √2 more.
 _PAIR_SHARE = 2**-0.5
+_ZERO = np.float32(0)
 _CHUNK_VALUES = 250_000  # receivers × bins held at once by a thread
 
 
@@ -79,86 +79,33 @@ class Direct:
 
 
 @helper
-def start_on(world: World, patches: Patches, place: int, copy: float, a: float, b: float) -> Vector:
-    """A point just above a receiver; `copy`, `a` and `b` lie in [0, 1)."""
-    face = patches.copies[patches.first_copy[place] + int(copy * patches.copy_count[place])]
-    normal = (patches.normal[0, place], patches.normal[1, place], patches.normal[2, place])
-    u, v = barycentric(a, b)
-    return point_on(world.triangles, face, u, v, normal)
-
-
-@helper
-def _pick(weights: np.ndarray, areas: np.ndarray, mark: float) -> int:
-    """The first index at which the running sum of weight × area passes `mark`."""
-    last = 0
-    for index in range(len(weights)):
-        if weights[index] > 0:
-            last = index
-            mark -= weights[index] * areas[index]
-            if mark < 0:
-                break
-    return last
-
-
-@helper
-def _look(
-    world: World,
-    patches: Patches,
-    low: int,
-    direction: Vector,
-    facing: float,
-    spot: tuple[float, float, float, float],
-    cosine: np.ndarray,
-    visible: np.ndarray,
-) -> bool:
-    """Fill in which receivers from `low` on see one direction. True if the audit contradicted the scouts.
-
-    In a patch of several, scouts at its corners go first. If they differ, every triangle sends a ray. If
-    they agree, one more ray from a random triangle, the audit, speaks for all: being no part of the decision,
-    it keeps the patch's mean unbiased even under shadows so thin that they slip between the scouts.
-    """
-    count = len(cosine)
-    scouts, (copy, a, b, auditor) = patches.scouts if count > 1 else 0, spot
-    clear = shaded = 0
-    for i in range(count):
-        audit = i == scouts and (clear == 0 or shaded == 0)
-        sender = _pick(cosine, patches.area[low : low + count], auditor * facing) if audit else i
-        if cosine[sender] > 0:
-            start = start_on(world, patches, low + sender, copy, fraction(a + 0.5 * audit), b)
-            free = not blocked(world.space, start, direction)
-            if audit:
-                for k in range(count):
-                    visible[k] = free
-                return (shaded if free else clear) > 0
-            visible[i] = free
-            clear, shaded = clear + free, shaded + (not free)
-    return False
-
-
-@helper
 def _one_pass(
-    world: World, patches: Patches, sky: _Sky, sums: _Sums, low: int, high: int, at: int, key: np.uint64
+    world: World, patches: Patches, sky: _Sky, sums: _Sums, patch: int, low: int, high: int, at: int, key: np.uint64
 ) -> tuple[float, float]:
     """Add a pass over receivers low..high, which the sums hold from `at`.
 
     Returns the light × area that audits contradicted, and the variance of the patch's light × area.
     """
     count, end = high - low, at + high - low
-    cosine, visible, last_light = sums.scratch[0, at:end], sums.scratch[1, at:end], sums.scratch[2, at:end]
-    last_visible, total, variance = sums.scratch[3, at:end], sums.scratch[4, at:end], sums.variance[0, at:end]
+    total, variance = sums.scratch[4, at:end], sums.variance[0, at:end]
     nx, ny, nz = patches.normal[0, low:high], patches.normal[1, low:high], patches.normal[2, low:high]
     area, glass = patches.area[low:high], patches.glass[low:high]
     shifts = uniform(key, -2), uniform(key, -3), uniform(key, -4), uniform(key, -5)
     contradicted = patch_variance = 0.0
     for source in range(len(sky.first_bin) - 1):
-        passed, paired = sums.passed[source, at:end], -1
+        passed, paired, last_state = sums.passed[source, at:end], -1, MIXED
         for bin_ in range(sky.first_bin[source], sky.first_bin[source + 1]):
+            second = (bin_ - sky.first_bin[source]) % 2  # the two bins of a pair have their own scratch lines
+            cosine, visible = sums.scratch[second, at:end], sums.scratch[2 + second, at:end]
             members = sky.first_member[bin_ + 1] - sky.first_member[bin_]
-            direction = row(sky.members, sky.first_member[bin_] + int(uniform(key, bin_) * members))
-            facing = 0.0
+            member = sky.first_member[bin_] + int(uniform(key, bin_) * members)
+            x, y, z = sky.members[member, 0], sky.members[member, 1], sky.members[member, 2]
+            facing, seen, faced = _ZERO, sums.seen[bin_, at:end], sums.faced[bin_, at:end]
             for i in range(count):
-                cosine[i] = max(nx[i] * direction[0] + ny[i] * direction[1] + nz[i] * direction[2], 0.0)
+                cosine[i] = max(nx[i] * x + ny[i] * y + nz[i] * z, _ZERO)
+            for i in range(count):
                 facing += cosine[i] * area[i]
+                faced[i] += cosine[i]
             if facing == 0:
                 continue
             spot = (
@@ -167,32 +114,30 @@ def _one_pass(
                 fraction(shifts[2] + bin_ * PLASTIC_V),
                 fraction(shifts[3] + bin_ * GOLDEN),
             )
+            state, wrong = look(world, patches, patch, low, row(sky.members, member), spot, cosine, visible)
             energy = sky.energy[bin_]
-            contradicted += energy * facing * _look(world, patches, low, direction, facing, spot, cosine, visible)
-            seen, faced = sums.seen[bin_, at:end], sums.faced[bin_, at:end]
-            for i in range(count):
-                seen[i] += cosine[i] * visible[i]
-                faced[i] += cosine[i]
-                total[i] += energy * cosine[i] * visible[i]
-            for i in range(count):
-                passed[i] += energy * cosine[i] * visible[i] * passes_glass(sky.glass, glass[i], cosine[i])
-            if paired == bin_:
-                step = 0.0
+            contradicted += energy * facing * wrong
+            if state != SHADED:
                 for i in range(count):
-                    change = (visible[i] - last_visible[i]) * np.sqrt(last_light[i] * energy * cosine[i])
-                    variance[i] += _PAIR_SHARE * change * change
+                    seen[i] += cosine[i] * visible[i]
+                    total[i] += energy * cosine[i] * visible[i]
+                for i in range(count):
+                    passed[i] += energy * cosine[i] * visible[i] * passes_glass(sky.glass, glass[i], cosine[i])
+            if not second:
+                paired, last_state = bin_ + 1, state
+            elif paired == bin_ and (state == MIXED or state != last_state):
+                last_cosine, last_visible, step = sums.scratch[0, at:end], sums.scratch[2, at:end], 0.0
+                for i in range(count):
+                    change = (visible[i] - last_visible[i]) * np.sqrt(last_cosine[i] * cosine[i])
+                    variance[i] += _PAIR_SHARE * energy * sky.energy[bin_ - 1] * change * change
                     step += change * area[i]
-                patch_variance += _PAIR_SHARE * step * step
-            elif (bin_ - sky.first_bin[source]) % 2 == 0:
-                paired = bin_ + 1
-                for i in range(count):
-                    last_light[i], last_visible[i] = energy * cosine[i], visible[i]
+                patch_variance += _PAIR_SHARE * energy * sky.energy[bin_ - 1] * step * step
     return contradicted, patch_variance
 
 
 @helper
 def _converge(
-    world: World, patches: Patches, sky: _Sky, stop: Stop, sums: _Sums, low: int, high: int, at: int, least: int
+    world: World, patches: Patches, sky: _Sky, stop: Stop, sums: _Sums, patch: int, low: int, high: int, at: int
 ) -> bool:
     """Repeat passes until the receivers are known. False if they are too unlike to share rays."""
     end, total = at + high - low, sums.scratch[4]
@@ -201,13 +146,13 @@ def _converge(
         area, area_squares = area + patches.area[place], area_squares + patches.area[place] ** 2
     while True:
         key = stream(stream(stop.key, 2 * patches.order[low] + (high - low > 1)), passes)
-        wrong, spread = _one_pass(world, patches, sky, sums, low, high, at, key)
+        wrong, spread = _one_pass(world, patches, sky, sums, patch, low, high, at, key)
         passes, contradicted, patch_variance = passes + 1, contradicted + wrong, patch_variance + spread
         error = light = 0.0
         for i in range(at, end):
             error += sums.variance[0, i] / max(total[i], stop.floor * passes) ** 2
             light += total[i] * patches.area[low + i - at]
-        if passes >= least and (passes >= stop.most or error <= (end - at) * stop.tolerance**2):
+        if passes >= stop.least[patch] and (passes >= stop.most or error <= (end - at) * stop.tolerance**2):
             break
     keep = stop.most == 1 or contradicted <= _MOST_CONTRADICTION * stop.tolerance * max(
         light, stop.floor * area * passes
@@ -230,11 +175,9 @@ def _trace(world: World, patches: Patches, sky: _Sky, stop: Stop, sums: _Sums, f
     for patch in range(first, last):
         low, high = patches.starts[patch], patches.starts[patch + 1]
         # In a small patch the scouts and the audit would cost as much as its triangles.
-        size = high - low if high - low >= 2 * patches.scouts else 1
+        size = high - low if high - low >= 2 * min(patches.zones.shape[1] - 1, SCOUTS) else 1
         while low < high:
-            if _converge(
-                world, patches, sky, stop, sums, low, low + size, low - patches.starts[first], stop.least[patch]
-            ):
+            if _converge(world, patches, sky, stop, sums, patch, low, low + size, low - patches.starts[first]):
                 low += size
             else:
                 size = 1
@@ -254,7 +197,7 @@ def trace_direct(
     energy = [np.abs(b.weights).sum(axis=1) * float(s[2]) for b, s in zip(binned, sources, strict=True)]
     members = np.concatenate([bins.members.reshape(-1, 3) for bins in binned])
     first_member = np.append(0, np.repeat([bins.members.shape[1] for bins in binned], np.diff(first_bin)).cumsum())
-    sky = _Sky(members, first_member, np.concatenate(energy).astype(np.float64), first_bin, glass_table())
+    sky = _Sky(members, first_member, np.concatenate(energy).astype(np.float32), first_bin, glass_table())
     least = least_passes(patches, effort.rays / first_bin[-1], 1)
     stop = Stop(least, effort.most_passes, effort.tolerance, float(floor), stream_key(effort.seed, 0))
     count = len(receivers)
@@ -265,7 +208,8 @@ def trace_direct(
     def work(chunk: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
         own = patches.order[patches.starts[chunk[0]] : patches.starts[chunk[1]]]
         seen, faced = np.zeros((2, first_bin[-1], len(own)), np.float32)
-        sums = _Sums(seen, faced, *(np.zeros((lines, len(own))) for lines in (len(sources), 2, 5)))
+        passed, scratch = (np.zeros((lines, len(own)), np.float32) for lines in (len(sources), 5))
+        sums = _Sums(seen, faced, passed, np.zeros((2, len(own))), scratch)
         _trace(scene.world, patches, sky, stop, sums, *chunk)
         for index, bins in enumerate(binned):
             rows = slice(first_bin[index], first_bin[index + 1])
@@ -275,13 +219,12 @@ def trace_direct(
             passing = ratio(sums.passed[index], energy[index] @ seen[rows])
             through_glass[index, own] = np.where(receivers.glass[own] > 0, np.minimum(passing, 1), 1)
         variance[:, own] = sums.variance
-        cells, firsts = np.unique(receivers.cell[own], return_index=True)
-        area = receivers.area[own].astype(np.float32)
-        by_cell = [np.add.reduceat(table[: first_bin[1]] * area, firsts, axis=1).T for table in (seen, faced)]
-        return cells, np.array(by_cell)
+        cells = np.unique(receivers.cell[own])
+        area = np.where(receivers.cell[own] == cells[:, None], receivers.area[own], 0).astype(np.float32)
+        return cells, np.array([area @ table[: first_bin[1]].T for table in (seen, faced)])
 
     totals = np.zeros((2, len(receivers.module), first_bin[1]), np.float32)
-    pieces = chunks(patches, least, max(_CHUNK_VALUES // first_bin[-1], 1))
+    pieces = chunks(patches, least, int(np.clip(_CHUNK_VALUES // first_bin[-1], 1, 512)))
     for cells, by_cell in in_order(work, pieces, min(effort.threads, len(pieces))):
         totals[:, cells] += by_cell
     # A bin that no ray faced lies at the very edge of a cell's view: count it as seen like the rest.

@@ -83,7 +83,7 @@ EFFORTS = {
         patch=160,
     ),
     "standard": Effort(
-        tolerance=0.015,
+        tolerance=0.018,
         rays=3_000_000,
         paths=400_000,
         photons=2_000_000,

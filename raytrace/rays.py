@@ -131,6 +131,12 @@ def blocked(space: Space, start: Vector, direction: Vector) -> bool:
 
 
 @helper
+def distance_to_bodies(space: Space, start: Vector, direction: Vector) -> float:
+    distance = _query_bodies(space, start, direction, np.inf, False)[1]
+    return query(space.fixed_tree, start, direction, distance, False)[1] if space.fixed_tree != 0 else distance
+
+
+@helper
 def first_hit(world: World, start: Vector, direction: Vector) -> Hit:
     space = world.space
     descent = -dot(direction, space.ground_normal)

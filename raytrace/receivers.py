@@ -15,7 +15,7 @@ from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import GLASS, REFLECTANCE
 from sunform.raytrace.scene import Scene
 
-_SCOUTS = 4
+_ZONES = 16
 _LEAST_TO_SHARE = 4000  # smaller meshes are quick enough without sharing
 
 
@@ -46,7 +46,7 @@ class Patches(NamedTuple):
     copy_count: np.ndarray  # (n,)
     copies: np.ndarray  # face numbers
     radius: np.ndarray  # (patches,)
-    scouts: int  # so many receivers at the start of each patch lie at its corners
+    zones: np.ndarray  # (patches, zones + 1) where in a patch each zone starts, with its leader
 
 
 class Receivers:
@@ -106,54 +106,55 @@ class Receivers:
         # A turn of the normal counts as far as the typical patch is wide, so that sides stay apart.
         features = np.hstack([centre, self.normal * np.sqrt(np.median(area) * effort.patch) * 0.5]).astype(np.float32)
         order, starts = split_points(features, np.ones(len(self)), size=effort.patch, groups=self.cell)
-        order, radius = _scouts_first(centre, order, starts)
-        return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])), _SCOUTS)
+        order, radius, zones = _into_zones(centre, order, starts)
+        return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])), zones)
 
     def in_runs(self, size: int) -> Patches:
         """A cell's receivers in runs that share every ray, unchecked: right for the cell, not for each of them."""
         order = np.argsort(self.cell, kind="stable")
         rank = np.arange(len(self)) - np.searchsorted(self.cell[order], self.cell[order])
         starts = np.append(np.flatnonzero(rank % size == 0), len(self))
-        return self._in_order(order, starts, np.zeros(len(starts) - 1), 0)
+        return self._in_order(order, starts, np.zeros(len(starts) - 1), np.zeros((len(starts) - 1, 1), np.int64))
 
-    def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray, scouts: int) -> Patches:
+    def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray, zones: np.ndarray) -> Patches:
         return Patches(
             starts,
             order,
-            np.ascontiguousarray(self.normal[order].T),
-            self.area[order],
+            np.ascontiguousarray(self.normal[order].T, np.float32),
+            self.area[order].astype(np.float32),
             self.glass[order],
             self.first_copy[order],
             self.copy_count[order],
             self.copies,
             radius,
-            scouts,
+            zones,
         )
 
 
-def _scouts_first(centre: np.ndarray, order: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Put first in each patch the triangles farthest from its middle and from one another; and its radius."""
+def _into_zones(centre: np.ndarray, order: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each zone of a patch gathers round its leader, the triangle farthest from all earlier leaders; so the first
+    few lead from the corners. Returns the new order, the patches' radii, and where their zones start."""
     sizes, firsts = np.diff(starts), starts[:-1]
-    patch, points = np.repeat(np.arange(len(sizes)), sizes), centre[order]
+    patch, points = np.repeat(np.arange(len(sizes)), sizes), centre.T.take(order, axis=1).astype(np.float32)
 
     def squared_distance(to: np.ndarray) -> np.ndarray:
-        offsets = points - to[patch]
-        return np.einsum("ij,ij->i", offsets, offsets)
+        return ((points - np.repeat(to, sizes, axis=1)) ** 2).sum(axis=0)
 
-    gap = squared_distance(np.add.reduceat(points, firsts) / sizes[:, None])
-    radius = np.sqrt(np.maximum.reduceat(gap, firsts))
-    is_scout = np.zeros(len(order), bool)
-    for scout in range(_SCOUTS):
-        farthest = np.flatnonzero(gap == np.maximum.reduceat(gap, firsts)[patch])
-        chosen = farthest[np.searchsorted(farthest, firsts)]
-        is_scout[chosen] = True
-        gap = np.minimum(gap if scout else np.inf, squared_distance(points[chosen]))
-    return order[np.argsort(2 * patch + ~is_scout, kind="stable")], radius
+    gap = squared_distance(np.add.reduceat(points, firsts, axis=1) / sizes.astype(np.float32))
+    radius, zone = np.sqrt(np.maximum.reduceat(gap, firsts)), np.zeros(len(order), np.int64)
+    for leader in range(_ZONES):
+        farthest = np.flatnonzero(gap == np.repeat(np.maximum.reduceat(gap, firsts), sizes))
+        distance = squared_distance(points[:, farthest[np.searchsorted(farthest, firsts)]])
+        zone[distance < gap] = leader
+        gap = np.minimum(gap, distance) if leader else distance
+    counts = np.bincount(patch * _ZONES + zone, minlength=len(sizes) * _ZONES).reshape(-1, _ZONES)
+    rank = 2 * (patch * _ZONES + zone) + (gap > 0)
+    return order[np.argsort(rank, kind="stable")], radius, np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0)))
 
 
 def least_passes(patches: Patches, total: float, least: np.ndarray | int) -> np.ndarray:
     """Share `total` passes among the patches by area."""
-    area = np.add.reduceat(patches.area, patches.starts[:-1])
+    area = np.add.reduceat(patches.area, patches.starts[:-1], dtype=np.float64)
     return np.maximum(np.round(total * area / area.sum() / np.diff(patches.starts)), least).astype(np.int64)
 
 

@@ -15,10 +15,10 @@ from sunform.raytrace.compiled import (
     stream_key,
     uniform,
 )
-from sunform.raytrace.direct import start_on
 from sunform.raytrace.rays import blocked
 from sunform.raytrace.receivers import Patches, Receivers
 from sunform.raytrace.scene import Scene, World
+from sunform.raytrace.scouts import start_on
 from sunform.raytrace.threads import in_order
 
 
@@ -26,7 +26,7 @@ from sunform.raytrace.threads import in_order
 def _sunlit(world: World, patches: Patches, sun: np.ndarray, rays: np.ndarray, key: np.uint64, out: np.ndarray) -> None:
     towards = row(sun, 0)
     for place in range(len(out)):
-        cosine = dot(towards, (patches.normal[0, place], patches.normal[1, place], patches.normal[2, place]))
+        cosine = dot(towards, row(patches.normal.T, place))
         if cosine <= 0:
             continue
         own, free = stream(key, place), 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,8 +29,11 @@ class Bins:
 class Source:
     """(n, 3) unit directions, and in each of several columns the light from each on a plane facing it."""
 
-    def __init__(self, directions: np.ndarray, weights: np.ndarray) -> None:
-        self.directions, self.weights = directions, weights
+    def __init__(
+        self, directions: np.ndarray, weights: np.ndarray, by_height: Callable[[np.ndarray], np.ndarray] | None = None
+    ) -> None:
+        """`by_height` is the closed form, if there is one, for the light on open planes from their normals' z."""
+        self.directions, self.weights, self._by_height = directions, weights, by_height
         self.energy = np.abs(weights).sum(axis=1) + 1e-30
         self._bins: dict[int, Bins] = {}
 
@@ -56,6 +59,8 @@ class Source:
 
     def unshaded(self, normals: np.ndarray, among: int) -> np.ndarray:
         """(m, columns) light on open planes with these normals, which are some of `among` in all."""
+        if self._by_height:
+            return self._by_height(normals[:, 2:])
         if among * len(self.energy) <= _EXACT_PRODUCTS:
             return np.maximum(normals @ self.directions.T, 0) @ self.weights
         mean, vectors = self._merged
@@ -66,7 +71,7 @@ class Source:
     @functools.cached_property
     def _merged(self) -> tuple[np.ndarray, np.ndarray]:
         """Each bin's light as a vector, which is exact for any plane that does not cut through the bin."""
-        bins = self.bins(512)
+        bins = self.bins(256 if self.directions[:, 2].min() >= 0 else 512)
         vectors = self.directions[:, :, None] * self.weights[:, None, :]
         sums = sum_by(bins.label, vectors.reshape(len(vectors), -1), len(bins.mean))
         return bins.mean, sums.astype(np.float32)
@@ -85,7 +90,9 @@ def spiral(heights: np.ndarray) -> np.ndarray:
 @functools.cache
 def dome(up: int) -> Source:
     """An even sky (+1) or an even ground (−1) that puts 1 on a level plane facing it."""
-    return Source(spiral(up * _midpoints(_DOME_POINTS)), np.full((_DOME_POINTS, 1), 2 / _DOME_POINTS))
+    return Source(
+        spiral(up * _midpoints(_DOME_POINTS)), np.full((_DOME_POINTS, 1), 2 / _DOME_POINTS), lambda z: (1 + up * z) / 2
+    )
 
 
 @functools.cache
@@ -94,7 +101,11 @@ def horizon() -> Source:
     count = 1024
     angles = 2 * np.pi * _midpoints(count)
     ring = np.column_stack([np.cos(angles), np.sin(angles), np.full(count, _HORIZON_HEIGHT)])
-    return Source(ring / np.hypot(1, _HORIZON_HEIGHT), np.full((count, 1), np.pi / count))
+    return Source(
+        ring / np.hypot(1, _HORIZON_HEIGHT),
+        np.full((count, 1), np.pi / count),
+        lambda z: np.sqrt(np.maximum(1 - z * z, 0)),
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,6 +41,8 @@ def run_model(model: Model, field: Field, sky: Sky) -> Estimate:
     except (Exception, SystemExit) as error:
         where = locate(model.function, error)
         remedy = "change a copy of the array" if "read-only" in str(error) else "correct the function"
+        if isinstance(error, AttributeError) and (owner := {id(sky): "sky", id(field): "field"}.get(id(error.obj))):
+            remedy = f"{owner} has {', '.join(entry.name for entry in fields(sky if owner == 'sky' else field))}"
         raise ModelError(f'{where}: model "{model.name}" raised {describe(error)}; {remedy}.') from error
     try:
         return Estimate(**{name: _checked(name, values, field, sky) for name, values in _named(answer).items()})

@@ -55,10 +55,13 @@ def _figures(summary: dict[str, Any]) -> Table:
 
 def _design(search: dict[str, Any]) -> Table:
     of_front = f" ({search['chosen']} of {search['designs']} on the front)" * (search["designs"] > 1)
-    table = _table(f"Chosen design{of_front}", "value")
+    by_model = search["model"] not in ("traced", "hay1979")
+    table = _table(f"Chosen design{of_front}", "value", *[f"by {search['model']}"] * by_model)
     varied = list(search["design"].items())
-    for name, value in varied[:12] + list(search["afresh"].items()):
-        table.add_row(Text(name), Text(figure(value) if isinstance(value, float) or value is None else str(value)))
+    for name, value in varied[:12]:
+        table.add_row(Text(name), Text(figure(value) if isinstance(value, float) else str(value)))
+    for name, value in search["afresh"].items():
+        table.add_row(Text(name), figure(value), *[figure(search["in_search"][name])] * by_model)
     if len(varied) > 12:
         table.add_row(f"and {len(varied) - 12} more keys in best.toml", "")
     return table

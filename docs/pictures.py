@@ -19,8 +19,8 @@ DOCS = Path(__file__).parent
 # The picture that says most about an example, where that is not its light.
 SHOWN = {
     "cpvt-absorber": "convergence.png",
-    "ecn-lamella": "poses.png",
-    "ecn-roof": "poses.png",
+    "ecn-lamella": "poses-2d.png",
+    "ecn-roof": "poses-2d.png",
     "london": "poses-3d.png",
     "london-traced": "poses-3d.png",
     "pretoria-field": "front.png",

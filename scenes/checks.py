@@ -37,10 +37,10 @@ def check_height(surface: Surface, ground: Ground) -> None:
     low, high = heights(surface, ground)
     depth = -(high if surface.keys.role == "obstacle" else low)
     if depth > _TOUCHING and not surface.endless:
-        remedy = 'set [site] ground_level (a number, or "model")' if surface.keys.drawn else "lower [site] ground_level"
-        raise InputError(
-            f"it reaches {-low:.3g} m under the ground. Raise it with position (its centre) or clearance, or {remedy}."
-        )
+        raising = "raise it with position (its centre) or clearance"
+        drawn = f'Set [site] ground_level to a number or to "model", or {raising}'
+        remedy = drawn if surface.keys.drawn else f"{raising.capitalize()}, or lower [site] ground_level"
+        raise InputError(f"it reaches {-low:.3g} m under the ground. {remedy}.")
 
 
 def height_warnings(surfaces: Sequence[Surface], ground: Ground) -> list[str]:
@@ -85,7 +85,8 @@ def check_rows(surface: Surface) -> None:
         collide = True
     else:
         whole, faces = surface.body(), len(surface.faces)
-        collide = _cross(*(Body(whole.vertices, whole.faces[k * faces : (k + tiles) * faces]) for k in (0, per_row)))
+        front, behind = (Body(whole.vertices, whole.faces[k * faces : (k + tiles) * faces]) for k in (0, per_row))
+        collide = _cross(front, behind)
     if collide:
         raise InputError(
             f"its rows intersect at a pitch of {place.pitch:.4g} m. Give a pitch of at least {size[1]:.4g} m, "
@@ -117,7 +118,11 @@ def doubled_share(surface: Surface) -> float:
     return float(area[(met != probed) & (depth < 2 * _TOUCHING) & alike].sum() / area.sum())
 
 
-def _cross(one: Body, other: Body) -> bool:
+def cuts_into(surface: Surface, obstacle: Surface) -> bool:
+    return _cross(surface.body(), obstacle.body(), lying_counts=False)
+
+
+def _cross(one: Body, other: Body, lying_counts: bool = True) -> bool:
     """Whether lines drawn just inside the first body's triangles pass through the second, or lie in it."""
     corners = one.vertices[one.faces[:: len(one.faces) // _MOST_PROBES + 1]]
     centres = corners.mean(axis=1, keepdims=True)
@@ -126,5 +131,12 @@ def _cross(one: Body, other: Body) -> bool:
     pins = 1e-4 * normals / np.linalg.norm(normals, axis=1, keepdims=True)
     starts = np.vstack([inset.reshape(-1, 3), centres[:, 0] - pins])
     lines = np.vstack([(np.roll(inset, 1, axis=1) - inset).reshape(-1, 3), 2 * pins])
-    scene = Scene([other], None, origin=other.vertices[other.faces[0, 0]])
-    return bool((cast(scene, starts, lines)[1] < 1).any())
+    met, reach = cast(Scene([other], None, origin=one.vertices[one.faces[0, 0]]), starts, lines)
+    if lying_counts:
+        return bool((reach < 1).any())
+    # A line along a wall meets it by rounding alone; one that crosses it leaves it at an angle.
+    crossing = np.flatnonzero(reach[: 3 * len(corners)] < 1)
+    a, b, c = other.vertices[other.faces[met[crossing]].T]
+    across = np.cross(b - a, c - a)
+    depth = np.abs((lines[crossing] * across).sum(axis=1)) / np.linalg.norm(across, axis=1)
+    return bool((depth * np.minimum(reach[crossing], 1 - reach[crossing]) > _TOUCHING).any())

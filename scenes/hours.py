@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -129,5 +130,10 @@ def surface_hours(
         dict(zip(POWER_STEPS, power, strict=True)) if wired else {},
         temperature,
         np.array(module_dc),
-        tuple(f'Surface "{surface.name}": {warning}' for warning in dict.fromkeys(warnings)),
+        tuple(f'Surface "{surface.name}": {warning}' for warning in _first_of_each_kind(warnings)),
     )
+
+
+def _first_of_each_kind(warnings: list[str]) -> list[str]:
+    """Modules complain alike, each with its own figures."""
+    return list({re.sub(r"[\d.]+", "", warning): warning for warning in reversed(warnings)}.values())[::-1]

@@ -236,6 +236,10 @@ class MeshFile(SurfaceKeys):
     )
     select_tilt: tuple[float, float] | None = key(None, "Or, or also: faces with a tilt in this range.")
     select_azimuth: tuple[float, float] | None = key(None, "Likewise, clockwise from the first to the second.")
+    select_height: tuple[Coordinate, Coordinate] | None = key(None, "Likewise, by the z of a face's centre in m.")
+    select_sky: Share | None = key(
+        None, "Likewise, faces that the model leaves at least this share of their sky. 0.3 drops indoor floors."
+    )
     cells: Annotated[int, Field(ge=1, le=4096)] = key(
         64, "Patches of triangles that count as cells; rounded down to a power of two."
     )

@@ -13,11 +13,11 @@ from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.inputs import Inputs
 from sunform.scenes.kinds import AnySurface, MeshFile, Panel, TileKeys
 from sunform.scenes.placement import place, rotation
+from sunform.scenes.selection import sharing_file, split_drawing
 from sunform.scenes.study import Study
 from sunform.scenes.surface import Surface
 from sunform.scenes.table import Quality
 from sunform.surfaces import MAX_TRIANGLES, tessellate
-from sunform.surfaces.readers import Model, refine, select_faces
 
 MOST_PV_TRIANGLES = 5_000_000
 
@@ -56,7 +56,7 @@ def build_layout(
                 continue
             built += inputs.keep(
                 ("surface", keys.name, quality),
-                (keys, ground, settings.site.north),
+                (keys, ground, settings.site.north, sharing_file(keys, study)),
                 lambda keys=keys: _build(keys, study, inputs, ground, quality),  # type: ignore[misc]
             )
     if quick:
@@ -103,7 +103,7 @@ def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quali
         whole = Surface(
             keys, model.vertices, model.faces, place(keys, model.vertices, None, ground, north), mover=mover
         )
-        parts = _select(replace(whole, warnings=model.warnings), model, north)
+        parts = split_drawing(replace(whole, warnings=model.warnings), study, inputs)
     else:
         shape = keys.shape()
         assert keys.cells is not None
@@ -112,35 +112,10 @@ def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quali
         placement = place(keys, mesh.vertices, period, ground, north)
         parts = [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys))]
     _check_counts(parts)
-    check_height(parts[0], ground)
-    check_rows(parts[0])
+    for part in parts[:1]:
+        check_height(part, ground)
+        check_rows(part)
     return parts
-
-
-def _select(whole: Surface, model: Model, north: float) -> list[Surface]:
-    """The part of a drawing that takes its role, refined; and the rest as an obstacle."""
-    keys = whole.keys
-    assert isinstance(keys, MeshFile)
-    parts = [whole]
-    if keys.select or keys.select_tilt or keys.select_azimuth:
-        names = [keys.select] if isinstance(keys.select, str) else keys.select or []
-        chosen = select_faces(model, names=names, tilt=keys.select_tilt, azimuth=keys.select_azimuth, north=north)
-        parts = [_with_faces(whole, chosen)]
-        if not chosen.all():
-            reflectance = keys.reflectance if keys.cladding_reflectance is None else keys.cladding_reflectance
-            rest = keys.model_copy(
-                update={"name": f"{keys.name} (rest)", "role": "obstacle", "reflectance": reflectance}
-            )
-            parts.append(replace(_with_faces(whole, ~chosen), keys=rest))
-    if keys.max_edge and keys.role == "pv":
-        vertices, faces, _ = refine(parts[0].vertices, parts[0].faces, keys.max_edge)
-        parts[0] = replace(parts[0], vertices=vertices, faces=faces)
-    return parts
-
-
-def _with_faces(surface: Surface, chosen: np.ndarray) -> Surface:
-    used, faces = np.unique(surface.faces[chosen], return_inverse=True)
-    return replace(surface, vertices=surface.vertices[used], faces=faces.reshape(-1, 3))
 
 
 def _at_focus(keys: Panel, earlier: list[Surface]) -> Surface:

@@ -29,6 +29,7 @@ from sunform.sky import Sky
 
 # Past these, like modules share one result even where something else stands near them.
 _MOST_SEPARATE_MODULES, _MOST_SEPARATE_TRIANGLES = 400, 500_000
+_RAYS_FOR_A_CHOICE = 300
 _WORTH_KEEPING = 2000  # triangles of surroundings, from which their own tree is kept between traces
 _ORIGIN_GRID = 64.0  # m: designs near one another then share an origin, whichever of them comes first
 
@@ -102,6 +103,9 @@ def trace_layout(
     grouped = [grouping(surface, layout, method) for surface in pv]
     by_surface = [targets_of(s, body, grouped[body][0], 1 + s.keys.bifacial) for body, s in enumerate(pv)]
     targets = [target for own in by_surface for target in own]
+    # A search picks cells by their noisy light, which flatters it unless each has rays enough.
+    choices = sum(len(own[0].module) for own, surface in zip(by_surface, pv, strict=True) if surface.keys.coverage)
+    effort = replace(effort, rays=max(effort.rays, _RAYS_FOR_A_CHOICE * choices * method.quick))
     movers = [surface for surface in layout.surfaces if surface.mover]
     options = {"kept": kept, "shadows": method.model == "traced", "reused": method.quick or bool(movers)}
 

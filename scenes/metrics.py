@@ -181,9 +181,17 @@ def _shape(name: str, combine: Callable[..., float] = max) -> Callable[[Scope], 
     return lambda scope: combine(own.buildability[name] for own in scope.surfaces)
 
 
+def _gain(scope: Scope) -> float:
+    if any(own.flat is not own and own.flat.buried > 0.01 for own in scope.surfaces):
+        raise Dark("the flat surface in its place lies inside other geometry. Move it clear.")
+    return _share(scope["incident_kwh"], scope.flat["incident_kwh"]) - 1
+
+
 def _overstatement(scope: Scope) -> float:
     if scope.run.method.model != "traced":
         raise Unavailable('it compares with the tracer. Use a weather year and model = "traced".')
+    if all(own.buried > 0.5 for own in scope.surfaces):
+        raise Dark("most of the cells lie inside other geometry. Move them clear.")
     return _share(scope.per_cell_m2("unshaded"), scope["front_kwh_m2"]) - 1
 
 
@@ -286,7 +294,7 @@ METRICS: dict[str, Metric] = {
         "flat",
         "",
         "Light on the cells over the flat surface's with as many, less 1.",
-        lambda c: _share(c["incident_kwh"], c.flat["incident_kwh"]) - 1,
+        _gain,
     ),
     "unshaded_overstatement": Metric(
         "light", "", "How much more light a model without shading gives the front.", _overstatement

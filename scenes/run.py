@@ -27,6 +27,7 @@ from sunform.scenes.surface import Surface
 from sunform.surfaces import buildability
 
 Value = TypeVar("Value")
+_BURIED = 0.005
 
 
 class lazy(Generic[Value]):
@@ -237,6 +238,12 @@ class SurfaceRun:
     def kwh(self, part: str, sides: slice = slice(0, 1)) -> Any:
         """One of `Light`'s values summed over the cells: by default of the front alone."""
         return sum((self.weight @ getattr(side, part) for side in self.light.sides[sides]), 0.0)
+
+    @lazy
+    def buried(self) -> float:
+        """The share of the cells that get next to none of an open plane's light."""
+        front = self.light.sides[0]
+        return float(self.weight @ (front.incident < _BURIED * front.unshaded) / self.cell_area)
 
     def _hours(self, wired: bool) -> Hours:
         run, climate = self.run, self.run.climate

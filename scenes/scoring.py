@@ -97,7 +97,14 @@ def scorer_of(study: Study, model: str | Callable[..., Any] | Model | None = Non
         method = replace(method_of(study), quality=plan.quality, threads=1, quick=True)
         electrical = "electricity" in needs or any(name.startswith("cpvt.") for name in metrics)
         method = replace(method, electrical=electrical, model=_model(study, model or plan.model, method))
+    if model is not None:
+        study = study.changed({"optimize.model": model_text(model)})
     return Scorer(study, Inputs(), method, plan, needs)
+
+
+def model_text(model: str | Callable[..., Any] | Model) -> str:
+    """What a saved study calls it. A function cannot be saved, so that study is refused until it is given again."""
+    return model if isinstance(model, str) else f"the Python function {find_model(model).name}"
 
 
 def _model(study: Study, asked: str | Callable[..., Any] | Model | None, method: Method) -> str | Model:

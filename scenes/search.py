@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -39,6 +40,8 @@ from sunform.scenes.search_tables import run_statistics, search_tables
 from sunform.scenes.simulate import check_run, record_of
 from sunform.scenes.study import Study
 from sunform.scenes.variables import given_design, variables_of
+
+_DISAGREEMENT = 0.03
 
 Report = Callable[[str, int, int], None]  # what is being done, steps finished, steps in all
 ScoreAll = Callable[[Iterable[Any]], list[Score]]
@@ -194,6 +197,25 @@ def _front_tables(
     return tables
 
 
+def _disagreement(scorer: Scorer, chosen: Candidate, final: dict[str, float]) -> list[str]:
+    """A search that saw other figures than the fresh trace may have chosen the wrong design."""
+    searched = chosen.score.metrics
+    energies = [name for name in final if re.search("kwh|payback", name) and 0 < final[name] < np.inf]
+    far = [f"{name} by {gap:+.0%}" for name in energies if abs(gap := searched[name] / final[name] - 1) > _DISAGREEMENT]
+    if not far:
+        return []
+    remedy = 'Search with [optimize] quality = "standard".'
+    if scorer.method.model != "traced":
+        remedy = (
+            "A model counts only the light that it returns, and a field model knows no glass or mismatch. "
+            'See `sunform validate`, or search with model = "traced".'
+        )
+    return [
+        f'For the chosen design the search (model "{scorer.method.name}") differs from the fresh trace in '
+        f"{', '.join(far)}, so it may not be the best one. {remedy}"
+    ]
+
+
 def _record(
     scorer: Scorer,
     variables: tuple[Variable, ...],
@@ -224,6 +246,7 @@ def _record(
                 f"The chosen design met its limit on {name} in the search, with {chosen.score.metrics[name]:.6g}, but "
                 f"misses it when worked out afresh, with {final[name]:.6g}. Tighten the limit a little."
             )
+    warnings += _disagreement(scorer, chosen, final)
     if not isinstance(scorer.method.model, str) and len(run.layout.surfaces) > 1:
         warnings.append(
             f'Model "{scorer.method.name}" sees each PV surface alone: the search knew nothing of the others.'

@@ -7,6 +7,8 @@ from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.figure import figures_of
 from sunform.scenes.hours import cell_of
@@ -16,6 +18,7 @@ from sunform.scenes.metrics import Scope
 from sunform.scenes.record import FORMAT, Record, json_ready, nested
 from sunform.scenes.run import Run, SurfaceRun
 from sunform.scenes.study import Study
+from sunform.scenes.surface import Surface
 from sunform.scenes.tables import cell_hours, tables_of
 from sunform.scenes.warnings import warnings_of
 
@@ -82,6 +85,15 @@ def record_of(run: Run, command: str, start: float) -> Record:
         )
 
 
+def _whereabouts(surface: Surface, north: float) -> dict[str, Any]:
+    """Its centre of area and its mean normal, by which a tile can be placed on a drawn wall."""
+    middle = np.average(surface.vertices[surface.faces].mean(axis=1), axis=0, weights=surface.face_area)
+    x, y, z = (surface.placement.rotations @ surface.mean_normal).mean(axis=0)
+    tilt, azimuth = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(x, y)])
+    centre = surface.placement.points(middle[None]).mean(axis=(0, 1))
+    return {"centre": centre.tolist(), "mean_tilt": tilt, "mean_azimuth": (azimuth - north) % 360}
+
+
 def _surface_summary(own: SurfaceRun) -> dict[str, Any]:
     surface, scope = own.surface, Scope(own.run, [own], whole=False)
     baseline = "itself" if own.flat is own else "in place" if own.flattens_in_place else "open plane"
@@ -90,6 +102,7 @@ def _surface_summary(own: SurfaceRun) -> dict[str, Any]:
         "rows": surface.placement.rows,
         "columns": surface.placement.columns,
         "endless": surface.endless,
+        **_whereabouts(surface, own.run.settings.site.north),
         "triangles": len(surface.faces) * surface.modules,
         "wiring": surface.keys.wiring,
         **nested(scope.available()),

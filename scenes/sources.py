@@ -18,6 +18,7 @@ from sunform.scenes.storage import read_record
 from sunform.scenes.study import Study, read_study, study_from_tables
 
 EXAMPLES = Path(__file__).parent / "examples"
+_NOT_STUDIES = (".obj", ".stl", ".ply", ".glb", ".gltf", ".3dm", ".dxf", ".ifc", ".epw", ".csv")
 Source = str | os.PathLike[str] | Mapping[str, Any] | Study | Record
 
 
@@ -78,6 +79,8 @@ def open_study(
         study = study_from_tables(source)
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"a study cannot be a {type(source).__name__}. Give a path, an example's name or a dict.")
+    elif Path(source).suffix.lower() in _NOT_STUDIES:
+        raise InputError(f"{source}: this is no study. Name it in a TOML study, as `sunform examples house` shows.")
     else:
         study = _example(str(source)[8:]) if re.match("(?i)example:", str(source)) else read_study(Path(source))
     with blaming(study.label):

@@ -100,7 +100,7 @@ class Study:
         """With the defaults that building filled in, unless a search or a sweep may change what they follow."""
         if self.settings.optimize or (self.settings.validation and self.settings.validation.sweep):
             return self
-        surfaces = [keys[surface.name] for surface in self.settings.surface]
+        surfaces = [keys.get(surface.name, surface) for surface in self.settings.surface]
         return replace(self, settings=self.settings.model_copy(update={"surface": surfaces}))
 
     def filled(self) -> dict[str, Any]:

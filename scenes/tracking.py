@@ -14,7 +14,7 @@ from sunform.scenes.surface import Surface
 from sunform.scenes.table import Quality
 from sunform.sky import Sky
 
-_STEP_DEGREES = {"draft": 4.0, "standard": 1.5, "fine": 0.5}
+_STEP_DEGREES = {"draft": 3.0, "standard": 1.5, "fine": 0.5}
 _SUN_LEVELS = {"draft": 5, "standard": 7, "fine": 8}  # two-axis trackers take 2 ** levels poses
 
 

@@ -21,6 +21,7 @@ from sunform.scenes.inputs import Inputs
 from sunform.scenes.method import method_of
 from sunform.scenes.record import Record, json_ready
 from sunform.scenes.run import Run, SurfaceRun
+from sunform.scenes.scoring import model_text
 from sunform.scenes.search import Report
 from sunform.scenes.simulate import check_run, record_of, start_run
 from sunform.scenes.study import Study
@@ -45,7 +46,10 @@ def validate(
     start, plan = time.perf_counter(), study.settings.validation
     with blaming(study.label):
         asked = models if models is not None else plan.models if plan else None
-        run, chosen = start_run(study), _find_models(asked, study)
+        chosen = _find_models(asked, study)
+        if models is not None:
+            study = study.changed({"validate.models": [model_text(model) for model in models]})
+        run = start_run(study)
         reasons = _reasons(run, chosen)
         chosen = _applying(run, chosen, reasons, asked is not None)
         _try_out(run, chosen, reasons)

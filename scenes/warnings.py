@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sunform.scenes.checks import doubled_share
+from sunform.scenes.checks import cuts_into, doubled_share
 from sunform.scenes.kinds import AnySurface
 from sunform.scenes.run import Run, SurfaceRun
 
-_DARK = 0.005  # a face with less than this share of an open plane's light is buried
 _WORTH_SAYING = 0.01  # of a surface's area
 
 
@@ -45,6 +44,8 @@ def warnings_of(run: Run) -> list[str]:
 def _unused_keys(keys: AnySurface) -> Iterator[str]:
     if keys.tracking != "fixed" and keys.tilt:
         yield f'Surface "{keys.name}" tracks the sun, so its tilt is ignored. max_angle limits its movement.'
+    if keys.tracking == "single-axis" and keys.azimuth not in (None, 0, 180):
+        yield f'Surface "{keys.name}" tracks the sun, so its azimuth is ignored. axis_azimuth turns its rows.'
     if keys.role == "mirror" and keys.reflectance:
         yield (
             f'Mirror "{keys.name}" reflects by reflectivity = {keys.reflectivity:g}. Its reflectance counts only on '
@@ -53,7 +54,7 @@ def _unused_keys(keys: AnySurface) -> Iterator[str]:
 
 
 def _of_surface(own: SurfaceRun) -> Iterator[str]:
-    keys, front = own.surface.keys, own.light.sides[0]
+    keys = own.surface.keys
     yield from own.light.warnings
     if keys.coverage and abs(own.cell_area / own.footprint / keys.coverage - 1) > 0.05:
         remedy = "It has no more area than that." if own.kept.all() else "More cells would come closer."
@@ -61,11 +62,17 @@ def _of_surface(own: SurfaceRun) -> Iterator[str]:
             f'Surface "{keys.name}" has whole cells on {own.cell_area / own.footprint:.3g} m² per m² of footprint, '
             f"not the coverage of {keys.coverage:g}. {remedy}"
         )
-    buried = own.weight @ (front.incident < _DARK * front.unshaded) / own.cell_area
-    if buried > _WORTH_SAYING:
+    for other in own.run.layout.surfaces:
+        if not keys.drawn and other.keys.role == "obstacle" and cuts_into(own.surface, other):
+            yield f'Surface "{keys.name}" cuts into "{other.name}". Move it clear with position.'
+    if own.flat is not own and own.flat.buried > _WORTH_SAYING:
+        yield f'The flat surface in the place of "{keys.name}" is partly buried, so no gain over it is given.'
+    if own.buried > _WORTH_SAYING:
         yield (
-            f'{buried:.0%} of the cells of surface "{keys.name}" get almost no light. They may lie inside or '
+            f'{own.buried:.0%} of the cells of surface "{keys.name}" get almost no light. They may lie inside or '
             "against other geometry, or face the wrong way."
+            + " select_sky leaves such faces out."
+            * (keys.kind == "mesh")
         )
     if own.surface.shape is None and (doubled := doubled_share(own.surface)) > _WORTH_SAYING:
         yield (

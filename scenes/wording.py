@@ -57,9 +57,10 @@ def headline(summary: dict[str, Any]) -> list[str]:
     electricity = f" and give {figure(total['dc_kwh'])} kWh of DC electricity" if "dc_kwh" in total else ""
     each_tile = " from each tile" if electricity and any(own["endless"] for own in summary["surfaces"].values()) else ""
     light = figure(total["front_kwh_m2"] + total["rear_kwh_m2"])
-    answer = f"The cells receive {light} kWh/m² {period}{error}{electricity}{each_tile}."
+    sides = ", front and rear together" if total["rear_kwh_m2"] else ""
+    answer = f"The cells receive {light} kWh/m² {period}{sides}{error}{electricity}{each_tile}."
     baselines = {own["flat"]["baseline"] for own in summary["surfaces"].values()} - {"itself"}
-    if baselines:
+    if baselines and "gain_over_flat" in total:
         pairs = [
             (total[name], flat[name], what)
             for name, what in (("incident_kwh", "light"), ("dc_kwh", "electricity"))

@@ -163,6 +163,6 @@ def _waterfall(title: str, left: pd.Series, first: str, last: str, x: Axis, capt
         for place, (_, low, high, colour, label) in enumerate(steps)
     ]
     names = {float(place): step[0][0].upper() + step[0][1:] for place, step in enumerate(steps)}
-    x = Axis(x.label, x.unit, (0, 1.6 * float(left.max()) or 1.0))
+    x = Axis(x.label, x.unit, (0, (1.2 + 0.035 * max(len(step[4]) for step in steps)) * float(left.max()) or 1.0))
     y = Axis("", ends=(len(steps) - 0.4, -0.6), ticks=names)
     return Chart(title, x, y, series, caption, sideways=True, bar_width=0.62, height=280)

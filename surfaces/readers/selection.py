@@ -45,8 +45,8 @@ def select_faces(
         within = (tilts >= low - _SLACK) & (tilts <= high + _SLACK)
         if not (chosen & within).any():
             raise GeometryError(
-                f"{model.file}: select_tilt = [{low:g}, {high:g}] selects nothing: the candidates' "
-                f"tilts run from {tilts[chosen].min():.1f} to {tilts[chosen].max():.1f}. "
+                f"{model.file}: select_tilt = [{low:g}, {high:g}] selects nothing: the candidates are tilted by "
+                f"about {', '.join(f'{tilt:g}' for tilt in np.unique(np.round(tilts[chosen] / 5) * 5))}. "
                 "Widen it, or check up and flip."
             )
         chosen &= within

@@ -140,3 +140,34 @@ def test_faces_drawn_twice_are_warned_of(study_tables, obj_file):
     patch = [[1, 1, 3.0002], [3, 1, 3.0002], [3, 3, 3.0002], [1, 3, 3.0002]]
     model = obj_file(roof + patch, [[0, 1, 2, 3], [4, 5, 6, 7]], max_edge=0.2)
     assert any("About 20%" in warning for warning in sunform.simulate(study_tables(model)).warnings)
+
+
+def test_roof_and_wall_share_one_drawing_without_its_floors_or_garden(study_tables, obj_file):
+    shell = trimesh.creation.box([8, 6, 5]).apply_translation([0, 0, 2.5])
+    level = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
+    vertices = [*shell.vertices, *(level * 2 + np.array([0, 0, 3])), *(level * 3 + np.array([9, 0, 0.1]))]
+    house = obj_file(vertices, [*shell.faces, [8, 9, 10, 11], [12, 13, 14, 15]], "roof", select_tilt=[0, 10])
+    roof = {**house, "select_height": [1, 9], "select_sky": 0.3}
+    wall = {**house, "name": "wall", "select_tilt": [90, 90], "select_azimuth": [80, 100]}
+    result = sunform.simulate(study_tables(roof, wall))
+    own = result.summary["surfaces"]
+    assert (own["roof"]["area_m2"], own["wall"]["area_m2"]) == pytest.approx((48, 30))
+    assert (*own["wall"]["centre"], own["wall"]["mean_azimuth"]) == pytest.approx((4, 0, 2.5, 90))
+    assert [(figure.name, len(figure.faces)) for figure in result._record.figures] == [
+        ("roof", 2),
+        ("roof (rest)", 12),
+        ("wall", 2),
+    ]
+    with pytest.raises(sunform.InputError, match='"all" selects too'):
+        sunform.simulate(study_tables(roof, {**house, "name": "all"}))
+
+
+def test_a_tile_in_a_wall_is_warned_of_and_claims_no_gain(study_tables, obj_file):
+    block = trimesh.creation.box([8, 6, 5]).apply_translation([0, 3, 2.5])
+    building = obj_file(block.vertices, block.faces, "building", role="obstacle")
+    tile = {"kind": "tile", "amplitude_v": 0.4, "tilt": 90, "cells": [2, 6]}
+    sunk = sunform.simulate(study_tables({**tile, "position": [0, 0.02, 3]}, building))
+    assert any("cuts into" in warning for warning in sunk.warnings)
+    assert "gain_over_flat" not in sunk.summary["total"] and "more light" not in repr(sunk)
+    flush = sunform.simulate(study_tables({"kind": "panel", "tilt": 90, "position": [0, 0, 3]}, building))
+    assert flush.warnings == [] and flush.summary["total"]["front_kwh_m2"] > 1000

@@ -31,10 +31,10 @@ def test_the_front_its_flat_baseline_and_the_fresh_winner(searched_folder):
 
 
 def test_any_design_is_simulated_and_exported_by_its_number(cli, searched_folder):
-    first = sunform.load(searched_folder).designs.iloc[0]
-    assert cli("simulate", searched_folder, "--design", 1, "--no-report")[0] == 0
+    first, fine = sunform.load(searched_folder).designs.iloc[0], ("--set", "trace.quality=fine")
+    assert cli("simulate", searched_folder, "--design", 1, "--no-report", *fine)[0] == 0
     assert sunform.load("front-design-1-results").summary["total"]["area_m2"] == pytest.approx(first["area_m2"])
-    assert cli("export", searched_folder, "--design", 1, "--to", "first.stl")[0] == 0
+    assert cli("export", searched_folder, "--design", 1, "--to", "first.stl", *fine)[0] == 0
     assert trimesh.load("first.stl").area == pytest.approx(first["area_m2"], rel=1e-5)
     assert "no design 99" in cli("export", searched_folder, "--design", 99, "--to", "other.stl")[2]
 
@@ -117,6 +117,9 @@ def test_a_function_is_a_model_and_its_front_is_traced_again(study_tables):
         == result.tables["runs"].query("algorithm == 'gde3'")["hypervolume"].median()
     )
     assert 0 < runs["rank_test_p"] <= 1
+    assert any("differs from the fresh trace in incident_kwh by -" in warning for warning in result.warnings)
+    with pytest.raises(sunform.InputError, match="the Python function"):
+        sunform.optimize(result)
 
 
 def test_a_list_varies_entry_by_entry_and_a_choice_by_name(study_tables):

@@ -27,7 +27,8 @@ from sunform.scenes.surface import Surface
 from sunform.surfaces import buildability
 
 Value = TypeVar("Value")
-_BURIED = 0.005
+BOTH_SIDES, REAR = slice(None), slice(1, None)
+_BURIED = 0.005  # of an open plane's light
 
 
 class lazy(Generic[Value]):

@@ -13,7 +13,8 @@ from sunform.raytrace import serial_blas
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.inputs import Inputs
 from sunform.scenes.method import Method, method_of
-from sunform.scenes.metrics import METRICS, Need, Scope, measure, pose_light, split_metric
+from sunform.scenes.metric_formulas import pose_light
+from sunform.scenes.metrics import METRICS, Need, Scope, measure, split_metric
 from sunform.scenes.run import Run
 from sunform.scenes.schema import Limit, Optimize
 from sunform.scenes.study import Study

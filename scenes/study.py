@@ -17,7 +17,7 @@ from sunform.scenes.complaints import explain
 from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.kinds import AnySurface
 from sunform.scenes.schema import KINDS, TABLES, Settings
-from sunform.scenes.study_text import read_toml
+from sunform.scenes.study_text import encoding_warnings, read_toml
 from sunform.scenes.table import Table, plain_word
 
 _KIND_BY_WORD = {plain_word(kind): kind for kind in KINDS}
@@ -39,6 +39,7 @@ class Study:
     data: dict[str, Any]  # as written, with every surface named
     settings: Settings
     weather_frame: pd.DataFrame | None = None  # weather given from Python
+    warnings: tuple[str, ...] = ()
 
     def address(self, dotted: str) -> Address:
         match = re.fullmatch(r"(.*?)((?:\[\d+\]|\.\d+)*)", unicodedata.normalize("NFC", dotted.strip()), re.DOTALL)
@@ -150,7 +151,7 @@ def _named(data: dict[str, Any]) -> dict[str, Any]:
             tidy["kind"] = _KIND_BY_WORD.get(plain_word(str(tidy["kind"])), str(tidy["kind"]))
         name = tidy.get("name", tidy.get("kind", "surface") + (f"-{number}" if len(surfaces) > 1 else ""))
         tidy["name"] = unicodedata.normalize("NFC", str(name))
-        if not tidy["name"].replace("\xa0", " ").isprintable():
+        if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in tidy["name"]):
             raise InputError(f"surface number {number}: its name holds a control character. Use plain text.")
         if any(tidy["name"] == other["name"] for other in named):
             raise InputError(f'two surfaces are named "{name}". Give each its own name.')
@@ -185,4 +186,5 @@ def study_from_tables(tables: Mapping[str, Any], *, label: str = "study", base: 
 
 def read_study(path: Path, label: str | None = None) -> Study:
     with blaming(label or str(path)):
-        return study_from_tables(read_toml(path), label=label or str(path), base=path.parent)
+        study = study_from_tables(read_toml(path), label=label or str(path), base=path.parent)
+        return replace(study, warnings=encoding_warnings(path))

@@ -31,10 +31,18 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError):
         text = text.translate(_WORD_PROCESSOR).replace("\u200b", "").replace("\ufeff", "")
+        text = re.sub(r"(?m)^```\w*$", "", text)  # pasted from a web page, fence and all
     try:
         return tomllib.loads(re.sub(r"(?im)(=\s*)(true|false)(?=\s*(#|$))", lambda m: m[0].lower(), text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(_syntax_message(str(error), text.split("\n"))) from None
+
+
+def encoding_warnings(path: Path) -> tuple[str, ...]:
+    data = path.read_bytes()
+    if b"\0" in data or "\ufffd" not in data.decode("utf-8", "replace"):
+        return ()
+    return (f"{path.name} is not UTF-8, and was read as Windows-1252. If its names look wrong, save it as UTF-8.",)
 
 
 def _with_slashes(path: str) -> str:

@@ -10,8 +10,7 @@ import pandas as pd
 from sunform.power import cell_temperature
 from sunform.scenes.errors import InputError, nearest
 from sunform.scenes.hours import usable_light
-from sunform.scenes.metrics import BOTH_SIDES, REAR
-from sunform.scenes.run import Run, SurfaceRun
+from sunform.scenes.run import BOTH_SIDES, REAR, Run, SurfaceRun
 from sunform.sky import Sky
 
 _MOST_CELL_HOURS = 30_000_000

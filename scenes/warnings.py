@@ -14,7 +14,7 @@ _WORTH_SAYING = 0.01  # of a surface's area
 def warnings_of(run: Run) -> list[str]:
     if not run.surfaces:
         return []
-    settings, layout, found = run.settings, run.layout, list(run.layout.warnings)
+    settings, layout, found = run.settings, run.layout, [*run.study.warnings, *run.layout.warnings]
     if run.method.model == "hay1979":
         found.append(
             'sky = "hay1979" ignores all shading, a tile\'s own included, and so overstates curved surfaces; it also '

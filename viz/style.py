@@ -13,7 +13,7 @@ from sunform.scenes.record import Record
 
 SCALE = "viridis"  # even in lightness, so it reads in grey print and with any colour blindness
 INK, FAINT_INK, PAPER = "#22262b", "#6b7280", "#ffffff"
-OBSTACLE, MIRROR, CLADDING, GROUND, OUTLINE = "#dedcd8", "#b9c3cc", "#ece7de", "#f3f2ef", "#ffffff"
+OBSTACLE, MIRROR, CLADDING, GROUND = "#dedcd8", "#b9c3cc", "#ece7de", "#f3f2ef"
 EDGE, BACK, CELL, SUN = "#8b8d90", "#9a9da1", "#1f3358", "#f2a900"
 
 _LEAST_SPAN = 0.25  # of the top value: 1% of sampling noise then moves a colour by a twenty-fifth of the scale

@@ -2,17 +2,11 @@ import re
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from sunform.analytic import MODELS, Field, find_model, run_model
 
 PAGE = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
-USAGE, OWN_MODEL = re.findall(r"```python\n(.*?)```", PAGE, flags=re.DOTALL)
-
-
-def test_the_first_example_prints_torontos_five_rows(capsys):
-    exec(USAGE, {})
-    assert float(capsys.readouterr().out.split()[0]) == pytest.approx(99.5, rel=0.01)
+(OWN_MODEL,) = re.findall(r"```python\n(.*?)```", PAGE, flags=re.DOTALL)
 
 
 def test_the_example_model_agrees_with_pvlib(tmp_path, toronto):

@@ -27,6 +27,7 @@ bifacial = true
     [
         STUDY.encode("utf-8-sig"),
         STUDY.encode("utf-16"),
+        f"```toml\n{STUDY}```\n".encode(),
         STUDY.encode("utf-16-be"),
         STUDY.encode("cp1252"),
         STUDY.replace("\n", "\r\n").encode(),
@@ -38,7 +39,9 @@ bifacial = true
 def test_the_same_study_however_it_was_saved(tmp_path, data):
     (tmp_path / "plain.toml").write_text(STUDY, "utf-8")
     (tmp_path / "typed.toml").write_bytes(data)
-    assert read_study(tmp_path / "typed.toml").settings == read_study(tmp_path / "plain.toml").settings
+    typed = read_study(tmp_path / "typed.toml")
+    assert typed.settings == read_study(tmp_path / "plain.toml").settings
+    assert bool(typed.warnings) == (data == STUDY.encode("cp1252"))
 
 
 @pytest.mark.parametrize(

@@ -40,10 +40,9 @@ class Setting:
 
 def ladders(reflecting: bool) -> Iterator[list[Setting]]:
     """Families of settings, each from cheap to dear. Any will do that reaches the error, fewer bounces too."""
-    steps = [(128, 256), (256, 384), (256, 512), (256, 768), (256, 1024), (512, 2048)]
-    for depth in (2, 3) if reflecting else (1,):
-        for cache, resolution in ((0.1, 512), (0.1, 2048), (0.2, 2048), (0, 0)):
-            yield [Setting("suns", divisions, suns, cache, resolution, depth) for suns, divisions in steps]
+    steps, depth = [(256, 384), (256, 512), (256, 768), (512, 1024)], 2 if reflecting else 1
+    for cache, resolution in ((0.2, 512), (0.1, 4096), (0, 0)):
+        yield [Setting("suns", divisions, suns, cache, resolution, depth) for suns, divisions in steps]
     for method in ("glow", "matrix"):
         yield [Setting(method, divisions, depth=3 if reflecting else 1) for divisions in (8192, 12288, 24576)]
 

@@ -17,14 +17,15 @@ from embreex import mesh_construction, rtcore_scene
 from harness import DISTRICT, print_table, rms_error, timed
 from radiance import Radiance, Setting, ladders
 
-from sunform.raytrace import Daylight, cluster_labels, core_count, split_points
+from sunform.raytrace import Daylight, core_count
 from sunform.raytrace.sources import spiral
 from sunform.scenes.inputs import Inputs
 from sunform.scenes.simulate import start_run
 from sunform.scenes.sources import open_study
 
 TARGET = 0.01
-_LONGEST_TRIED, _LONGEST_RUN = 900, 120  # seconds for all triangles, as projected from a sample
+_LONGEST_RUN, _LONGEST_PROJECTED = 60, 1200  # seconds: dearer settings of Radiance are given up
+_SAMPLE = 200
 REFLECTING = {"context.reflectance": 0.4, "site.albedo": 0.2, "trace.bounces": 3}
 _INPUTS = Inputs()
 
@@ -57,15 +58,18 @@ def plain(pv: trimesh.Trimesh, context: trimesh.Trimesh, daylight: Daylight, sca
         return sum(pool.map(light, range(len(directions))), np.zeros(len(starts)))
 
 
-def _trial(
-    engine: Radiance, setting: Setting, which: np.ndarray, reference: np.ndarray, limit: float
-) -> tuple[float, float]:
-    """The error on a sample of triangles, and the seconds that all would take: infinite if surely past `limit`."""
+def _trial(engine: Radiance, setting: Setting, reference: np.ndarray, limit: float) -> tuple[float, float]:
+    """The error and the seconds for all triangles: infinite if surely past `limit`.
+
+    Without a cache every triangle costs the same, so a sample will do. A cache pays off only in a whole run.
+    """
     engine.set_sky(setting)
+    which = np.random.default_rng(0).choice(len(reference), _SAMPLE, replace=False)
+    which = np.arange(len(reference)) if setting.cache else which
     share = len(which) / len(reference)
     start_up, _ = timed(lambda: engine.trace(replace(setting, divisions=1, cache=0), which[:2]))
     try:
-        seconds, light = timed(lambda: engine.trace(setting, which, patience=start_up + 2 * limit * share))
+        seconds, light = timed(lambda: engine.trace(setting, which, patience=start_up + 1.2 * limit * share))
     except subprocess.TimeoutExpired:
         return np.inf, np.inf
     error = rms_error(light, reference[which]) * reference[which].mean() / reference.mean()
@@ -73,41 +77,33 @@ def _trial(
 
 
 def _best_radiance(
-    build: Callable[[], Radiance], pv: trimesh.Trimesh, reference: np.ndarray, reflecting: bool
+    build: Callable[[], Radiance], reference: np.ndarray, reflecting: bool
 ) -> list[tuple[str, float, float]]:
-    """The quickest setting of each method that reaches the target on a sample, then run on all triangles."""
+    """The quickest setting of each method that reaches the target."""
     building, engine = timed(build)
-    scattered = np.random.default_rng(0).choice(len(reference), 200, replace=False)
-    # An ambient cache pays off only among neighbours, so its trials take whole blocks.
-    blocks = np.flatnonzero(cluster_labels(*split_points(pv.triangles_center, pv.area_faces, levels=8)) % 32 == 5)
     best: dict[str, tuple[float, float, Setting]] = {}
     for ladder in ladders(reflecting):
         for setting in ladder:
             method = "cached" if setting.cache else setting.method
-            limit = best[method][0] if method in best else _LONGEST_TRIED
-            error, seconds = _trial(engine, setting, blocks if setting.cache else scattered, reference, limit)
-            print(f"  {setting}: {error:.2%}, about {seconds:.0f} s", flush=True)
-            if seconds > limit or error > 3 * TARGET:
+            limit = best[method][0] if method in best else _LONGEST_RUN if setting.cache else _LONGEST_PROJECTED
+            error, seconds = _trial(engine, setting, reference, limit)
+            print(f"  {setting}: {error:.2%}, {seconds:.1f} s", flush=True)
+            if seconds > limit:
                 break
             if error <= TARGET:
                 best[method] = seconds, error, setting
                 break
-    lines = []
-    for seconds, error, setting in sorted(best.values(), key=lambda trial: trial[0]):
-        if seconds > _LONGEST_RUN:
-            lines.append((f"Radiance: {setting} (from the sample)", building + seconds, error))
-            continue
-        engine.set_sky(setting)
-        seconds, light = timed(partial(engine.trace, setting, np.arange(len(reference))))
-        lines.append((f"Radiance: {setting}", building + seconds, rms_error(light, reference)))
-    return lines
+    return [
+        (f"Radiance: {setting}{' (from a sample)' * (not setting.cache)}", building + seconds, error)
+        for seconds, error, setting in sorted(best.values(), key=lambda trial: trial[0])
+    ]
 
 
 def against_peers(reflecting: bool) -> None:
     changes = REFLECTING if reflecting else {}
     pv, context = (trimesh.load_mesh(DISTRICT / name, process=False) for name in ("pv.obj", "context.obj"))
     _, reference = ours(changes | {"trace.quality": "fine", "trace.seed": 99}, repeats=1)
-    seconds, light = ours(changes)
+    seconds, light = ours(changes, repeats=9)
     lines = [("sunform, standard quality", seconds, rms_error(light, reference))]
     daylight = _INPUTS.daylight(open_study(DISTRICT / "study.toml", changes=changes))
     for scale in () if reflecting else (1, 2):
@@ -115,7 +111,7 @@ def against_peers(reflecting: bool) -> None:
         lines.append((f"plain embreex, {430 * scale} directions", taken, rms_error(light, reference)))
     with tempfile.TemporaryDirectory() as folder:
         build = partial(Radiance, Path(folder), pv, context, daylight, changes.get("context.reflectance", 0))
-        lines += _best_radiance(build, pv, reference, reflecting)
+        lines += _best_radiance(build, reference, reflecting)
     print_table(
         "Reflecting walls and ground, 3 bounces" if reflecting else "No reflection",
         ("method", "seconds", "RMS error", "× sunform's time"),

@@ -60,9 +60,7 @@ def _keep(picture: Path, name: str, width: int) -> None:
     image = Image.open(picture).convert("RGB")
     image.thumbnail((width, width), Image.Resampling.LANCZOS)
     (DOCS / "images").mkdir(exist_ok=True)
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        DOCS / "images" / f"{name}.png", optimize=True
-    )
+    image.save(DOCS / "images" / f"{name}.png", optimize=True)
 
 
 def gallery() -> str:

@@ -5,6 +5,7 @@ The traced share multiplies the closed-form light on an open plane, so an open p
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -39,6 +40,7 @@ _MOST_CONTRADICTION = 0.6
 _PAIR_SHARE = 2**-0.5
 _ZERO = np.float32(0)
 _CHUNK_VALUES = 250_000  # receivers × bins held at once by a thread
+_scratch = threading.local()
 
 
 class Stop(NamedTuple):
@@ -207,7 +209,7 @@ def trace_direct(
 
     def work(chunk: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
         own = patches.order[patches.starts[chunk[0]] : patches.starts[chunk[1]]]
-        seen, faced = np.zeros((2, first_bin[-1], len(own)), np.float32)
+        seen, faced = _zeros(2 * first_bin[-1] * len(own)).reshape(2, first_bin[-1], len(own))
         passed, scratch = (np.zeros((lines, len(own)), np.float32) for lines in (len(sources), 5))
         sums = _Sums(seen, faced, passed, np.zeros((2, len(own))), scratch)
         _trace(scene.world, patches, sky, stop, sums, *chunk)
@@ -230,6 +232,14 @@ def trace_direct(
     # A bin that no ray faced lies at the very edge of a cell's view: count it as seen like the rest.
     usual = ratio(totals[0].sum(axis=1), totals[1].sum(axis=1))[:, None]
     return Direct(light, unshaded, through_glass, np.where(totals[1] > 0, ratio(*totals), usual), variance)
+
+
+def _zeros(count: int) -> np.ndarray:
+    """In memory that this thread used for its last chunk: fresh pages cost a good part of what the rays do."""
+    if len(getattr(_scratch, "memory", ())) < count:
+        _scratch.memory = np.empty(count, np.float32)
+    _scratch.memory[:count] = 0
+    return _scratch.memory[:count]
 
 
 def ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:

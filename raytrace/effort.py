@@ -15,7 +15,7 @@ class Effort:
     tolerance: float  # the largest relative standard error left on a triangle; most end well below it
     rays: int  # least number of direct rays in all, so that small scenes get good means and hours
     paths: int  # likewise for diffusely reflected paths
-    photons: int  # sent forward from mirrors; cover glass, which moves little light, gets an eighth
+    photons: int  # sent forward from mirrors, for up to 250 receivers
     least_bins: int  # of sun directions
     most_bins: int
     sky_ratio: float = 1.0  # sky bins for each sun bin

@@ -156,7 +156,9 @@ def trace_specular(
         mirrors,
         counted_bins,
     )
-    photons = max(effort.photons // (_BATCHES if mirrors else 8 * _BATCHES), 256)
+    # Mirrors paint a map, whose noise grows with its triangles; glass moves too little light to matter so.
+    share = float(np.clip(len(receivers) / 250, 1, 8)) if mirrors else 1 / 8
+    photons = max(int(effort.photons * share / _BATCHES), 256)
 
     def blank() -> _Sums:
         shapes = (2, len(receivers)), (len(receivers.module), bins), (len(scene.bodies), 4)

@@ -27,9 +27,9 @@ from sunform.raytrace.compiled import (
     uniform,
     variance_of_mean,
 )
-from sunform.raytrace.direct import Stop
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import glass_table, passes_glass
+from sunform.raytrace.passes import Stop
 from sunform.raytrace.rays import GROUND, NOTHING, blocked, first_hit
 from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
 from sunform.raytrace.scene import Scene, World
@@ -256,7 +256,7 @@ def trace_diffuse(
         return cells, sum_by(which, sums.by_bin, len(cells))
 
     by_bin = np.zeros((len(receivers.module), bins))
-    pieces = chunks(patches, least, 1024)
+    pieces = chunks(patches, least)
     for cells, sums in in_order(work, pieces, min(effort.threads, len(pieces))):
         by_bin[cells] += sums
     return Reflected(light[0], light[1], by_bin, variance)

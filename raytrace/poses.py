@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.diffuse import trace_diffuse
-from sunform.raytrace.direct import trace_direct
+from sunform.raytrace.direct import ratio, trace_direct
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.receivers import Receivers
 from sunform.raytrace.scene import Scene
@@ -43,6 +43,7 @@ class TurnedSkies:
         for pose, rotation in enumerate(rotations):
             sky[:, pose] += np.bincount(tree.query(directions @ rotation)[1], energy, _SPHERE_POINTS)
         self.source, self.horizontal = Source(points, sky + ground), daylight.horizontal
+        self.all_poses = Source(points, np.abs(sky + ground).sum(axis=1, keepdims=True))  # has the same bins
         self._parts = ((sky, False), (ground, True))
         self._plane = b"", np.zeros(0)
 
@@ -81,11 +82,13 @@ def trace_poses(
     # Their errors partly cancel in a mean over the poses, which so needs fewer rays than one pose does.
     patches = receivers.patches(replace(effort, rays=effort.rays * 3 // 4), bins)
     floor = DARK_SHARE * skies.horizontal * skies.source.weights.shape[1]  # the kernels see the sum over all poses
-    direct = trace_direct(scene, receivers, patches, [(skies.source, bins, 1.0)], effort, floor)
-    light = receivers.cell_means(direct.light[0])
+    direct = trace_direct(scene, receivers, patches, [(skies.all_poses, bins, 1.0)], effort, floor)
+    weights = skies.source.bins(bins).weights
+    unshaded = receivers.cell_means(skies.source.unshaded(receivers.normal, len(receivers)))
+    light = unshaded * np.clip(ratio(direct.seen @ weights, direct.faced @ weights), 0, 1)
     if effort.bounces > 0 and scene.bodies_reflect:
         lamps, periods = skies.lamps
         known = direct.light[0].sum(axis=1)
         found = trace_diffuse(scene, receivers, patches, lamps, len(periods), known, effort, floor)
         light += found.by_bin @ periods / receivers.cell_area[:, None]
-    return light, receivers.cell_means(direct.unshaded[0])
+    return light, unshaded

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunform.raytrace.clusters import split_points, sum_by
+from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import GLASS, REFLECTANCE
 from sunform.raytrace.scene import Scene
 
-_ZONES = 16
+SCOUTS = 4
+_MOST_IN_A_CHUNK = 1024
 _LEAST_TO_SHARE = 4000  # smaller meshes are quick enough without sharing
 
 
@@ -45,8 +46,9 @@ class Patches(NamedTuple):
     first_copy: np.ndarray  # (n,) into `copies`
     copy_count: np.ndarray  # (n,)
     copies: np.ndarray  # face numbers
+    cell: np.ndarray  # (patches,) ascending
     radius: np.ndarray  # (patches,)
-    zones: np.ndarray  # (patches, zones + 1) where in a patch each zone starts, with its leader
+    scouts: np.ndarray  # (patches, SCOUTS) the places at its corners; no columns if sharing goes unchecked
 
 
 class Receivers:
@@ -106,17 +108,20 @@ class Receivers:
         # A turn of the normal counts as far as the typical patch is wide, so that sides stay apart.
         features = np.hstack([centre, self.normal * np.sqrt(np.median(area) * effort.patch) * 0.5]).astype(np.float32)
         order, starts = split_points(features, np.ones(len(self)), size=effort.patch, groups=self.cell)
-        order, radius, zones = _into_zones(centre, order, starts)
-        return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])), zones)
+        # Halving goes on inside each patch, so that its halves, quarters and so on are compact too.
+        patch = cluster_labels(order, starts)
+        order = split_points(features[:, :3], np.ones(len(self)), size=8, groups=patch)[0]
+        radius, scouts = _corners_of(centre[order], starts)
+        return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])), scouts)
 
     def in_runs(self, size: int) -> Patches:
         """A cell's receivers in runs that share every ray, unchecked: right for the cell, not for each of them."""
         order = np.argsort(self.cell, kind="stable")
         rank = np.arange(len(self)) - np.searchsorted(self.cell[order], self.cell[order])
         starts = np.append(np.flatnonzero(rank % size == 0), len(self))
-        return self._in_order(order, starts, np.zeros(len(starts) - 1), np.zeros((len(starts) - 1, 1), np.int64))
+        return self._in_order(order, starts, np.zeros(len(starts) - 1), np.zeros((len(starts) - 1, 0), np.int64))
 
-    def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray, zones: np.ndarray) -> Patches:
+    def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray, scouts: np.ndarray) -> Patches:
         return Patches(
             starts,
             order,
@@ -126,30 +131,27 @@ class Receivers:
             self.first_copy[order],
             self.copy_count[order],
             self.copies,
+            self.cell[order[starts[:-1]]],
             radius,
-            zones,
+            scouts,
         )
 
 
-def _into_zones(centre: np.ndarray, order: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each zone of a patch gathers round its leader, the triangle farthest from all earlier leaders; so the first
-    few lead from the corners. Returns the new order, the patches' radii, and where their zones start."""
-    sizes, firsts = np.diff(starts), starts[:-1]
-    patch, points = np.repeat(np.arange(len(sizes)), sizes), centre.T.take(order, axis=1).astype(np.float32)
+def _corners_of(points: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The radii of patches of (n, 3) points, and the places of their corners: each the farthest from those before."""
+    sizes, firsts, points = np.diff(starts), starts[:-1], np.ascontiguousarray(points.T, np.float32)
 
     def squared_distance(to: np.ndarray) -> np.ndarray:
         return ((points - np.repeat(to, sizes, axis=1)) ** 2).sum(axis=0)
 
     gap = squared_distance(np.add.reduceat(points, firsts, axis=1) / sizes.astype(np.float32))
-    radius, zone = np.sqrt(np.maximum.reduceat(gap, firsts)), np.zeros(len(order), np.int64)
-    for leader in range(_ZONES):
+    radius, corners = np.sqrt(np.maximum.reduceat(gap, firsts)), np.empty((len(sizes), SCOUTS), np.int64)
+    for corner in range(SCOUTS):
         farthest = np.flatnonzero(gap == np.repeat(np.maximum.reduceat(gap, firsts), sizes))
-        distance = squared_distance(points[:, farthest[np.searchsorted(farthest, firsts)]])
-        zone[distance < gap] = leader
-        gap = np.minimum(gap, distance) if leader else distance
-    counts = np.bincount(patch * _ZONES + zone, minlength=len(sizes) * _ZONES).reshape(-1, _ZONES)
-    rank = 2 * (patch * _ZONES + zone) + (gap > 0)
-    return order[np.argsort(rank, kind="stable")], radius, np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0)))
+        corners[:, corner] = farthest[np.searchsorted(farthest, firsts)]
+        distance = squared_distance(points[:, corners[:, corner]])
+        gap = np.minimum(gap, distance) if corner else distance
+    return radius, corners
 
 
 def least_passes(patches: Patches, total: float, least: np.ndarray | int) -> np.ndarray:
@@ -158,10 +160,10 @@ def least_passes(patches: Patches, total: float, least: np.ndarray | int) -> np.
     return np.maximum(np.round(total * area / area.sum() / np.diff(patches.starts)), least).astype(np.int64)
 
 
-def chunks(patches: Patches, passes: np.ndarray, most_receivers: int) -> list[tuple[int, int]]:
+def chunks(patches: Patches, passes: np.ndarray) -> list[tuple[int, int]]:
     """Ranges of patches of bounded size and about equal work, whatever the number of threads."""
     work = np.cumsum(passes * np.diff(patches.starts))
     pieces = int(np.clip(work[-1] // 512, 1, 64))
-    label = np.maximum(work - 1, 0) * pieces // work[-1] + patches.starts[:-1] // most_receivers
+    label = np.maximum(work - 1, 0) * pieces // work[-1] + patches.starts[:-1] // _MOST_IN_A_CHUNK
     edges = [0, *(np.flatnonzero(np.diff(label)) + 1).tolist(), len(passes)]
     return list(itertools.pairwise(edges))

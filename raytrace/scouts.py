@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from sunform.raytrace.compiled import Vector, fraction, helper, row
+from sunform.raytrace.compiled import Vector, dot, fraction, helper, row
 from sunform.raytrace.rays import barycentric, blocked, distance_to_bodies, point_on
-from sunform.raytrace.receivers import Patches
+from sunform.raytrace.receivers import SCOUTS, Patches
 from sunform.raytrace.scene import World
 
-SCOUTS = 4
-SHADED, CLEAR, MIXED = 0, 1, 2
-# From this many patch radii, a zone looks smaller than a bin does.
-_FAR = 15.0
+SHADED, CLEAR, MIXED = 1, 2, 3  # bits, so that answers join by `|`; 0 is no answer
+# Seen from the obstacle, a zone is then about 1.5° wide, well within the blur of a bin.
+_ZONES_A_RADIAN = 70.0
 
 Spot = tuple[float, float, float, float]  # which copy, where on the triangle (two), and which triangle audits
 
@@ -50,6 +49,46 @@ def _audit(
 
 
 @helper
+def _scout(
+    world: World, patches: Patches, patch: int, corner: int, direction: Vector, spot: Spot
+) -> tuple[int, Vector]:
+    """What a corner of the patch sees, and where its ray starts. One that faces away gives no answer."""
+    place = patches.scouts[patch, corner]
+    if dot(row(patches.normal.T, place), direction) <= 0:
+        return 0, (0.0, 0.0, 0.0)
+    start = start_on(world, patches, place, spot[0], spot[1], spot[2])
+    return SHADED if blocked(world.space, start, direction) else CLEAR, start
+
+
+@helper
+def survey(world: World, patches: Patches, patch: int, direction: Vector, spot: Spot, bin_: int) -> int:
+    """One scout's answer, for every second bin. The corners take turns, so a bin's neighbours speak for them all."""
+    return 0 if bin_ % 2 else _scout(world, patches, patch, bin_ // 2 % SCOUTS, direction, spot)[0]
+
+
+@helper
+def _all_scouts(world: World, patches: Patches, patch: int, direction: Vector, spot: Spot) -> tuple[int, Vector]:
+    """The corners' joint answer, and a point in shade if there is one."""
+    heard, in_shade = 0, (0.0, 0.0, 0.0)
+    for corner in range(SCOUTS):
+        answer, start = _scout(world, patches, patch, corner, direction, spot)
+        heard, in_shade = heard | answer, start if answer == SHADED else in_shade
+        if heard == MIXED:
+            break
+    return heard, in_shade
+
+
+@helper
+def _zones(world: World, radius: float, in_shade: Vector, direction: Vector, cosine: np.ndarray) -> int:
+    """Into how many parts a shadow's edge cuts a patch: more, the larger it looks from the obstacle."""
+    across = _ZONES_A_RADIAN * radius / distance_to_bodies(world.space, in_shade, direction)
+    wanted, zones = min(across * across * cosine.sum() / len(cosine), len(cosine)), SCOUTS
+    while zones < wanted:
+        zones *= 2
+    return min(zones, len(cosine))
+
+
+@helper
 def look(
     world: World,
     patches: Patches,
@@ -57,29 +96,27 @@ def look(
     low: int,
     direction: Vector,
     spot: Spot,
+    heard: int,
     cosine: np.ndarray,
     visible: np.ndarray,
 ) -> tuple[int, bool]:
     """Fill in `visible` for the receivers from `low` on. Returns what they are as a whole, and whether an
     audit contradicted the scouts.
 
-    Scouts at a patch's corners go first. If they agree, one audit speaks for the patch. If they differ because
-    of something far off, one speaks for each zone; if of something near, every triangle sends a ray.
+    `heard` joins the survey's answers round this direction. Where it is in doubt, all corners try the direction
+    itself. If the answers agree, one audit speaks for the patch; if not, one for each zone.
     An audit is no part of the decision, so means stay unbiased under shadows that slip between the scouts.
     """
-    count, (copy, a, b, _) = len(cosine), spot
-    zones = patches.zones[patch]
-    scouts, clear, shaded, in_shade = min(len(zones) - 1, SCOUTS) if count > 1 else 0, 0, 0, (0.0, 0.0, 0.0)
-    for zone in range(scouts):
-        if zones[zone] < zones[zone + 1] and cosine[zones[zone]] > 0:
-            start = start_on(world, patches, low + zones[zone], copy, a, b)
-            if blocked(world.space, start, direction):
-                shaded, in_shade = shaded + 1, start
-            else:
-                clear += 1
-    agree, free = clear == 0 or shaded == 0, False
-    near = not agree and distance_to_bodies(world.space, in_shade, direction) < _FAR * patches.radius[patch]
-    for part in range(1 if agree else count if near else len(zones) - 1):
-        first, last = (0, count) if agree else (part, part + 1) if near else (zones[part], zones[part + 1])
+    count, zones, free, surveyed = len(cosine), 1, False, heard in (SHADED, CLEAR)
+    if not surveyed:
+        heard, in_shade = _all_scouts(world, patches, patch, direction, spot)
+        if heard == MIXED:
+            zones = _zones(world, patches.radius[patch], in_shade, direction, cosine)
+    for zone in range(zones):
+        first, last = zone * count // zones, (zone + 1) * count // zones
         free = _audit(world, patches, low + first, direction, spot, cosine[first:last], visible[first:last])
-    return (CLEAR if free else SHADED) if agree else MIXED, agree and (shaded if free else clear) > 0
+    state = MIXED if heard == MIXED else CLEAR if free else SHADED
+    if surveyed and state != heard and count > 1 and patches.scouts.size:
+        # The survey may just have missed an edge between its bins, which is no sign of a thin shadow.
+        heard = _all_scouts(world, patches, patch, direction, spot)[0]
+    return state, heard != 0 and heard & state == 0

@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, split_points, sum_by
 
 _DOME_POINTS = 8192
 _LAMPS = 4096
+_NEIGHBOURS = 16
 _HORIZON_HEIGHT = 1e-3  # radians: Perez's band is a line, lifted just clear of level ground
 _EXACT_PRODUCTS = 200_000  # normals × directions up to which no direction is merged with another
 
@@ -24,6 +26,12 @@ class Bins:
     members: np.ndarray  # (bins, members, 3) float32
     weights: np.ndarray  # (bins, columns) float32
     mean: np.ndarray  # (bins, 3) float32 direction, a little shorter than 1
+
+    @functools.cached_property
+    def neighbours(self) -> np.ndarray:
+        """(bins, k) each bin itself and the nearest others."""
+        ranks = np.minimum(np.arange(_NEIGHBOURS) + 1, len(self.mean))
+        return cKDTree(self.mean).query(self.mean, ranks)[1].astype(np.int64)
 
 
 class Source:

@@ -183,7 +183,7 @@ def trace_year(
         variance=variance,
         mirror_account=accounts[0],
         glass_account=accounts[1],
-        courses=(Course(rows, daylight, receivers, sun_bin, direct.visible, glow_courses, reflections),),
+        courses=(Course(rows, daylight, receivers, sun_bin, direct.visible(), glow_courses, reflections),),
     )
 
 

@@ -26,6 +26,7 @@ from sunform.scenes.sources import open_study
 TARGET = 0.01
 _LONGEST_RUN, _LONGEST_PROJECTED = 60, 1200  # seconds: dearer settings of Radiance are given up
 _SAMPLE = 200
+_ROUNDS = 5
 REFLECTING = {"context.reflectance": 0.4, "site.albedo": 0.2, "trace.bounces": 3}
 _INPUTS = Inputs()
 
@@ -76,11 +77,8 @@ def _trial(engine: Radiance, setting: Setting, reference: np.ndarray, limit: flo
     return error, start_up + (seconds - start_up) / share
 
 
-def _best_radiance(
-    build: Callable[[], Radiance], reference: np.ndarray, reflecting: bool
-) -> list[tuple[str, float, float]]:
-    """The quickest setting of each method that reaches the target."""
-    building, engine = timed(build)
+def _best_radiance(engine: Radiance, reference: np.ndarray, reflecting: bool) -> list[tuple[float, float, Setting]]:
+    """The seconds, error and setting of each method's quickest way to the target, the quickest first."""
     best: dict[str, tuple[float, float, Setting]] = {}
     for ladder in ladders(reflecting):
         for setting in ladder:
@@ -93,36 +91,49 @@ def _best_radiance(
             if error <= TARGET:
                 best[method] = seconds, error, setting
                 break
-    return [
-        (f"Radiance: {setting}{' (from a sample)' * (not setting.cache)}", building + seconds, error)
-        for seconds, error, setting in sorted(best.values(), key=lambda trial: trial[0])
-    ]
+    return sorted(best.values(), key=lambda trial: trial[0])
 
 
 def against_peers(reflecting: bool) -> None:
     changes = REFLECTING if reflecting else {}
     pv, context = (trimesh.load_mesh(DISTRICT / name, process=False) for name in ("pv.obj", "context.obj"))
     _, reference = ours(changes | {"trace.quality": "fine", "trace.seed": 99}, repeats=1)
-    seconds, light = ours(changes, repeats=9)
-    lines = [("sunform, standard quality", seconds, rms_error(light, reference))]
     daylight = _INPUTS.daylight(open_study(DISTRICT / "study.toml", changes=changes))
+
+    def of(seconds: float, light: np.ndarray) -> tuple[float, float]:
+        return seconds, rms_error(light, reference)
+
+    racers: dict[str, Callable[[], tuple[float, float]]] = {"sunform, standard quality": lambda: of(*ours(changes))}
     for scale in () if reflecting else (1, 2):
-        taken, light = timed(lambda: plain(pv, context, daylight, scale), 3)  # noqa: B023
-        lines.append((f"plain embreex, {430 * scale} directions", taken, rms_error(light, reference)))
+        work = partial(plain, pv, context, daylight, scale)
+        racers[f"plain embreex, {430 * scale} directions"] = lambda work=work: of(*timed(work))
     with tempfile.TemporaryDirectory() as folder:
-        build = partial(Radiance, Path(folder), pv, context, daylight, changes.get("context.reflectance", 0))
-        lines += _best_radiance(build, reference, reflecting)
+        walls = changes.get("context.reflectance", 0)
+        building, engine = timed(partial(Radiance, Path(folder), pv, context, daylight, walls))
+
+        def again(setting: Setting) -> tuple[float, float]:
+            error, seconds = _trial(engine, setting, reference, 10 * _LONGEST_PROJECTED)
+            return building + seconds, error
+
+        for _, _, setting in _best_radiance(engine, reference, reflecting):
+            racers[f"Radiance: {setting}{' (from a sample)' * (not setting.cache)}"] = partial(again, setting)
+        # A shared machine's speed drifts, so all take turns.
+        results = np.median([[racer() for racer in racers.values()] for _ in range(_ROUNDS)], axis=0)
     print_table(
         "Reflecting walls and ground, 3 bounces" if reflecting else "No reflection",
         ("method", "seconds", "RMS error", "× sunform's time"),
-        [(name, f"{taken:.2f}", f"{error:.2%}", f"{taken / seconds:.1f}") for name, taken, error in lines],
+        [
+            (name, f"{seconds:.2f}", f"{error:.2%}", f"{seconds / results[0, 0]:.1f}")
+            for name, (seconds, error) in zip(racers, results, strict=True)
+        ],
     )
 
 
 def cores() -> None:
     lines = []
-    for name, changes in (("no reflection", {}), ("3 bounces", REFLECTING)):
-        ours(changes, repeats=1)
-        one, two = (ours(changes | {"trace.threads": threads}, 9)[0] for threads in (1, 2))
+    cases = {"no reflection": {}, "3 bounces": REFLECTING, "no reflection, fine quality": {"trace.quality": "fine"}}
+    for (name, changes), rounds in zip(cases.items(), (31, 15, 3), strict=True):
+        turns = [[ours(changes | {"trace.threads": threads}, 1)[0] for threads in (1, 2)] for _ in range(rounds)]
+        one, two = np.median(turns, axis=0)
         lines.append((name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"))
     print_table("Two cores against one", ("district", "one, s", "two, s", "ratio"), lines)

@@ -1,4 +1,5 @@
 import functools
+import signal
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ from sunform.scenes.metrics import measure
 from sunform.scenes.simulate import start_run
 from sunform.scenes.study import study_from_tables
 from sunform.sky import build_sky, load_weather
+
+# A job started in the background ignores Ctrl-C, and so would the children that tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _tables(*surfaces, site=None, trace=None, **tables):

@@ -62,7 +62,7 @@ def test_a_tile_search_gets_three_pictures_and_a_gallery_of_its_own_members(open
     for member, score in zip(gallery.members, scores, strict=True):
         light, area = style.cell_values([member.tile], "front")
         assert np.average(light, weights=area) == pytest.approx(score, rel=0.01)
-        assert float(member.caption.replace(",", "")) == pytest.approx(score, abs=0.5)
+        assert float(member.caption.split()[0].replace(",", "")) == pytest.approx(score, abs=0.5)
         x, y = member.place.astype(int)
         assert len(read_off(image[y - 100 : y + 100, x - 100 : x + 100], gallery.ends)) > 20
     cladding = drawn_part(tmp_path / "cladding.png")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from sunform.scenes.metrics import measure
 from sunform.scenes.scoring import Scorer, scorer_of
 from sunform.scenes.study import study_from_tables
 
+_TURNS = 5
 SITE = {"weather": "builtin:greensboro"}
 TILE = {"name": "tile", "kind": "tile", "repeat": "infinite"}
 GENES = {"shift_u": (-0.25, 0.375), "shift_v": (-0.375, 0.375), "amplitude_u": (0, 0.5), "amplitude_v": (0, 0.5)}
@@ -30,11 +32,19 @@ def scorer(surface: dict[str, Any], metric: str, **tables: Any) -> Scorer:
     )
 
 
-def _rate(score: Scorer, designs: list[dict[str, float]]) -> tuple[float, np.ndarray]:
-    score(designs[0])
-    with open_pool(score) as score_all:
-        seconds, scores = timed(lambda: score_all(designs))
-    return len(designs) / seconds, np.array([score.objectives[0] for score in scores]) * -1
+def _rates(*cases: tuple[Scorer, list[dict[str, float]]]) -> list[tuple[float, np.ndarray]]:
+    """Each case's designs a second, and its values. The cases take turns, a fifth of their designs at a time."""
+    seconds, values = np.zeros(len(cases)), [[] for _ in cases]  # type: ignore[var-annotated]
+    for score, designs in cases:
+        score(designs[0])
+    for turn in range(_TURNS):
+        for index, (score, designs) in enumerate(cases):
+            some = designs[turn * len(designs) // _TURNS : (turn + 1) * len(designs) // _TURNS]
+            with open_pool(score) as score_all:
+                taken, scores = timed(partial(score_all, some))
+            seconds[index] += taken
+            values[index] += [-found.objectives[0] for found in scores]
+    return [(len(own) / taken, np.array(own)) for own, taken in zip(values, seconds, strict=True)]
 
 
 def _fine(score: Scorer, designs: list[dict[str, float]], **changes: Any) -> np.ndarray:
@@ -50,14 +60,14 @@ def _errors(values: np.ndarray, fine: np.ndarray) -> str:
 def tiles() -> None:
     designs, poses = random_designs("tile", GENES, 300), {"tilt": [0, 90], "azimuth": [90, 270]}
     posed = scorer(TILE, "poses.mean_kwh_m2", poses=poses)
-    rate, values = _rate(posed, designs)
     fine = _fine(posed, designs[:20])
     grid = [
         {"tile.tilt": tilt, "tile.azimuth": azimuth}
         for tilt in np.linspace(0, 90, 11)
         for azimuth in np.linspace(90, 270, 11)
     ]
-    each, separate = _rate(scorer(TILE, "front_kwh_m2"), [design | pose for design in designs[:6] for pose in grid])
+    one_by_one = scorer(TILE, "front_kwh_m2"), [design | pose for design in designs[:6] for pose in grid]
+    (rate, values), (each, separate) = _rates((posed, designs), one_by_one)
     lines = [
         ("121 poses from one trace", f"{rate:.1f}", _errors(values, fine)),
         ("121 poses, each traced", f"{each / 121:.2f}", _errors(separate.reshape(6, -1).mean(axis=1), fine[:6])),
@@ -65,7 +75,7 @@ def tiles() -> None:
     ]
     for name, metric in (("light", "front_kwh_m2"), ("electricity", "dc_kwh_m2")):
         wall = scorer(TILE | {"tilt": 90, "coverage": 0.5}, metric)
-        rate, values = _rate(wall, designs[:100])
+        [(rate, values)] = _rates((wall, designs[:100]))
         lines.append(
             (f"one wall, coverage 0.5: {name}", f"{rate:.1f}", _errors(values, _fine(wall, designs[:10], quick=False)))
         )
@@ -73,12 +83,13 @@ def tiles() -> None:
 
 
 def fields() -> None:
-    designs, lines = random_designs("field", {"tilt": (5, 60), "pitch": (2.2, 6)}, 200), []
-    for rows in (10, 100, 1000):
-        field = {"name": "field", "kind": "panel", "width": 10, "length": 2, "rows": rows, "columns": 3, "gap": 1}
-        score = scorer(field, "incident_kwh")
-        rate, values = _rate(score, designs)
-        lines.append((f"{rows:,} × 3", f"{rate:.0f}", _errors(values, _fine(score, designs[:10]))))
+    designs, counts = random_designs("field", {"tilt": (5, 60), "pitch": (2.2, 6)}, 400), (10, 100, 1000)
+    field = {"name": "field", "kind": "panel", "width": 10, "length": 2, "columns": 3, "gap": 1}
+    cases = [(scorer(field | {"rows": rows}, "incident_kwh"), designs) for rows in counts]
+    lines = [
+        (f"{rows:,} × 3", f"{rate:.0f}", _errors(values, _fine(score, designs[:10])))
+        for rows, (score, _), (rate, values) in zip(counts, cases, _rates(*cases), strict=True)
+    ]
     print_table(
         "Traced field search", ("rows × columns", "designs a second", "error against fine: median / worst"), lines
     )

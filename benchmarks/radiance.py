@@ -30,12 +30,15 @@ class Setting:
     resolution: int = 4096  # -ar: of the cache, over the scene
     depth: int = 1  # -ab: the sky is found by ambient rays, so seeing it takes one bounce of its own
 
+    @property
+    def family(self) -> str:
+        names = {"suns": "rtrace, clustered suns", "glow": "rtrace, cumulative sky", "matrix": "rcontrib"}
+        return names[self.method] + ", cached" * bool(self.cache)
+
     def __str__(self) -> str:
-        options = f"-ab {self.depth} -ad {self.divisions} -aa {self.cache:g}" + f" -ar {self.resolution}" * bool(
-            self.cache
-        )
-        names = {"suns": f"rtrace, {self.suns} clustered suns", "glow": "rtrace, cumulative sky", "matrix": "rcontrib"}
-        return f"{names[self.method]}, `{options}`"
+        suns = f"{self.suns} suns, " if self.suns else ""
+        cache = f"{self.cache:g} -ar {self.resolution}" if self.cache else "0"
+        return f"{self.family}: {suns}`-ab {self.depth} -ad {self.divisions} -aa {cache}`"
 
 
 def ladders(reflecting: bool) -> Iterator[list[Setting]]:

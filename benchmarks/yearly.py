@@ -77,21 +77,23 @@ def _trial(engine: Radiance, setting: Setting, reference: np.ndarray, limit: flo
     return error, start_up + (seconds - start_up) / share
 
 
-def _best_radiance(engine: Radiance, reference: np.ndarray, reflecting: bool) -> list[tuple[float, float, Setting]]:
-    """The seconds, error and setting of each method's quickest way to the target, the quickest first."""
-    best: dict[str, tuple[float, float, Setting]] = {}
+def _best_radiance(engine: Radiance, reference: np.ndarray, reflecting: bool) -> tuple[list[Setting], dict[str, float]]:
+    """Each method's quickest way to the target; and for methods that found none, the seconds that were not enough."""
+    best: dict[str, tuple[float, Setting]] = {}
+    too_few: dict[str, float] = {}
     for ladder in ladders(reflecting):
+        method = ladder[0].family
+        limit = best[method][0] if method in best else _LONGEST_RUN if ladder[0].cache else _LONGEST_PROJECTED
         for setting in ladder:
-            method = "cached" if setting.cache else setting.method
-            limit = best[method][0] if method in best else _LONGEST_RUN if setting.cache else _LONGEST_PROJECTED
             error, seconds = _trial(engine, setting, reference, limit)
             print(f"  {setting}: {error:.2%}, {seconds:.1f} s", flush=True)
             if seconds > limit:
                 break
             if error <= TARGET:
-                best[method] = seconds, error, setting
+                best[method] = seconds, setting
                 break
-    return sorted(best.values(), key=lambda trial: trial[0])
+        too_few[method] = min(too_few.get(method, limit), seconds)
+    return [setting for _, setting in best.values()], {name: too_few[name] for name in too_few if name not in best}
 
 
 def against_peers(reflecting: bool) -> None:
@@ -115,7 +117,8 @@ def against_peers(reflecting: bool) -> None:
             error, seconds = _trial(engine, setting, reference, 10 * _LONGEST_PROJECTED)
             return building + seconds, error
 
-        for _, _, setting in _best_radiance(engine, reference, reflecting):
+        settings, too_few = _best_radiance(engine, reference, reflecting)
+        for setting in settings:
             racers[f"Radiance: {setting}{' (from a sample)' * (not setting.cache)}"] = partial(again, setting)
         # A shared machine's speed drifts, so all take turns.
         results = np.median([[racer() for racer in racers.values()] for _ in range(_ROUNDS)], axis=0)
@@ -125,6 +128,10 @@ def against_peers(reflecting: bool) -> None:
         [
             (name, f"{seconds:.2f}", f"{error:.2%}", f"{seconds / results[0, 0]:.1f}")
             for name, (seconds, error) in zip(racers, results, strict=True)
+        ]
+        + [
+            (f"Radiance: {name}", f"over {seconds:.0f}", "missed", f"over {seconds / results[0, 0]:.0f}")
+            for name, seconds in too_few.items()
         ],
     )
 

@@ -108,6 +108,26 @@ def test_damaged_and_newer_folders_are_refused(result, tmp_path):
         sunform.load(folder)
 
 
+def test_format_1_still_opens_exports_and_resumes(data_folder, tmp_path):
+    """Never regenerate this folder: users hold ones like it."""
+    project = shutil.copytree(data_folder / "format-1", tmp_path / "project")
+    folder = project / "result"
+    saved, old = json.loads((folder / "summary.json").read_text()), sunform.load(folder)
+    assert set(old.tables) == set(saved["tables"]) and old.warnings == saved["warnings"]
+    assert old.summary["best"] == saved["best"]
+    for name, table in old.tables.items():
+        assert table.shape == pd.read_csv(folder / f"{name}.csv").shape
+    light = pd.read_csv(folder / "triangles.csv")["front_kwh_m2"].to_numpy()
+    assert old.triangles["front_kwh_m2"].to_numpy() == pytest.approx(light, rel=1e-6)
+
+    sunform.export(folder, tmp_path / "tile.stl", one_tile=True)
+    assert trimesh.load(tmp_path / "tile.stl").area == pytest.approx(saved["best"]["area_m2"], rel=1e-5)
+    again = sunform.simulate(folder / "best.toml").summary["total"]
+    assert again["front_kwh_m2"] == pytest.approx(saved["best"]["front_kwh_m2"], rel=0.01)
+    resumed = sunform.optimize(project / "study.toml", folder, resume=True, report=False)
+    pd.testing.assert_frame_equal(resumed.tables["designs"], old.tables["designs"])
+
+
 @pytest.mark.parametrize("suffix", [".stl", ".obj", ".ply", ".glb"])
 def test_a_result_exports_its_mesh(result, tmp_path, suffix):
     sunform.export(result, tmp_path / f"tile{suffix}")

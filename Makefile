@@ -17,7 +17,7 @@ check: .venv/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build
-	$(BIN)/pip install -q --no-deps --target build/types .
+	$(BIN)/pip install -q --no-compile --no-deps --target build/types .
 	$(BIN)/mypy build/types/sunform
 
 bench: .venv/has-bench
@@ -27,5 +27,5 @@ bench: .venv/has-bench
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sunform needs Python 3.11 or later: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing sunform into .venv: a minute or two, once."
-	$(BIN)/pip install -q -e ".[$*]"
+	$(BIN)/pip install -q --no-compile -e ".[$*]"
 	touch $@

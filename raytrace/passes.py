@@ -81,9 +81,9 @@ class Tally(NamedTuple):
     @classmethod
     def blank(cls, bundle: Bundle, receivers: int) -> Tally:
         columns, sources = bundle.first_column[-1], len(bundle.strength)
-        sums = (np.zeros((lines, receivers)) for lines in (columns, columns, sources))
+        seen, lost, passed = (np.zeros((lines, receivers)) for lines in (columns, columns, sources))
         by_bin, heard = np.zeros((2, bundle.first_bin[1])), np.zeros(len(bundle.energy), np.uint8)
-        return cls(*sums, np.zeros(receivers), by_bin, np.zeros((5, receivers), np.float32), heard)
+        return cls(seen, lost, passed, np.zeros(receivers), by_bin, np.zeros((5, receivers), np.float32), heard)
 
 
 @helper

@@ -27,5 +27,5 @@ bench: .venv/has-bench
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sunform needs Python 3.11 or later: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing sunform into .venv: a minute or two, once."
-	$(BIN)/pip install -q --no-compile -e ".[$*]"
+	$(BIN)/pip install -q -e ".[$*]"
 	touch $@

@@ -34,8 +34,7 @@ class ModulePower:
     ideal: Floats  # every cell at its own maximum, at its temperature
     dc: Floats  # the wired module's global maximum
     cell_temperature: Floats  # °C, weighted by area
-    peak_irradiance: float  # W/m² absorbed, of any cell in any hour
-    peak_temperature: float  # °C, likewise
+    peak_temperature: float  # °C, of any cell in any hour
     warnings: tuple[str, ...]
 
 
@@ -101,7 +100,6 @@ def module_power(
         ideal=ideal,
         dc=dc,
         cell_temperature=mean_temperature,
-        peak_irradiance=float(light.max(initial=0)),
         peak_temperature=peak_temperature,
         warnings=cell.warnings + layout.warnings,
     )

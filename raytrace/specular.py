@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.raytrace.aiming import Aim, aim_at, aimed_start
+from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.compiled import (
     GOLDEN,
     PLASTIC_U,
@@ -27,6 +29,7 @@ from sunform.raytrace.compiled import (
     uniform,
 )
 from sunform.raytrace.diffuse import Reflected
+from sunform.raytrace.direct import ratio
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import glass_table, passes_glass
 from sunform.raytrace.rays import NOTHING, Hit, barycentric, blocked, face_normal, first_hit, surface_at
@@ -51,6 +54,7 @@ class _Emitters(NamedTuple):
     bounces: int
     from_mirrors: bool
     counted_bins: int  # the account takes only lamps of the first so many bins
+    aim: Aim
 
 
 class _Sums(NamedTuple):
@@ -84,7 +88,8 @@ def _trace(world: World, emitters: _Emitters, lamps: Lamps, photons: int, key: n
         lamp = int(fraction(uniform(key, -3) + photon * GOLDEN) * (len(lamps.energy) // 2))
         sine = math.sin(lamps.radius[lamp]) * math.sqrt(fraction(uniform(key, -4) + photon * ROOT_TWO))
         towards = turned(row(lamps.direction, lamp), sine, uniform(key, -5) + photon * ROOT_THREE)
-        cosine = dot(towards, face_normal(world.triangles, face)) * (1 - 2 * back)
+        normal = face_normal(world.triangles, face)
+        cosine = dot(towards, normal) * (1 - 2 * back)
         bounces = emitters.bounces - lamps.bounced[lamp]
         if cosine <= 0:
             continue
@@ -92,13 +97,15 @@ def _trace(world: World, emitters: _Emitters, lamps: Lamps, photons: int, key: n
             fraction(uniform(key, -6) + photon * PLASTIC_U),
             fraction(uniform(key, -7) + photon * PLASTIC_V),
         )
-        u, v = barycentric(a, b)
+        (u, v), weight = barycentric(a, b), 1.0
         direction = scaled(towards, -1.0)
+        if emitters.aim.flat[emitter]:
+            u, v, weight = aimed_start(world.triangles, face, emitters.aim, mirrored(direction, normal), photon, a, b)
         hit = surface_at(world.triangles, face, u, v, direction, 0.0)
-        if blocked(world.space, hit.point, towards):
+        if weight == 0 or blocked(world.space, hit.point, towards):
             continue
         # The mean cosine over a disc of directions is below the cosine of its centre.
-        carried = cosine * area / photons * 2 / (1 + math.cos(lamps.radius[lamp]))
+        carried = weight * cosine * area / photons * 2 / (1 + math.cos(lamps.radius[lamp]))
         account = sums.account[emitters.body[emitter]]
         counted = lamps.signed[lamp] if lamps.bin[lamp] < emitters.counted_bins else 0.0
         account[ARRIVING] += carried * counted
@@ -155,6 +162,7 @@ def trace_specular(
         effort.bounces,
         mirrors,
         counted_bins,
+        aim_at(receivers, triangles, sides // 2, mirrors),
     )
     # Mirrors paint a map, whose noise grows with its triangles; glass moves too little light to matter so.
     share = float(np.clip(len(receivers) / 250, 1, 8)) if mirrors else 1 / 8
@@ -169,11 +177,30 @@ def trace_specular(
         _trace(scene.world, emitters, lamps, photons, stream_key(effort.seed, 2 + mirrors, batch), sums)
         return sums
 
-    mean, squares = blank(), np.zeros(len(receivers))
+    mean, squares, bin_squares = blank(), np.zeros(len(receivers)), np.zeros((receivers.module.max() + 1, bins))
     for sums in in_order(work, range(_BATCHES), effort.threads):
         for total, part in zip(mean, sums, strict=True):
             total += part / _BATCHES
         squares += sums.light[0] ** 2 / _BATCHES
+        if mirrors:
+            bin_squares += sum_by(receivers.module, sums.by_bin**2, len(bin_squares)) / _BATCHES
     variance = np.maximum(squares - mean.light[0] ** 2, 0) / (_BATCHES - 1) / receivers.area**2
     incident, through_glass = mean.light / receivers.area
-    return Reflected(incident, through_glass, mean.by_bin, np.array([variance, variance])), mean.account
+    by_bin = _without_noise(mean.by_bin, bin_squares, receivers.module) if mirrors else mean.by_bin
+    return Reflected(incident, through_glass, by_bin, np.array([variance, variance])), mean.account
+
+
+def _without_noise(by_bin: np.ndarray, squares: np.ndarray, module: np.ndarray) -> np.ndarray:
+    """Draw the (cells, bins) light towards its module's course, until the noise's part of the spread is gone.
+
+    Stray photons would show as mismatch that is not there. `squares` (modules, bins) are the batches' mean squares.
+    """
+
+    def of_modules(values: np.ndarray) -> np.ndarray:
+        return sum_by(module, values, len(squares))
+
+    pooled = of_modules(by_bin)
+    even = by_bin.sum(axis=1, keepdims=True) * ratio(pooled, pooled.sum(axis=1, keepdims=True))[module]
+    noise = (squares - of_modules(by_bin**2)) / (_BATCHES - 1)
+    real = np.sqrt(np.clip(1 - ratio(noise, of_modules((by_bin - even) ** 2)), 0, 1))
+    return even + real[module] * (by_bin - even)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def surface_hours(
     def wire(group: int, absorbed: np.ndarray, heat: np.ndarray) -> ModulePower:
         kept = area[group] > 0
         assert keys.wiring is not None and keys.mounting is not None
-        return module_power(
+        power = module_power(
             absorbed[kept].T,
             heat[kept].T,
             surface.cell_area[kept],
@@ -82,6 +82,7 @@ def surface_hours(
             bypass_diodes=keys.bypass_diodes,
             mounting=keys.mounting,
         )
+        return replace(power, warnings=power.warnings + _concentrated(absorbed[kept]))
 
     def work(groups: np.ndarray) -> tuple[np.ndarray, list[ModulePower]]:
         sides, weight = hourly(groups, rows[lit], hours[lit]), area[groups].ravel() / area.sum()
@@ -118,11 +119,6 @@ def surface_hours(
             temperature[lit] += (module.cell_temperature - air[lit]) * own.sum() / area.sum()
             module_dc.append(module.dc @ hours[lit] / 1000)
             warnings += module.warnings
-            if module.peak_irradiance > _HIGHEST_FLAT_PLATE:
-                warnings.append(
-                    f"Some cells get more than {_HIGHEST_FLAT_PLATE:,} W/m², beyond what the models of uncooled "
-                    "flat-plate cells hold for: do not trust its electricity. For a cooled receiver add [cpvt]."
-                )
     return Hours(
         rows,
         hours,
@@ -131,6 +127,16 @@ def surface_hours(
         temperature,
         np.array(module_dc),
         tuple(f'Surface "{surface.name}": {warning}' for warning in _first_of_each_kind(warnings)),
+    )
+
+
+def _concentrated(absorbed: np.ndarray) -> tuple[str, ...]:
+    """By its share of the light, since one stray ray from a mirror can make a peak."""
+    if absorbed[absorbed > _HIGHEST_FLAT_PLATE].sum() <= 0.02 * absorbed.sum():
+        return ()
+    return (
+        f"Some cells get more than {_HIGHEST_FLAT_PLATE:,} W/m², beyond what the models of uncooled "
+        "flat-plate cells hold for: do not trust its electricity. For a cooled receiver add [cpvt].",
     )
 
 

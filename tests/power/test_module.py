@@ -140,7 +140,6 @@ def test_any_light_gives_finite_power_below_the_ideal(wiring, diodes, grid, run)
     power = run(light, grid(4, 3), wiring=wiring, bypass_diodes=diodes)
     assert np.all((power.dc >= 0) & (power.dc <= power.ideal) & (power.ideal <= 1.5 * power.rated))
     assert power.at_25c[0] == 0
-    assert power.peak_irradiance == 1e6
     hottest = cell_temperature(light, np.full(300, 20), np.ones(300), mounting="roof").max()
     assert power.peak_temperature == hottest
 

@@ -2,6 +2,10 @@ import numpy as np
 import pytest
 from scipy.special import erf
 
+from sunform.power import cell_model, module_power
+from sunform.raytrace.sources import spiral
+from sunform.scenes.warnings import warnings_of
+
 SUN = 4.65e-3  # the radius, in radians
 EVEN_SKY = {"sky": "isotropic", "albedo": 0}
 
@@ -78,3 +82,38 @@ def test_glare_round_the_sun_is_not_focused(run_of):
     dish = {"name": "dish", "kind": "dish", "role": "mirror", "reflectivity": 1, "tracking": "two-axis"}
     run = run_of(dish, {"kind": "panel", "focus_of": "dish", "width": 0.02, "length": 0.02}, site={"sky": "perez"})
     assert run.metric("concentration") == pytest.approx(np.pi / 4 / 0.02**2, rel=0.01)
+
+
+@pytest.mark.parametrize(("width", "height"), [(30, 15), (6, 3)])
+def test_a_large_mirror_brings_only_the_mismatch_of_its_edges(run_of, width, height):
+    """A level panel before an upright mirror, against the sun's image at points of every cell in every hour."""
+    mirror = {"kind": "panel", "role": "mirror", "reflectivity": 1, "tilt": 90, "width": width, "length": height}
+    panel = {"kind": "panel", "position": [0, 0, 1], "glass": "none"}
+    run = run_of(panel, mirror | {"position": [0, 1, 1 + height / 2]}, site=EVEN_SKY, trace={"quality": "standard"})
+    surface, sky = run.layout.pv[0], run.climate.lit_sky
+    x, y = ((surface.grid[:, None] + (np.indices((3, 3)).reshape(2, -1).T + 0.5) / 3) / 6 - 0.5).transpose(2, 0, 1)
+
+    def light(directions):
+        east, north, up = directions.T[..., None, None]
+        reach = (1 - y) / np.maximum(np.abs(north), 1e-12)
+        meets = (np.abs(x + reach * east) < width / 2) & (reach * up < height)
+        return (np.maximum(up, 0) * (1 - np.sign(north) * meets)).mean(axis=2)
+
+    diffuse = 2 * light(spiral((np.arange(4000) + 0.5) / 4000)).mean(axis=0)
+    cells = light(sky.sun) * sky.beam[:, None] + diffuse * sky.isotropic[:, None]
+    options = {"cell": cell_model(None, None), "wiring": "series-along", "bypass_diodes": 3, "mounting": "open-rack"}
+    exact = module_power(cells, cells, surface.cell_area, surface.grid, sky.temp_air, sky.wind_speed, **options)
+    assert run.metric("front_kwh_m2") == pytest.approx(cells.mean(axis=1).sum() / 1000, rel=0.005)
+    assert run.metric("dc_kwh") == pytest.approx(exact.dc.sum() / 1000, rel=0.01)
+    assert warnings_of(run) == []
+
+
+def test_cells_that_few_photons_reach_are_warned_of(run_of):
+    mirror = {"kind": "panel", "role": "mirror", "tilt": 90, "width": 30, "length": 15, "position": [0, 1, 8]}
+    run = run_of({"kind": "panel", "columns": 2, "gap": 20}, mirror)
+    assert any("overstates mismatch" in warning for warning in warnings_of(run))
+
+
+def test_rows_of_mirror_troughs_keep_facing_the_sun(run_of):
+    rows = {"kind": "trough", "width": 200, "length": 2, "tracking": "single-axis", "rows": 3, "pitch": 4}
+    assert concentrator(run_of, rows, {"width": 200, "length": 0.1}).metric("intercept_factor") > 0.98

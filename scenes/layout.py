@@ -17,7 +17,7 @@ from sunform.scenes.selection import sharing_file, split_drawing
 from sunform.scenes.study import Study
 from sunform.scenes.surface import Surface
 from sunform.scenes.table import Quality
-from sunform.surfaces import MAX_TRIANGLES, tessellate
+from sunform.surfaces import MAX_TRIANGLES, GeometryError, tessellate
 
 MOST_PV_TRIANGLES = 5_000_000
 
@@ -100,10 +100,14 @@ def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quali
     north, mover = study.settings.site.north, None if keys.tracking == "fixed" else keys
     if isinstance(keys, MeshFile):
         model = inputs.model(study, keys)
-        whole = Surface(
-            keys, model.vertices, model.faces, place(keys, model.vertices, None, ground, north), mover=mover
-        )
-        parts = split_drawing(replace(whole, warnings=model.warnings), study, inputs)
+        placement = place(keys, model.vertices, None, ground, north)
+        whole = Surface(keys, model.vertices, model.faces, placement, mover=mover, warnings=model.warnings)
+        try:
+            parts = split_drawing(whole, study, inputs)
+        except (InputError, GeometryError) as error:
+            # Wrong units are the likeliest cause, and a refused run prints no warnings.
+            doubts = [warning for warning in model.warnings if "units" in warning]
+            raise InputError(" Note: ".join([str(error), *doubts[-1:]])) from None
     else:
         shape = keys.shape()
         assert keys.cells is not None

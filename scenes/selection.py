@@ -6,17 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunform.raytrace import Body, Scene, cast
-from sunform.raytrace.sources import spiral
 from sunform.scenes.errors import InputError
 from sunform.scenes.inputs import Inputs
 from sunform.scenes.kinds import AnySurface, MeshFile
+from sunform.scenes.siting import Siting
 from sunform.scenes.study import Study
 from sunform.scenes.surface import Surface
-from sunform.surfaces.readers import Model, refine, select_faces
+from sunform.surfaces.readers import refine, select_faces
 
-_SKY_RAYS = 64
-_LIFT = 0.002  # m
+_WORTH_SAYING = 0.02  # of the selected area
 
 
 def _selects(keys: MeshFile) -> bool:
@@ -50,11 +48,7 @@ def split_drawing(whole: Surface, study: Study, inputs: Inputs) -> list[Surface]
     keys = whole.keys
     assert isinstance(keys, MeshFile)
     sharing = sharing_file(keys, study) or [keys]
-    chosen = {
-        part.name: _chosen(part, inputs.model(study, part), study.settings.site.north)
-        for part in sharing
-        if _selects(part)
-    }
+    whole, chosen = _choose(whole, [part for part in sharing if _selects(part)], study, inputs)
     taken = sum(chosen.values(), np.zeros(len(whole.faces), int))
     if keys.name in chosen and taken[chosen[keys.name]].max() > 1:
         other = next(name for name, faces in chosen.items() if name != keys.name and (faces & chosen[keys.name]).any())
@@ -79,37 +73,45 @@ def _with_faces(surface: Surface, chosen: np.ndarray) -> Surface:
     return replace(surface, vertices=surface.vertices[used], faces=faces.reshape(-1, 3))
 
 
-def _chosen(keys: MeshFile, model: Model, north: float) -> np.ndarray:
-    names = [keys.select] if isinstance(keys.select, str) else keys.select or []
-    chosen = select_faces(model, names=names, tilt=keys.select_tilt, azimuth=keys.select_azimuth, north=north)
-    if keys.select_height:
-        heights = model.vertices[model.faces[chosen], 2].mean(axis=1)
-        chosen[chosen] = (heights >= keys.select_height[0]) & (heights <= keys.select_height[1])
-        if not chosen.any():
-            raise InputError(
-                f"select_height = {list(keys.select_height)} selects nothing: the candidates lie between z = "
-                f"{heights.min():.4g} and {heights.max():.4g} m. Give [lowest, highest] to include some."
-            )
-    if keys.select_sky:
-        open_sky = _open_sky(model, chosen)
-        chosen[chosen] = open_sky >= keys.select_sky
-        if not chosen.any():
-            raise InputError(
-                f"select_sky = {keys.select_sky:g} selects nothing: no candidate sees more than "
-                f"{open_sky.max():.2f} of its sky. Lower it, or check up and flip."
-            )
-    return chosen
+def _choose(
+    whole: Surface, parts: list[MeshFile], study: Study, inputs: Inputs
+) -> tuple[Surface, dict[str, np.ndarray]]:
+    """The drawing, cut finer where faces pass a test only in part, and the faces that each part takes."""
+    origin, chosen = np.arange(len(whole.faces)), dict[str, np.ndarray]()
+    for keys in parts:
+        model = inputs.model(study, keys)
+        names = [keys.select] if isinstance(keys.select, str) else keys.select or []
+        ranges = {"tilt": keys.select_tilt, "azimuth": keys.select_azimuth}
+        share = select_faces(model, names=names, **ranges, north=study.settings.site.north)[origin].astype(float)
+        if keys.select_height or keys.select_sky:
+            siting = Siting(keys, model)
+            share[share > 0] = siting.shares(whole.vertices[whole.faces[share > 0]])
+            if keys.max_edge and (share % 1).any():
+                whole, parent = _refined(whole, share > 0, keys.max_edge)
+                share, origin = share[parent], origin[parent]
+                chosen = {name: faces[parent] for name, faces in chosen.items()}
+                share[share % 1 > 0] = siting.shares(whole.vertices[whole.faces[share % 1 > 0]]) >= 0.5
+            if share.max() < 0.5:
+                raise InputError(siting.why_nothing_passes())
+            if keys.name == whole.name:
+                whole = replace(whole, warnings=whole.warnings + _straddling(whole, share))
+        chosen[keys.name] = share >= 0.5
+    return whole, chosen
 
 
-def _open_sky(model: Model, chosen: np.ndarray) -> np.ndarray:
-    """For each chosen face's centre, the share of the even sky in front of it that the drawing leaves open."""
-    a, b, c = model.vertices[model.faces[chosen].T]
-    normals = np.cross(b - a, c - a)
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    scene, starts = Scene([Body(model.vertices, model.faces)], None), (a + b + c) / 3 + _LIFT * normals
-    seen, faced = np.zeros((2, len(starts)))
-    for direction in spiral((np.arange(_SKY_RAYS) + 0.5) / _SKY_RAYS):
-        cosine = np.maximum(normals @ direction, 0)
-        seen += cosine * (cast(scene, starts, np.broadcast_to(direction, starts.shape))[0] < 0)
-        faced += cosine
-    return seen / np.maximum(faced, 1e-12)
+def _refined(whole: Surface, some: np.ndarray, max_edge: float) -> tuple[Surface, np.ndarray]:
+    """With some faces refined where they stand, and each face's parent."""
+    vertices, faces, parent = refine(whole.vertices, whole.faces[some], max_edge)
+    parent = np.concatenate([np.flatnonzero(some)[parent], np.flatnonzero(~some)])
+    order = np.argsort(parent, kind="stable")
+    return replace(whole, vertices=vertices, faces=np.vstack([faces, whole.faces[~some]])[order]), parent[order]
+
+
+def _straddling(whole: Surface, share: np.ndarray) -> tuple[str, ...]:
+    misjudged = np.minimum(share, 1 - share) @ whole.face_area
+    if misjudged <= _WORTH_SAYING * share @ whole.face_area:
+        return ()
+    return (
+        f'Surface "{whole.name}": some faces pass select_height or select_sky only in part, and are taken or left '
+        f"whole. That misjudges about {misjudged:.3g} m². Set max_edge, such as 0.5, to cut them.",
+    )

@@ -14,6 +14,7 @@ from sunform.viz.meshes import normals_of
 
 _BIN = 2.5  # degrees within which hours share a dot
 _OBLIQUITY = 23.44
+_EYES = 25
 _LEAST_BEAM = 1.0  # W/m²: a ratio of less is noise
 
 
@@ -68,20 +69,21 @@ def _paths(latitude: float, centre: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _surroundings(record: Record, centre: float) -> list[Series]:
-    """The obstacles, as the PV triangle nearest the middle of the first PV surface sees them."""
+    """The obstacles, where they stand before most of some points spread over all cells."""
     obstacles = [figure for figure in record.figures if figure.role == "obstacle"]
     if not obstacles:
         return []
-    pv = next(figure for figure in record.figures if figure.role == "pv")
-    points, faces = pv.mesh()
-    centres, area = points[faces].mean(axis=1), np.tile(style.face_areas(pv), len(pv.anchors))
-    middle = np.linalg.norm(centres - area @ centres / area.sum(), axis=1).argmin(keepdims=True)
-    eye = (centres[middle] + 0.02 * normals_of(points, faces[middle]))[0]
+    pv = [figure for figure in record.figures if figure.role == "pv"]
+    points, faces = joined_mesh(pv)
+    area = np.concatenate([np.tile(style.face_areas(own), len(own.anchors)) * own.is_cell() for own in pv])
+    drawn = faces[np.searchsorted(np.cumsum(area), (np.arange(_EYES) + 0.5) / _EYES * area.sum())]
+    eyes = points[drawn].mean(axis=1) + 0.02 * normals_of(points, drawn)
     azimuth, elevation = np.arange(-180, 180) + centre + 0.5, np.arange(90) + 0.5
     turn, rise = np.meshgrid(np.radians(azimuth + record.shown.settings.site.north), np.radians(elevation))
     directions = np.stack([np.sin(turn) * np.cos(rise), np.cos(turn) * np.cos(rise), np.sin(rise)], axis=2)
     vertices, triangles = joined_mesh(obstacles)
-    hidden = Solids(vertices - eye, triangles).hit(np.zeros(3), directions) >= 0
-    name = "Surroundings, seen from the middle of the PV"
+    solids = Solids(vertices - eyes[0], triangles)
+    hidden = np.mean([solids.hit(eye, directions) >= 0 for eye in eyes - eyes[0]], axis=0) > 0.5
+    name = "Surroundings, where they hide most of the cells"
     mask = Series("grid", name, azimuth, elevation, PALE, shade=np.where(hidden, 1.0, np.nan), backdrop=True)
     return [mask] if hidden.any() else []

@@ -15,6 +15,8 @@ from sunform.scenes.schema import Site
 from sunform.scenes.surface import Surface
 from sunform.scenes.tracking import hourly_rotations
 
+_LEVEL_ENOUGH = 0.1  # degrees
+
 
 def hay_light(surface: Surface, site: Site, latitude: float) -> SurfaceLight:
     if surface.mover:
@@ -40,6 +42,12 @@ def field_of(surface: Surface, layout: Layout, climate: Climate, north: float) -
         raise InputError(
             f'surface "{surface.name}": field models need like rows, one behind the other. Use the tracer.'
         )
+    # A tracker's hourly pose tells the models that its axis slopes; a fixed row's keys would not.
+    if not surface.mover and (fall := abs(np.degrees(np.arcsin(place.frame[2, 0])))) > _LEVEL_ENOUGH:
+        raise InputError(
+            f'surface "{surface.name}": the ground falls {fall:.2g}° along its rows, and field models know level '
+            "rows only. Turn the rows across the slope, or use the tracer."
+        )
     tilt: float | np.ndarray = abs(keys.tilt or 0.0)
     azimuth: float | np.ndarray = ((keys.azimuth or 0.0) + 180 * ((keys.tilt or 0) < 0)) % 360
     if surface.mover:
@@ -47,6 +55,7 @@ def field_of(surface: Surface, layout: Layout, climate: Climate, north: float) -
         tilt = np.degrees(np.arccos(np.clip(normal[:, 2], -1, 1)))
         azimuth = (np.degrees(np.arctan2(normal[:, 0], normal[:, 1])) - north) % 360
     up, length = np.array(layout.ground.normal), shape.length * place.repeat[1]
+    rise = place.row_step[2] / across if across > 1e-6 else -(place.frame[:, 1] @ up) / up[2]
     return Field(
         kind="panel" if level else "trough",
         rows=place.rows,
@@ -63,7 +72,7 @@ def field_of(surface: Surface, layout: Layout, climate: Climate, north: float) -
         bifacial=keys.bifacial,
         tracking=keys.tracking,
         axis_azimuth=keys.axis_azimuth,
-        ground_slope=float(np.degrees(np.arctan2(place.row_step[2], across))) if across > 1e-6 else 0.0,
+        ground_slope=float(np.degrees(np.arctan(rise))) + 0.0,
     )
 
 

@@ -171,6 +171,13 @@ def test_the_models_and_the_tracer_agree_on_which_way_the_ground_falls(study, mo
     assert any("appelbaum" in warning and "level ground" in warning for warning in result.warnings)
 
 
+def test_rows_that_run_downhill_are_refused_and_a_lone_row_knows_its_slope(study):
+    with pytest.raises(sunform.InputError, match="falls 12° along its rows"):
+        sunform.validate(study(ground_slope=12, ground_azimuth=90))
+    with pytest.raises(sunform.InputError, match="level ground"):
+        sunform.validate(study({"kind": "panel", "tilt": 30}, ground_slope=12), models=["appelbaum"])
+
+
 def test_each_surface_gets_the_models_that_apply_to_it(study):
     troughs = ROWS | {"name": "troughs", "kind": "trough", "width": 200.0, "position": [0, 500]}
     result = sunform.validate(study(ROWS, troughs, {"name": "tile", "kind": "dish", "position": [0, 900]}))

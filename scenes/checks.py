@@ -15,6 +15,7 @@ from sunform.scenes.surface import Surface
 
 _TOUCHING = 1e-3  # m: less than this is rounding in a file or a hand-typed position
 _AFLOAT = 30.0  # m: a drawing whose lowest point is higher probably has its ground elsewhere
+_THICKEST_SLAB = 1.0  # m
 _MOST_PROBES = 20_000
 
 
@@ -110,33 +111,64 @@ def check_pairs(surfaces: Sequence[Surface]) -> None:
 
 def doubled_share(surface: Surface) -> float:
     """The share of a drawing's area that lies in other faces of it, turned the same way, and so counts twice."""
+    area, _, alike, depth = _behind(surface, _TOUCHING)
+    return float(area[(depth < 2 * _TOUCHING) & (alike > 0.999)].sum() / area.sum())
+
+
+def underside_share(surface: Surface) -> float:
+    """The share of a drawing's area that faces down, with a parallel top of its own just above."""
+    area, normals, alike, depth = _behind(surface, -_TOUCHING)
+    down = normals @ surface.placement.rotations[0][2] < -0.5
+    return float(area[down & (depth < _THICKEST_SLAB) & (alike < -0.999)].sum() / area.sum())
+
+
+def _behind(surface: Surface, lift: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Some faces' areas and normals, and the cosine and depth of another face met from `lift` above each."""
     probed = np.arange(0, len(surface.faces), len(surface.faces) // _MOST_PROBES + 1)
-    normals, area = surface.area_vectors / surface.face_area[:, None], surface.face_area[probed]
-    above = surface.vertices[surface.faces[probed]].mean(axis=1) + _TOUCHING * normals[probed]
-    met, depth = cast(Scene([Body(surface.vertices, surface.faces)], None), above, -normals[probed])
-    alike = (normals[met] * normals[probed]).sum(axis=1) > 0.999
-    return float(area[(met != probed) & (depth < 2 * _TOUCHING) & alike].sum() / area.sum())
+    normals = surface.area_vectors / surface.face_area[:, None]
+    starts = surface.vertices[surface.faces[probed]].mean(axis=1) + lift * normals[probed]
+    met, depth = cast(Scene([Body(surface.vertices, surface.faces)], None), starts, -normals[probed])
+    alike = (normals[met] * normals[probed]).sum(axis=1) * (met != probed)
+    return surface.face_area[probed], normals[probed], alike, depth
 
 
 def cuts_into(surface: Surface, obstacle: Surface) -> bool:
-    return _cross(surface.body(), obstacle.body(), lying_counts=False)
+    """Whether it passes through the obstacle. Lying on it or touching it does not count."""
+    from trimesh.graph import face_adjacency
 
-
-def _cross(one: Body, other: Body, lying_counts: bool = True) -> bool:
-    """Whether lines drawn just inside the first body's triangles pass through the second, or lie in it."""
-    corners = one.vertices[one.faces[:: len(one.faces) // _MOST_PROBES + 1]]
-    centres = corners.mean(axis=1, keepdims=True)
-    inset = centres + 0.97 * (corners - centres)
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    pins = 1e-4 * normals / np.linalg.norm(normals, axis=1, keepdims=True)
-    starts = np.vstack([inset.reshape(-1, 3), centres[:, 0] - pins])
-    lines = np.vstack([(np.roll(inset, 1, axis=1) - inset).reshape(-1, 3), 2 * pins])
-    met, reach = cast(Scene([other], None, origin=one.vertices[one.faces[0, 0]]), starts, lines)
-    if lying_counts:
-        return bool((reach < 1).any())
+    body = surface.body()
+    neighbours = face_adjacency(surface.faces) + len(surface.faces) * np.arange(surface.modules)[:, None, None]
+    pairs = neighbours.reshape(-1, 2)
+    # Lines between neighbours find a cut that runs exactly along the triangles' edges.
+    centres = body.vertices[body.faces[pairs[:: len(pairs) // _MOST_PROBES + 1]]].mean(axis=2)
+    inner = _inner_lines(_probed(body))
+    starts, lines = np.vstack([inner[0], centres[:, 0]]), np.vstack([inner[1], centres[:, 1] - centres[:, 0]])
+    other = obstacle.body()
+    met, reach = cast(Scene([other], None, origin=starts[0]), starts, lines)
     # A line along a wall meets it by rounding alone; one that crosses it leaves it at an angle.
-    crossing = np.flatnonzero(reach[: 3 * len(corners)] < 1)
+    crossing = np.flatnonzero(reach < 1)
     a, b, c = other.vertices[other.faces[met[crossing]].T]
     across = np.cross(b - a, c - a)
     depth = np.abs((lines[crossing] * across).sum(axis=1)) / np.linalg.norm(across, axis=1)
     return bool((depth * np.minimum(reach[crossing], 1 - reach[crossing]) > _TOUCHING).any())
+
+
+def _cross(one: Body, other: Body) -> bool:
+    """Whether the first body's triangles pass through the second, or lie in it."""
+    corners = _probed(one)
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    pins = 1e-4 * normals / np.linalg.norm(normals, axis=1, keepdims=True)
+    inner = _inner_lines(corners)
+    starts, lines = np.vstack([inner[0], corners.mean(axis=1) - pins]), np.vstack([inner[1], 2 * pins])
+    return bool((cast(Scene([other], None, origin=corners[0, 0]), starts, lines)[1] < 1).any())
+
+
+def _probed(body: Body) -> np.ndarray:
+    return body.vertices[body.faces[:: len(body.faces) // _MOST_PROBES + 1]]
+
+
+def _inner_lines(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The starts and vectors of lines just inside the edges of (n, 3, 3) triangles."""
+    centres = corners.mean(axis=1, keepdims=True)
+    inset = centres + 0.97 * (corners - centres)
+    return inset.reshape(-1, 3), (np.roll(inset, 1, axis=1) - inset).reshape(-1, 3)

@@ -61,7 +61,9 @@ def with_defaults(keys: AnySurface, settings: Settings, latitude: float) -> AnyS
         if len(keys.position or ()) == 2 or not (keys.position or keys.drawn):
             defaults["clearance"] = 1.0
         if keys.tracking != "fixed":
-            defaults["max_angle"] = 60.0 if keys.tracking == "single-axis" else 90.0
+            # A concentrator that does not face the sun gives nothing.
+            flat_plate = keys.tracking == "single-axis" and not (keys.role == "mirror" and hasattr(keys, "rim_angle"))
+            defaults["max_angle"], defaults["backtrack"] = 60.0 if flat_plate else 90.0, flat_plate
     defaults["cells"] = _panel_cells(keys) if isinstance(keys, Panel) else (10, 10)
     return keys.model_copy(update={name: value for name, value in defaults.items() if getattr(keys, name) is None})
 

@@ -55,9 +55,9 @@ def export_figures(
                 f"--one-tile needs to know of which surface. Add --surface with one of: {', '.join(names)}."
             )
         chosen = [chosen[0].one_tile()]
-    if thickness and thickness > (size := max(np.ptp(figure.vertices, axis=0).max() for figure in chosen)) / 2:
+    if thickness and thickness > (size := max(np.median(np.ptp(f.vertices, axis=0)) for f in chosen)) / 2:
         raise InputError(
-            f"thickness = {thickness:g} is in metres, and a module measures {size:.3g} m. For 4 mm give 0.004."
+            f"thickness = {thickness:g} is in metres, and a module measures {size:.3g} m across. For 4 mm give 0.004."
         )
     with blaming():
         return write_cad(path, [figure.part() for figure in chosen], units=units.lower(), thickness=thickness)

@@ -57,9 +57,11 @@ class SurfaceKeys(Table):
     tracking: Literal["fixed", "single-axis", "two-axis"] = key("fixed", "Trackers set their own tilt and azimuth.")
     axis_azimuth: Bearing = key(180.0, "Compass direction in which a tracker's rows, and a single axis, run.")
     max_angle: Annotated[float, Field(gt=0, le=90)] | None = key(
-        None, "A tracker's greatest tilt in degrees. Default: 60 on one axis, 90 on two."
+        None, "A tracker's greatest tilt in degrees. Default: 60 on one axis; 90 on two, and for a concentrator."
     )
-    backtrack: bool = key(True, "Single-axis rows turn back so as not to shade one another.")
+    backtrack: bool | None = key(
+        None, "Single-axis rows turn back so as not to shade one another. Default: true, but for a concentrator."
+    )
 
     reflectance: Share = key(0.0, "Share of the light that it reflects diffusely, on both sides.")
     reflectivity: Annotated[float, Field(gt=0, le=1)] = key(0.9, "Share that a mirror's front reflects.")
@@ -236,7 +238,7 @@ class MeshFile(SurfaceKeys):
     )
     select_tilt: tuple[float, float] | None = key(None, "Or, or also: faces with a tilt in this range.")
     select_azimuth: tuple[float, float] | None = key(None, "Likewise, clockwise from the first to the second.")
-    select_height: tuple[Coordinate, Coordinate] | None = key(None, "Likewise, by the z of a face's centre in m.")
+    select_height: tuple[Coordinate, Coordinate] | None = key(None, "Likewise, by their z in m.")
     select_sky: Share | None = key(
         None, "Likewise, faces that the model leaves at least this share of their sky. 0.3 drops indoor floors."
     )

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sunform.scenes.checks import cuts_into, doubled_share
-from sunform.scenes.kinds import AnySurface
+from sunform.scenes.checks import cuts_into, doubled_share, underside_share
+from sunform.scenes.kinds import AnySurface, MeshFile
 from sunform.scenes.run import Run, SurfaceRun
 
 _WORTH_SAYING = 0.01  # of a surface's area
+_MANY_UNDERSIDES = 0.2
+_NOISY_CELLS = 0.02
 
 
 def warnings_of(run: Run) -> list[str]:
@@ -36,12 +38,22 @@ def warnings_of(run: Run) -> list[str]:
         )
     if settings.trace.bounces == 0 and any(surface.keys.role == "mirror" for surface in layout.surfaces):
         found.append("With [trace] bounces = 0 the mirrors reflect nothing. Set it to 1 or more.")
-    found += [warning for surface in layout.surfaces for warning in _unused_keys(surface.keys)]
+    found += [warning for keys in settings.surface for warning in _unused_keys(layout.keys.get(keys.name, keys))]
     found += [warning for own in run.surfaces for warning in _of_surface(own)]
     return list(dict.fromkeys(found))
 
 
 def _unused_keys(keys: AnySurface) -> Iterator[str]:
+    needs = {
+        "bifaciality": ("bifacial = true", keys.bifacial or keys.role != "pv"),
+        "max_angle": ("tracking", keys.tracking != "fixed"),
+        "axis_azimuth": ("tracking", keys.tracking != "fixed"),
+        "reflectivity": ('role = "mirror"', keys.role == "mirror"),
+        "slope_error": ('role = "mirror"', keys.role == "mirror"),
+    }
+    for name, (need, met) in needs.items():
+        if not met and getattr(keys, name) != type(keys).model_fields[name].default:
+            yield f'Surface "{keys.name}": {name} is ignored without {need}.'
     if keys.tracking != "fixed" and keys.tilt:
         yield f'Surface "{keys.name}" tracks the sun, so its tilt is ignored. max_angle limits its movement.'
     if keys.tracking == "single-axis" and keys.azimuth not in (None, 0, 180):
@@ -72,10 +84,34 @@ def _of_surface(own: SurfaceRun) -> Iterator[str]:
             f'{own.buried:.0%} of the cells of surface "{keys.name}" get almost no light. They may lie inside or '
             "against other geometry, or face the wrong way."
             + " select_sky leaves such faces out."
-            * (keys.kind == "mesh")
+            * (isinstance(keys, MeshFile) and not keys.select_sky)
+        )
+    if (
+        isinstance(keys, MeshFile)
+        and not keys.select_tilt
+        and (down := underside_share(own.surface)) > _MANY_UNDERSIDES
+    ):
+        yield (
+            f'{down:.0%} of surface "{keys.name}" is the underside of slabs. If that has no cells, leave it out '
+            "with select_tilt = [0, 90], or [0, 60] for roofs alone."
+        )
+    if keys.wiring != "ideal" and own is not own.run.receiver and (noise := _mirror_noise(own)) > _NOISY_CELLS:
+        yield (
+            f"Few of the mirrors' rays reach surface \"{keys.name}\", so each cell's light is uncertain by about "
+            f"{noise:.0%}. That overstates mismatch. Use a higher [trace] quality, or smaller mirrors."
         )
     if own.surface.shape is None and (doubled := doubled_share(own.surface)) > _WORTH_SAYING:
         yield (
             f'About {doubled:.0%} of surface "{keys.name}" lies on other faces of it, so that area and its energy '
             "count twice. Remove the doubled faces in CAD, or select fewer layers."
         )
+
+
+def _mirror_noise(own: SurfaceRun) -> float:
+    """The RMS sampling error of a cell's yearly light, over the mean, where mirrors light it."""
+    front, surface = own.light.sides[0], own.surface
+    if not front.mirrored.any():
+        return 0.0
+    shares = surface.face_area / surface.cell_area[surface.cell]
+    variance = front.variance[0].reshape(-1, len(shares)).mean(axis=0) @ shares**2 / len(surface.cell_area)
+    return float(variance**0.5 * own.cell_area / own.kwh("incident"))

@@ -5,6 +5,7 @@ import pytest
 import trimesh
 
 import sunform
+from sunform.scenes.checks import cuts_into
 
 
 def points(run, index=0):
@@ -171,3 +172,17 @@ def test_a_tile_in_a_wall_is_warned_of_and_claims_no_gain(study_tables, obj_file
     assert "gain_over_flat" not in sunk.summary["total"] and "more light" not in repr(sunk)
     flush = sunform.simulate(study_tables({"kind": "panel", "tilt": 90, "position": [0, 0, 3]}, building))
     assert flush.warnings == [] and flush.summary["total"]["front_kwh_m2"] > 1000
+
+
+@pytest.mark.parametrize(("y", "cuts"), [(0, True), (-0.1, True), (-0.16, False)])
+def test_a_cut_along_the_mesh_lines_is_found_too(run_of, obj_file, y, cuts):
+    block = trimesh.creation.box([8, 6, 5]).apply_translation([0, 3, 2.5])
+    tile = {"kind": "tile", "amplitude_v": 0.4, "tilt": 90, "cells": [1, 20], "repeat": [2, 2], "position": [0, y, 3]}
+    surfaces = run_of(tile, obj_file(block.vertices, block.faces, role="obstacle")).layout.surfaces
+    assert cuts_into(*surfaces) == cuts
+
+
+@pytest.mark.parametrize("keys", [{"bifaciality": 0.9}, {"max_angle": 50}, {"reflectivity": 0.5}])
+def test_a_key_without_effect_is_warned_of(study_tables, keys):
+    [warning] = sunform.simulate(study_tables({"kind": "panel", "cells": [1, 1], **keys})).warnings
+    assert f"{next(iter(keys))} is ignored" in warning

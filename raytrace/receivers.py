@@ -33,6 +33,7 @@ class Target:
     cell: np.ndarray  # (pools,) numbered from 0: hourly values are kept for each cell
     module: np.ndarray  # (cells,) numbered from 0: a module's cells share the hourly course of scattered light
     rear: bool = False
+    wired: bool = False  # its cells limit one another, so their differences in each hour matter
 
 
 class Patches(NamedTuple):
@@ -61,6 +62,7 @@ class Receivers:
         first_module = np.cumsum([0] + [target.module.max() + 1 for target in targets])
         self.cell = np.concatenate([t.cell + self.first_cell[k] for k, t in enumerate(targets)])
         self.module = np.concatenate([t.module + first_module[k] for k, t in enumerate(targets)])
+        self.wired = np.repeat([target.wired for target in targets], np.diff(self.first_cell))
         self.copy_count = np.concatenate([np.bincount(target.pool) for target in targets])
         self.first_copy = np.cumsum(self.copy_count) - self.copy_count
         self.copies = np.concatenate([np.argsort(t.pool, kind="stable") + first_face[t.body] for t in targets])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.raytrace.cell_shadows import sharpened
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.daylight import Daylight, Glow, LampSet
 from sunform.raytrace.diffuse import Reflected, trace_diffuse
@@ -169,7 +170,8 @@ def trace_year(
         shares = _cell_pair(receivers, found.incident, found.through_glass)
         reflections.append(Reflection(lamp_set, ratio(by_bin, year).astype(np.float32), line, shares))
 
-    sun_bin = daylight.sun.bins(bins).label
+    suns = daylight.sun.bins(bins)
+    visible = sharpened(scene, receivers, suns, direct.visible(), direct.faced > 0, effort)
     rows = np.arange(len(daylight.sky))
     return Light(
         beam=beam.sum(axis=1),
@@ -183,7 +185,7 @@ def trace_year(
         variance=variance,
         mirror_account=accounts[0],
         glass_account=accounts[1],
-        courses=(Course(rows, daylight, receivers, sun_bin, direct.visible(), glow_courses, reflections),),
+        courses=(Course(rows, daylight, receivers, suns.label, visible, glow_courses, reflections),),
     )
 
 

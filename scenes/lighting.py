@@ -47,12 +47,15 @@ class SurfaceLight:
     warnings: tuple[str, ...] = ()
 
 
-def targets_of(surface: Surface, body: int, group: np.ndarray, sides: int = 1) -> list[Target]:
+def targets_of(
+    surface: Surface, body: int, group: np.ndarray, sides: int = 1, *, electrical: bool = False
+) -> list[Target]:
     groups, faces, cells = group.max() + 1, len(surface.faces), len(surface.grid)
     pool = (group[:, None] * faces + np.arange(faces)).ravel()
     cell = (np.arange(groups)[:, None] * cells + surface.cell).ravel()
     module = np.repeat(np.arange(groups), cells)
-    return [Target(body, pool, cell, module, rear) for rear in (False, True)[:sides]]
+    wired = electrical and surface.keys.wiring != "ideal" and cells > 1
+    return [Target(body, pool, cell, module, rear, wired) for rear in (False, True)[:sides]]
 
 
 def scene_of(
@@ -101,7 +104,10 @@ def trace_layout(
     """The light on each PV surface, and the whole trace."""
     pv, daylight, effort = layout.pv, inputs.daylight(study), method.effort
     grouped = [grouping(surface, layout, method) for surface in pv]
-    by_surface = [targets_of(s, body, grouped[body][0], 1 + s.keys.bifacial) for body, s in enumerate(pv)]
+    by_surface = [
+        targets_of(s, body, grouped[body][0], 1 + s.keys.bifacial, electrical=method.electrical)
+        for body, s in enumerate(pv)
+    ]
     targets = [target for own in by_surface for target in own]
     # A search picks cells by their noisy light, which flatters it unless each has rays enough.
     choices = sum(len(own[0].module) for own, surface in zip(by_surface, pv, strict=True) if surface.keys.coverage)

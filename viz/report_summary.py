@@ -178,7 +178,7 @@ def assumptions(record: Record) -> list[str]:
             else f"The cells' wiring is {' or '.join(wirings)}, and each module runs at its own maximum power point."
         )
         if trace.quality == "draft" and wirings != ["ideal"] and not settings.cpvt:
-            electricity += " Draft quality can understate the electricity by a few percent."
+            electricity += " Draft quality can understate the electricity by about 2%."
         found += [
             f"{electricity} The inverter's nominal efficiency is {settings.inverter.efficiency:.0%}.",
             "Dirt, snow, ageing, cable losses and outages are not counted.",

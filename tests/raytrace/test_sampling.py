@@ -8,6 +8,7 @@ import pytest
 import trimesh
 
 import sunform
+from sunform.power import cell_model, module_power
 from sunform.raytrace import (
     EFFORTS,
     Body,
@@ -112,3 +113,23 @@ def test_splitting_keeps_every_point_once_and_groups_apart(seed):
     assert sorted(order) == list(range(count))
     assert 1 <= np.diff(starts).min() <= np.diff(starts).max() <= 7
     assert all(len(set(part)) == 1 for part in np.split(groups[order], starts[1:-1]))
+
+
+def test_a_shadows_edge_across_many_cells_brings_no_false_mismatch(run_of):
+    """The lower of two long lamellas, whose shaded share of each line of cells has a closed form."""
+    keys = {"kind": "panel", "tilt": 30, "length": 0.4, "width": 500, "cells": [30, 2], "glass": "none"}
+    run = run_of(keys | {"rows": 2, "row_slope": 90, "pitch": 0.5}, site={"sky": "isotropic", "albedo": 0})
+    own, sky, rows = run.surfaces[0], run.climate.lit_sky, run.climate.lit_rows
+    surface, group = own.surface, own.light.group[0]
+    [hourly] = own.light.hourly(np.array([group]), rows, sky.hours)
+    normal, up_slope = surface.placement.rotations[0].T[[2, 1]]
+    rise, cosine = np.array([0, 0, 0.5]), np.maximum(sky.sun @ normal, 1e-9)
+    # Where the upper lamella's shadow starts, in cells from the lower one's foot.
+    start = (rise @ up_slope - (rise @ normal) * (sky.sun @ up_slope) / cosine) / 0.2
+    line = surface.grid[:, 1, None]
+    shaded = np.clip(np.minimum(line + 1, start + 2) - np.maximum(line, start), 0, 1)
+    cells = (sky.beam * cosine * (1 - shaded) + hourly.sky).T
+    options = {"cell": cell_model(None, None), "wiring": "series-along", "bypass_diodes": 3, "mounting": "open-rack"}
+    exact = module_power(cells, cells, surface.cell_area, surface.grid, sky.temp_air, sky.wind_speed, **options)
+    assert exact.dc.sum() < 0.9 * exact.ideal.sum()
+    assert own.hours.module_dc_kwh[group] == pytest.approx(exact.dc.sum() / 1000, rel=0.01)

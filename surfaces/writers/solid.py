@@ -10,6 +10,7 @@ from sunform.surfaces.writers.part import Body, face_vectors, linked_groups, sig
 
 # Faces that meet at less than about 11° share one offset direction instead of being mitred.
 MITRE_CUTOFF = 0.01
+LONGEST_MITRE = 5  # thicknesses: at a cusp a true mitre would be an endless fin
 THIN_WALL = 0.8
 RAYS_AT_ONCE = 300_000
 
@@ -97,7 +98,8 @@ def _mitres(vertices: np.ndarray, faces: np.ndarray, normals: np.ndarray) -> np.
     total = np.bincount(faces.ravel(), weights.ravel())[:, None]
     along_mean = mean * total / np.maximum((mean**2).sum(axis=1, keepdims=True), 1e-6 * total**2)
     shortfall = mean - np.einsum("nij,nj->ni", spread, along_mean)
-    return along_mean + np.einsum("nij,nj->ni", np.linalg.pinv(spread, MITRE_CUTOFF, True), shortfall)
+    moves = along_mean + np.einsum("nij,nj->ni", np.linalg.pinv(spread, MITRE_CUTOFF, True), shortfall)
+    return moves / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True) / LONGEST_MITRE, 1)
 
 
 def _thickest(vertices: np.ndarray, faces: np.ndarray, normals: np.ndarray, backwards: np.ndarray) -> float:

@@ -112,3 +112,9 @@ def test_obstacles_are_not_thickened(tmp_path, box):
     (warning,) = write_cad(tmp_path / "scene.stl", [unplaced(panel(1, 1)), box], thickness=0.1)
     assert "'house'" in warning
     assert pyvista.read(tmp_path / "scene.stl").volume == pytest.approx(24.1)
+
+
+def test_a_cusp_grows_no_fin(solid):
+    ridge = unplaced(folded_tile(1, 1, depth_u=40, ridge_u=0.5, depth_v=0, ridge_v=0.5))
+    mesh, warnings = solid(replace(ridge, faces=ridge.faces[:, ::-1]), 0.001)
+    assert mesh.extents[2] < 40.0051 and "thins" in warnings[0]

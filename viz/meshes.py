@@ -38,7 +38,20 @@ def middle_module(figure: Figure) -> Figure:
 
 def for_display(figures: Sequence[Figure], origin: np.ndarray) -> list[Figure]:
     """Measured from `origin`, an endless cladding as 3 × 3 tiles, and large arrays with coarser modules."""
-    return [thinned(replace(figure, anchors=figure.anchors - origin).repeated(3, 3)) for figure in figures]
+    return [thinned(replace(by_quads(figure), anchors=figure.anchors - origin).repeated(3, 3)) for figure in figures]
+
+
+def by_quads(figure: Figure) -> Figure:
+    """Both triangles of a grid's quad with their mean light. Apart, they would draw a straight shadow as a sawtooth."""
+    if figure.patch is None or figure.maps is None or figure.monthly is None:
+        return figure
+    first = np.flatnonzero((figure.faces[:-1, ::2] == figure.faces[1:, :2]).all(axis=1))
+    area = face_areas(figure)
+    share = (area[first] / (area[first] + area[first + 1]))[:, None]
+    maps, monthly = figure.maps.copy(), figure.monthly.copy()
+    for table in maps, monthly:
+        table[:, first] = table[:, first + 1] = share * table[:, first] + (1 - share) * table[:, first + 1]
+    return replace(figure, maps=maps, monthly=monthly)
 
 
 def origin_of(figures: Sequence[Figure]) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
+import trimesh
 
 import sunform
 from sunform.viz import model_figure
@@ -13,6 +14,7 @@ from sunform.viz.chart_mesh import shrunk, size_of
 from sunform.viz.chart_png import png_of
 from sunform.viz.chart_sun import sun_chart
 from sunform.viz.chart_year import hour_charts, loss_charts, month_charts, row_charts
+from sunform.viz.meshes import by_quads
 from sunform.viz.model_chart import model_of
 from sunform.viz.report import write_report
 from sunform.viz.style import face_areas
@@ -85,9 +87,11 @@ def test_part_of_a_year_is_not_called_a_year(simulated, tmp_path):
 
 def test_the_plot_holds_each_cell_s_light(wall_tile):
     tiles = wall_tile.figures[0].repeated(3, 3)
+    areas = trimesh.Trimesh(*tiles.mesh(), process=False).area_faces.reshape(-1, 2)
     for light in ("beam", np.int64(7)):
         cells = model_figure(wall_tile, light).data[0]
-        expected = tiles.values(light if isinstance(light, str) else 7)[tiles.is_cell()]
+        quads = tiles.values(light if isinstance(light, str) else 7).reshape(-1, 2)
+        expected = np.average(quads, axis=1, weights=areas).repeat(2)[tiles.is_cell()]
         assert cells.intensity == pytest.approx(expected, rel=1e-6) and len(cells.i) == len(expected)
 
 
@@ -132,3 +136,11 @@ def test_specks_and_endless_arrays_still_fit(two_surfaces):
     for figure in (replace(specks, faces=np.arange(9000).reshape(-1, 3)), panel.take(np.zeros(50_000, int))):
         small = shrunk(figure, 1000)
         assert 0 < size_of(small) <= 1000 and len(small.values()) == len(small.mesh()[1])
+
+
+def test_a_level_shadow_is_drawn_without_a_sawtooth(study_tables):
+    lamellas = {"kind": "panel", "tilt": 30, "length": 0.4, "width": 50, "rows": 2, "row_slope": 90, "pitch": 0.5}
+    [figure] = sunform.simulate(study_tables(lamellas))._record.figures
+    traced, drawn = (own.values().reshape(2, 10, 2, 2)[0, 1:-1, 1] for own in (figure, by_quads(figure)))
+    assert np.ptp(traced) > 0.1 * traced.mean() > 2 * np.ptp(drawn)
+    assert drawn.mean() == pytest.approx(traced.mean())

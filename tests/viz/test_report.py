@@ -98,7 +98,7 @@ def test_a_simulation_at_survey_coordinates_shows_its_values_and_names(simulated
         page.get_by_role("button", name="Sky", exact=True).click()
         plot = page.locator("#model .plot")
         values = plot.evaluate("plot => [...plot._fullData[0].intensity]")
-        assert values == pytest.approx(record.figures[0].values("sky"), rel=1e-6)
+        assert values == pytest.approx(record.figures[0].values("sky").reshape(-1, 2).mean(axis=1).repeat(2), rel=1e-6)
         plot.scroll_into_view_if_needed()
         box = plot.bounding_box()
         for step in range(60):  # plotly picks on its next frame

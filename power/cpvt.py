@@ -236,7 +236,7 @@ def _summary(series: dict[str, Floats], hours: Floats, system: CpvtSystem) -> di
         "tank_residual_fraction": abs(sum(gains)) / max(turnover, 1e-9),
         "mean_fill_factor": total(series["fill_factor"] * series["light_w"]) / 1000 / light,
         "mean_concentration": total(series["suns"] * series["light_w"]) / 1000 / light,
-        "peak_concentration": float(series["suns"].max()),
+        "peak_hour_concentration": float(series["suns"].max()),
         "peak_cell_c": float(series["peak_cell_c"].max()),
         "peak_outlet_c": float(series["outlet_c"].max()),
         "peak_tank_c": float(series["end_c"].max(initial=system.tank_start_c)),
@@ -261,6 +261,12 @@ def _warnings(
             f"Heat is taken to spread without resistance from {receiver_area_m2 * CM2_PER_M2:.4g} cm² of "
             f"cells over the {absorber.area_m2:.3g} m² absorber. Real cells run hotter; "
             "set cell_to_plate_k_cm2_w."
+        )
+    if -summary["plate_loss_kwh"] > 0.01 * summary["light_kwh"] > 0:
+        found.append(
+            f"The water is colder than the air, from which the absorber gains {-summary['plate_loss_kwh']:,.1f} kWh. "
+            "thermal_efficiency counts that as collected, and so overstates what the light gives. "
+            "Lower draw_l_day or the absorber's size."
         )
     if receiver_area_m2 > 1.001 * absorber.area_m2:
         found.append(

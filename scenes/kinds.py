@@ -213,7 +213,7 @@ class Nurbs(ShapeKeys):
     control_points: list[list[tuple[Coordinate, Coordinate, Coordinate]]] = key(
         ..., "Rows of [x, y, z] in m: one row for each step along u."
     )
-    weights: list[list[float]] | None = key(None, "One for each control point. Default: 1.")
+    weights: list[list[float]] | None = key(None, "Rows like those of `control_points`, a number for each. Default: 1.")
     degree: int | tuple[int, int] | None = key(None, "One, or [u, v]. Default: 3, or what the net allows.")
     knots_u: list[float] | None = key(None, "Default: clamped and even.")
     knots_v: list[float] | None = key(None, "Default: clamped and even.")

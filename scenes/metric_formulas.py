@@ -18,6 +18,7 @@ from sunform.scenes.run import BOTH_SIDES
 
 if TYPE_CHECKING:
     from sunform.scenes.metrics import Scope
+    from sunform.scenes.surface import Surface
 
 
 def _share(part: float, whole: float) -> float:
@@ -26,20 +27,35 @@ def _share(part: float, whole: float) -> float:
     return part / whole
 
 
-def span(scope: Scope, axis: int) -> float:
+def _level_axis(surface: Surface, axis: int) -> np.ndarray:
+    bearing = math.radians(surface.placement.azimuth + (90, 0)[axis])
+    return np.array([math.sin(bearing), math.cos(bearing), 0])
+
+
+def _ends(surface: Surface, direction: np.ndarray) -> tuple[float, float]:
+    place = surface.placement
+    if surface.mover:
+        place = replace(place, rotations=np.broadcast_to(place.frame, (surface.modules, 3, 3)))
+    return place.bounds(surface.vertices, direction)
+
+
+def span(scope: Scope, axis: int, *, plots: bool = False) -> float:
     """Extent along the first surface's rows (0), or level across them (1)."""
-    place = scope.surfaces[0].surface.placement
-    bearing = math.radians(place.azimuth + (90, 0)[axis])
-    direction, ends = np.array([math.sin(bearing), math.cos(bearing), 0]), list[float]()
+    direction, ends = _level_axis(scope.surfaces[0].surface, axis), list[float]()
     for surface in scope.built:
-        level = replace(surface.placement, rotations=np.broadcast_to(surface.placement.frame, (surface.modules, 3, 3)))
-        ends += (level if surface.mover else surface.placement).bounds(surface.vertices, direction)
+        ends += _ends(surface, direction)
+        if plots and (plot := surface.keys.plot):
+            half = sum(abs(_level_axis(surface, k) @ direction) * plot[k] / 2 for k in (0, 1))
+            middle = (ends[-1] + ends[-2]) / 2
+            ends += [middle - half, middle + half]
     return max(ends) - min(ends)
 
 
 def land_area(scope: Scope) -> float:
     plots = [surface.keys.plot for surface in scope.built if not getattr(surface.keys, "focus_of", None)]
-    return sum(plot[0] * plot[1] for plot in plots if plot) if plots and all(plots) else span(scope, 0) * span(scope, 1)
+    around = span(scope, 0, plots=True) * span(scope, 1, plots=True)
+    # Plots that lie on one another, as those of panels and their mirrors do, are paid for once.
+    return min(sum(plot[0] * plot[1] for plot in plots if plot), around) if plots and all(plots) else around
 
 
 def top_height(scope: Scope) -> float:

@@ -165,7 +165,12 @@ METRICS: dict[str, Metric] = {
         lambda c: formulas.span(c, 1),
     ),
     "top_height_m": Metric("geometry", "m", "Of the highest point above the ground.", formulas.top_height),
-    "land_m2": Metric("geometry", "m²", "The plot, or else the rectangle that the rows stand on.", formulas.land_area),
+    "land_m2": Metric(
+        "geometry",
+        "m²",
+        "The plots, if every surface has one; else the one rectangle round all rows and plots.",
+        formulas.land_area,
+    ),
     "relief_m": Metric(
         "geometry", "m", "A tile's depth, at right angles to its footprint.", formulas.of_shape("depth_m")
     ),
@@ -222,7 +227,7 @@ METRICS: dict[str, Metric] = {
     "poses.mean_kwh_m2": Metric(
         "poses",
         "kWh/m²",
-        "Light on the cells, as a mean over the poses.",
+        "Light on the cells' front, as a mean over the poses.",
         lambda c: formulas.pose_light(c, "light").mean(),
     ),
     "poses.flat_mean_kwh_m2": Metric(

@@ -18,6 +18,7 @@ from sunform.scenes.errors import InputError, Unavailable, blaming
 from sunform.scenes.formulas import hay_light, model_light
 from sunform.scenes.hours import POWER_STEPS, Hours, cell_of, surface_hours
 from sunform.scenes.inputs import Climate, Inputs
+from sunform.scenes.kinds import Panel
 from sunform.scenes.layout import Layout, build_layout
 from sunform.scenes.lighting import Kept, SurfaceLight, trace_layout
 from sunform.scenes.method import Method
@@ -293,7 +294,9 @@ class SurfaceRun:
             raise Unavailable("imported triangles have no exact curvature. Use a tile, trough or NURBS surface.")
         kept = np.zeros(surface.mesh.cells, bool)
         kept[tuple(surface.grid.T)] = self.kept.any(axis=0)
-        return buildability(surface.shape, surface.mesh, kept)
+        # A receiver's shape has been turned over to face its mirror, which is no overhang.
+        shape = surface.keys.shape() if isinstance(surface.keys, Panel) else surface.shape
+        return buildability(shape, surface.mesh, kept)
 
     @property
     def flattens_in_place(self) -> bool:

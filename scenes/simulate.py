@@ -91,7 +91,7 @@ def _whereabouts(surface: Surface, north: float) -> dict[str, Any]:
     x, y, z = (surface.placement.rotations @ surface.mean_normal).mean(axis=0)
     tilt, azimuth = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(x, y)])
     centre = surface.placement.points(middle[None]).mean(axis=(0, 1))
-    return {"centre": centre.tolist(), "mean_tilt": tilt, "mean_azimuth": (azimuth - north) % 360}
+    return {"centre": centre.tolist(), "mean_tilt": tilt, "mean_azimuth": round(azimuth - north, 9) % 360}
 
 
 def _surface_summary(own: SurfaceRun) -> dict[str, Any]:

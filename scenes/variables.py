@@ -26,6 +26,8 @@ def variables_of(study: Study) -> tuple[Variable, ...]:
         is_range = all(isinstance(end, int | float) and not isinstance(end, bool) for end in bounds)
         if not bounds or (is_range and len(bounds) != 2):
             raise InputError(f'"{name}" = {bounds} is not a range. Give [lowest, highest].')
+        if is_range and address.key.endswith("azimuth") and bounds[0] > bounds[1]:
+            raise InputError(f'"{name}" = {bounds} runs backwards. Through north, give {[bounds[0] - 360, bounds[1]]}.')
         if not is_range:
             variables.append(Variable(name, choices=tuple(bounds)))
             entries, tried = [name], bounds

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sunform.scenes.checks import cuts_into, doubled_share, underside_share
+from sunform.scenes.errors import Unavailable
 from sunform.scenes.kinds import AnySurface, MeshFile
+from sunform.scenes.metrics import measure
 from sunform.scenes.run import Run, SurfaceRun
 
 _WORTH_SAYING = 0.01  # of a surface's area
 _MANY_UNDERSIDES = 0.2
 _NOISY_CELLS = 0.02
+_POOR_FOCUS = 0.5
 
 
 def warnings_of(run: Run) -> list[str]:
@@ -36,6 +39,10 @@ def warnings_of(run: Run) -> list[str]:
         found.append(
             "The pose figures are of one unit alone over open ground: other rows and surfaces do not shade it."
         )
+    if settings.poses and any(surface.keys.bifacial for surface in layout.pv):
+        found.append("The pose figures are of the front alone: they leave out the rear of bifacial cells.")
+    if run.receiver and (count := run.receiver.surface.modules) > 1:
+        found.append(f"All {count} receivers feed one absorber and one tank. Size [absorber] and [cpvt] for them all.")
     if settings.trace.bounces == 0 and any(surface.keys.role == "mirror" for surface in layout.surfaces):
         found.append("With [trace] bounces = 0 the mirrors reflect nothing. Set it to 1 or more.")
     found += [warning for keys in settings.surface for warning in _unused_keys(layout.keys.get(keys.name, keys))]
@@ -100,6 +107,11 @@ def _of_surface(own: SurfaceRun) -> Iterator[str]:
             f"Few of the mirrors' rays reach surface \"{keys.name}\", so each cell's light is uncertain by about "
             f"{noise:.0%}. That overstates mismatch. Use a higher [trace] quality, or smaller mirrors."
         )
+    if getattr(keys, "focus_of", None) and (caught := _intercepted(own.run)) < _POOR_FOCUS:
+        yield (
+            f'Only {caught:.0%} of the mirrors\' beam meets a receiver such as "{keys.name}". Check its size, and '
+            "the mirror's tracking and slope_error."
+        )
     if own.surface.shape is None and (doubled := doubled_share(own.surface)) > _WORTH_SAYING:
         yield (
             f'About {doubled:.0%} of surface "{keys.name}" lies on other faces of it, so that area and its energy '
@@ -115,3 +127,10 @@ def _mirror_noise(own: SurfaceRun) -> float:
     shares = surface.face_area / surface.cell_area[surface.cell]
     variance = front.variance[0].reshape(-1, len(shares)).mean(axis=0) @ shares**2 / len(surface.cell_area)
     return float(variance**0.5 * own.cell_area / own.kwh("incident"))
+
+
+def _intercepted(run: Run) -> float:
+    try:
+        return measure(run, "intercept_factor")
+    except Unavailable:
+        return 1.0

@@ -117,3 +117,11 @@ def test_cells_that_few_photons_reach_are_warned_of(run_of):
 def test_rows_of_mirror_troughs_keep_facing_the_sun(run_of):
     rows = {"kind": "trough", "width": 200, "length": 2, "tracking": "single-axis", "rows": 3, "pitch": 4}
     assert concentrator(run_of, rows, {"width": 200, "length": 0.1}).metric("intercept_factor") > 0.98
+
+
+def test_a_dish_that_misses_its_receiver_says_so(run_of):
+    dish = {"name": "dish", "kind": "dish", "role": "mirror", "columns": 2, "gap": 2}
+    run = run_of(dish, {"kind": "panel", "focus_of": "dish", "width": 0.05, "length": 0.05}, cpvt={"tank_l": 300})
+    said = " ".join(warnings_of(run))
+    assert "beam meets a receiver" in said and "gains" in said and "All 2 receivers" in said
+    assert run.metric("overhang_fraction") == 0

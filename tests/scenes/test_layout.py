@@ -186,3 +186,18 @@ def test_a_cut_along_the_mesh_lines_is_found_too(run_of, obj_file, y, cuts):
 def test_a_key_without_effect_is_warned_of(study_tables, keys):
     [warning] = sunform.simulate(study_tables({"kind": "panel", "cells": [1, 1], **keys})).warnings
     assert f"{next(iter(keys))} is ignored" in warning
+
+
+def test_a_plot_is_paid_for_once_and_in_full(run_of):
+    field = {"name": "a", "kind": "panel", "tilt": 30, "length": 1.7, "plot": [10, 10], "pitch": 6}
+    inside = {"name": "b", "kind": "panel", "position": [0, 0], "clearance": 0.2}
+    assert run_of(field, inside).metric("land_m2") == pytest.approx(100)
+    assert run_of(field, field | {"name": "b", "clearance": 5}).metric("land_m2") == pytest.approx(100)
+    assert run_of(field, field | {"name": "b", "position": [50, 0]}).metric("land_m2") == pytest.approx(200)
+
+
+def test_poses_say_that_they_leave_out_the_rear(study_tables):
+    result = sunform.simulate(
+        study_tables({"kind": "panel", "bifacial": True, "cells": [1, 1]}, poses={"tilt": [0, 30]})
+    )
+    assert any("front alone" in warning for warning in result.warnings)

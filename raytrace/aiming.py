@@ -25,11 +25,15 @@ class Aim(NamedTuple):
     flat: np.ndarray  # (emitters,) whether it reflects about its own normal; no other is aimed from
 
 
-def aim_at(receivers: Receivers, triangles: Triangles, faces: np.ndarray, mirrors: bool) -> Aim:
-    points = triangles.vertices[triangles.faces[receivers.copies].ravel()] if mirrors else np.zeros((1, 3))
+def unaimed(emitters: int) -> Aim:
+    return Aim((0.0, 0.0, 0.0), 0.0, 0.0, np.zeros(emitters, bool))
+
+
+def aim_at(receivers: Receivers, triangles: Triangles, faces: np.ndarray) -> Aim:
+    points = triangles.vertices[triangles.faces[receivers.copies].ravel()]
     low, high = points.min(axis=0).astype(float), points.max(axis=0).astype(float)
-    flat = np.full(len(faces), mirrors)
-    if mirrors and len(triangles.normals):
+    flat = np.ones(len(faces), bool)
+    if len(triangles.normals):
         flat = np.ptp(triangles.normals[triangles.faces[faces]], axis=1).max(axis=1) < 1e-6
     x, y, z = ((low + high) / 2).tolist()
     return Aim((x, y, z), math.dist(low, high) / 2, _SPREAD * float(triangles.materials[:, SLOPE_ERROR].max()), flat)

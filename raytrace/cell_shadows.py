@@ -72,12 +72,15 @@ def sharpened(
 ) -> np.ndarray:
     """`visible` (cells, bins) with wired cells traced again in the bins that they face near a shadow's edge."""
     wired = np.flatnonzero(receivers.wired)
-    lit, shaded = (visible[wired] > 1e-4) & faced[wired], (visible[wired] < 1 - 1e-4) & faced[wired]
+    if not len(wired):
+        return visible
+    seen, faced = visible[wired], faced[wired]
+    lit, shaded = (seen > 1e-4) & faced, (seen < 1 - 1e-4) & faced
     near_lit, near_shaded = lit.copy(), shaded.copy()
-    for neighbour in suns.neighbours.T[1:_NEIGHBOURS] if len(wired) else ():
+    for neighbour in suns.neighbours.T[1:_NEIGHBOURS]:
         near_lit |= lit[:, neighbour]
         near_shaded |= shaded[:, neighbour]
-    cells, bins = np.nonzero(near_lit & near_shaded & faced[wired])
+    cells, bins = np.nonzero(near_lit & near_shaded & faced)
     if not len(cells):
         return visible
     cells, bins, patches = wired[cells], bins.copy(), receivers.in_runs(1)

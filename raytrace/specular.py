@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunform.raytrace.aiming import Aim, aim_at, aimed_start
+from sunform.raytrace.aiming import Aim, aim_at, aimed_start, unaimed
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.compiled import (
     GOLDEN,
@@ -97,10 +97,11 @@ def _trace(world: World, emitters: _Emitters, lamps: Lamps, photons: int, key: n
             fraction(uniform(key, -6) + photon * PLASTIC_U),
             fraction(uniform(key, -7) + photon * PLASTIC_V),
         )
-        (u, v), weight = barycentric(a, b), 1.0
         direction = scaled(towards, -1.0)
         if emitters.aim.flat[emitter]:
             u, v, weight = aimed_start(world.triangles, face, emitters.aim, mirrored(direction, normal), photon, a, b)
+        else:
+            (u, v), weight = barycentric(a, b), 1.0
         hit = surface_at(world.triangles, face, u, v, direction, 0.0)
         if weight == 0 or blocked(world.space, hit.point, towards):
             continue
@@ -162,7 +163,7 @@ def trace_specular(
         effort.bounces,
         mirrors,
         counted_bins,
-        aim_at(receivers, triangles, sides // 2, mirrors),
+        aim_at(receivers, triangles, sides // 2) if mirrors else unaimed(len(sides)),
     )
     # Mirrors paint a map, whose noise grows with its triangles; glass moves too little light to matter so.
     share = float(np.clip(len(receivers) / 250, 1, 8)) if mirrors else 1 / 8

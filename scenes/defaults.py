@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sunform.scenes.errors import InputError
-from sunform.scenes.kinds import AnySurface, MeshFile, Panel, Trough
+from sunform.scenes.kinds import AnySurface, Dish, MeshFile, Panel, Trough
 from sunform.scenes.schema import Poses, Settings
 
 _CELL_M = 0.17
@@ -62,7 +62,9 @@ def with_defaults(keys: AnySurface, settings: Settings, latitude: float) -> AnyS
             defaults["clearance"] = 1.0
         if keys.tracking != "fixed":
             # A concentrator that does not face the sun gives nothing.
-            flat_plate = keys.tracking == "single-axis" and not (keys.role == "mirror" and hasattr(keys, "rim_angle"))
+            flat_plate = keys.tracking == "single-axis" and not (
+                keys.role == "mirror" and isinstance(keys, Trough | Dish)
+            )
             defaults["max_angle"], defaults["backtrack"] = 60.0 if flat_plate else 90.0, flat_plate
     defaults["cells"] = _panel_cells(keys) if isinstance(keys, Panel) else (10, 10)
     return keys.model_copy(update={name: value for name, value in defaults.items() if getattr(keys, name) is None})

@@ -69,9 +69,10 @@ def surface_hours(
 
     def wire(group: int, absorbed: np.ndarray, heat: np.ndarray) -> ModulePower:
         kept = area[group] > 0
+        usable = absorbed[kept]
         assert keys.wiring is not None and keys.mounting is not None
         power = module_power(
-            absorbed[kept].T,
+            usable.T,
             heat[kept].T,
             surface.cell_area[kept],
             surface.grid[kept],
@@ -82,7 +83,7 @@ def surface_hours(
             bypass_diodes=keys.bypass_diodes,
             mounting=keys.mounting,
         )
-        return replace(power, warnings=power.warnings + _concentrated(absorbed[kept]))
+        return replace(power, warnings=power.warnings + _concentrated(usable))
 
     def work(groups: np.ndarray) -> tuple[np.ndarray, list[ModulePower]]:
         sides, weight = hourly(groups, rows[lit], hours[lit]), area[groups].ravel() / area.sum()

@@ -85,12 +85,13 @@ def _choose(
         share = select_faces(model, names=names, **ranges, north=study.settings.site.north)[origin].astype(float)
         if keys.select_height or keys.select_sky:
             siting = Siting(keys, model)
-            share[share > 0] = siting.shares(whole.vertices[whole.faces[share > 0]])
+            share[share > 0] = siting.shares(whole.vertices, whole.faces[share > 0])
             if keys.max_edge and (share % 1).any():
                 whole, parent = _refined(whole, share > 0, keys.max_edge)
                 share, origin = share[parent], origin[parent]
                 chosen = {name: faces[parent] for name, faces in chosen.items()}
-                share[share % 1 > 0] = siting.shares(whole.vertices[whole.faces[share % 1 > 0]]) >= 0.5
+                doubtful = share % 1 > 0
+                share[doubtful] = siting.shares(whole.vertices, whole.faces[doubtful]) >= 0.5
             if share.max() < 0.5:
                 raise InputError(siting.why_nothing_passes())
             if keys.name == whole.name:

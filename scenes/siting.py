@@ -9,6 +9,7 @@ from sunform.raytrace.compiled import GOLDEN
 from sunform.raytrace.sources import spiral
 from sunform.scenes.kinds import MeshFile
 from sunform.surfaces.readers import Model
+from sunform.surfaces.readers.arrays import area_vectors, length, ragged
 
 _SKY_RAYS = 64
 _LIFT = 0.002  # m
@@ -24,10 +25,10 @@ class Siting:
         self._scene = Scene([Body(model.vertices, model.faces)], None) if keys.select_sky else None
         self._lowest, self._highest, self._most_sky = np.inf, -np.inf, -1.0
 
-    def shares(self, corners: np.ndarray) -> np.ndarray:
-        """The share of each of the (n, 3, 3) triangles that passes."""
-        face, points, normals = _probes(corners)
-        heights = corners[..., 2]
+    def shares(self, vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+        """The share of each face that passes."""
+        face, points, normals = _probes(vertices, faces)
+        heights = vertices[faces, 2]
         self._lowest, self._highest = min(self._lowest, heights.min()), max(self._highest, heights.max())
         low, high = self._keys.select_height or (-np.inf, np.inf)
         passes = (points[:, 2] >= low - 1e-9) & (points[:, 2] <= high + 1e-9)
@@ -53,18 +54,17 @@ class Siting:
         return "no face passes select_height and select_sky for the most part. Widen them, or give a smaller max_edge."
 
 
-def _probes(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _probes(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Points spread evenly over the triangles, a small one's at its centre: their faces, themselves, face normals."""
-    a, b, c = corners.transpose(1, 0, 2)
-    normals = np.cross(b - a, c - a)
-    area = np.linalg.norm(normals, axis=1) / 2
+    a, b, c = vertices[faces.T]
+    vectors = area_vectors(vertices, faces)
+    area = length(vectors)
     count = np.ceil(area / max(_PROBE_AREA, area.sum() / _MOST_EXTRA_PROBES)).astype(int)
-    face = np.repeat(np.arange(len(count)), count)
-    rank = np.arange(len(face)) - (np.cumsum(count) - count)[face]
+    face, rank = ragged(count)
     out = np.where(count[face] > 1, np.sqrt((rank + 0.5) / count[face]), 2 / 3)[:, None]
     across = ((0.5 + rank * GOLDEN) % 1)[:, None]
     points = a[face] + out * ((b - a)[face] + across * (c - b)[face])
-    return face, points, normals / (2 * area[:, None])
+    return face, points, vectors / area[:, None]
 
 
 def _open_sky(scene: Scene, points: np.ndarray, normals: np.ndarray) -> np.ndarray:

@@ -45,7 +45,8 @@ def warnings_of(run: Run) -> list[str]:
         found.append(f"All {count} receivers feed one absorber and one tank. Size [absorber] and [cpvt] for them all.")
     if settings.trace.bounces == 0 and any(surface.keys.role == "mirror" for surface in layout.surfaces):
         found.append("With [trace] bounces = 0 the mirrors reflect nothing. Set it to 1 or more.")
-    found += [warning for keys in settings.surface for warning in _unused_keys(layout.keys.get(keys.name, keys))]
+    filled = layout.keys
+    found += [warning for keys in settings.surface for warning in _unused_keys(filled.get(keys.name, keys))]
     found += [warning for own in run.surfaces for warning in _of_surface(own)]
     return list(dict.fromkeys(found))
 

@@ -125,3 +125,8 @@ def test_a_dish_that_misses_its_receiver_says_so(run_of):
     said = " ".join(warnings_of(run))
     assert "beam meets a receiver" in said and "gains" in said and "All 2 receivers" in said
     assert run.metric("overhang_fraction") == 0
+
+
+def test_uncooled_cells_at_a_focus_are_warned_of(run_of):
+    run = concentrator(run_of, {"kind": "dish"}, {"width": 0.05, "length": 0.05})
+    assert any("more than 3,000 W/m²" in warning for warning in warnings_of(run))

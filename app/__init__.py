@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sunform.analytic import Estimate, Field
-    from sunform.api import examples, export, load, optimize, simulate, validate, view, weather
+    from sunform.api import examples, load, optimize, simulate, validate, view, weather
+    from sunform.exporting import export
     from sunform.result import Result
     from sunform.scenes.errors import InputError
     from sunform.sky import Sky, Weather
@@ -36,6 +37,7 @@ _HOMES = {
     "Result": "result",
     "Sky": "sky",
     "Weather": "sky",
+    "export": "exporting",
 }
 
 

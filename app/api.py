@@ -16,16 +16,17 @@ import pandas as pd
 
 from sunform.progress import progress_bar
 from sunform.result import Result
-from sunform.scenes import search, sources
 from sunform.scenes.errors import InputError, blaming
-from sunform.scenes.export import check_target, export_figures
-from sunform.scenes.figure import figures_of
-from sunform.scenes.folder import Folder
-from sunform.scenes.record import Record
-from sunform.scenes.simulate import simulate as simulate_study
-from sunform.scenes.simulate import start_run
-from sunform.scenes.storage import read_record
-from sunform.scenes.study import Study
+from sunform.scenes.results import (
+    Folder,
+    Record,
+    open_study,
+    read_record,
+)
+from sunform.scenes.results import simulate as simulate_study
+from sunform.scenes.search import Report
+from sunform.scenes.search import optimize as optimize_study
+from sunform.scenes.study import Study, copy_example, example_titles
 from sunform.sky import Weather, load_weather
 
 PathLike = str | os.PathLike[str]
@@ -33,11 +34,11 @@ StudyLike = PathLike | Mapping[str, Any] | Result
 ModelLike = str | Callable[..., Any]
 
 
-def _open(
+def opened_study(
     study: StudyLike, changes: Mapping[str, Any] | None, design: int | None = None, as_given: bool = False
 ) -> Study:
     source = study._record if isinstance(study, Result) else study
-    return sources.open_study(source, design=design, changes=changes, as_given=as_given)
+    return open_study(source, design=design, changes=changes, as_given=as_given)
 
 
 def _folder(output: PathLike | None, searching: bool = False) -> Folder | None:
@@ -48,7 +49,7 @@ def _folder(output: PathLike | None, searching: bool = False) -> Folder | None:
     return folder
 
 
-def _finish(record: Record, folder: Folder | None, report: bool, show: search.Report) -> Result:
+def _finish(record: Record, folder: Folder | None, report: bool, show: Report) -> Result:
     result = Result(record)
     if folder:
         show("Writing the results", 0, 0)
@@ -70,7 +71,7 @@ def simulate(
 
     `cell_hours` adds the table of each cell's hourly values.
     """
-    opened, folder = _open(study, changes, design), _folder(output)
+    opened, folder = opened_study(study, changes, design), _folder(output)
     with progress_bar(progress) as show:
         show("Tracing", 0, 0)
         return _finish(simulate_study(opened, with_cell_hours=cell_hours), folder, report, show)
@@ -92,13 +93,13 @@ def optimize(
 
     With `output` there is a checkpoint after each generation, from which `resume` goes on.
     """
-    opened, folder = _open(study, changes, as_given=True), _folder(output, searching=True)
+    opened, folder = opened_study(study, changes, as_given=True), _folder(output, searching=True)
     if resume and folder is None:
         raise InputError("resume needs the folder that holds the checkpoint. Give output.")
     with progress_bar(progress) as show:
         show("Preparing", 0, 0)
         checkpoint = folder.claim if folder else None
-        record = search.optimize(
+        record = optimize_study(
             opened,
             model=model,
             checkpoint=checkpoint,
@@ -124,49 +125,11 @@ def validate(
     """Compare analytic models with the ray tracer. `models` replaces the study's, and may hold your own functions."""
     from sunform.scenes.validation import validate as validate_study
 
-    opened, folder = _open(study, changes), _folder(output)
+    opened, folder = opened_study(study, changes), _folder(output)
     listed = [models] if isinstance(models, str) or callable(models) else models
     with progress_bar(progress) as show:
         record = validate_study(opened, models=listed, workers=workers, scheduler=scheduler, report=show)
         return _finish(record, folder, report, show)
-
-
-def export(
-    study: StudyLike,
-    to: PathLike,
-    *,
-    changes: Mapping[str, Any] | None = None,
-    design: int | None = None,
-    surface: str | None = None,
-    one_tile: bool = False,
-    repeat: tuple[int, int] | None = None,
-    units: str = "m",
-    thickness: float | None = None,
-    overwrite: bool = False,
-) -> list[str]:
-    """Write the surfaces for CAD, in the format that the extension names. Returns the warnings.
-
-    A result is coloured by its light. `thickness`, in metres, makes watertight solids. `one_tile` writes one
-    module, level at the origin; `repeat` a piece of an endless cladding.
-    """
-    check_target(Path(to), overwrite=overwrite)
-    is_result = isinstance(study, Result) or sources.is_result_folder(study)
-    if is_result and design is None and not changes:
-        figures = (study._record if isinstance(study, Result) else read_record(Path(study))).figures  # type: ignore[arg-type]
-        warnings = []
-    else:
-        run = start_run(_open(study, changes, design))
-        with blaming(run.study.label):
-            figures = figures_of(run, lit=is_result)
-        warnings = list(run.layout.warnings) if figures else []
-    options = {
-        "units": units,
-        "thickness": thickness,
-        "surface": surface,
-        "one_tile": one_tile,
-        "repeat": repeat,
-    }
-    return warnings + list(export_figures(figures, Path(to), **options))  # type: ignore[arg-type]
 
 
 def load(folder: PathLike) -> Result:
@@ -191,5 +154,5 @@ def weather(source: PathLike | pd.DataFrame, **site: Any) -> Weather:
 def examples(name: str | None = None, folder: PathLike = ".") -> pd.DataFrame:
     """The examples and what each shows. With `name`, that one is copied to `folder` and its files are listed."""
     if name is not None:
-        return pd.DataFrame({"file": sources.copy_example(name, Path(folder))})
-    return pd.DataFrame(sources.example_titles().items(), columns=["name", "description"])
+        return pd.DataFrame({"file": copy_example(name, Path(folder))})
+    return pd.DataFrame(example_titles().items(), columns=["name", "description"])

@@ -10,12 +10,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from sunform.scenes.errors import InputError, blaming, nearest
-from sunform.scenes.figure import joined_mesh
-from sunform.scenes.folder import Folder
-from sunform.scenes.record import Record
-from sunform.scenes.simulate import start_run
-from sunform.scenes.storage import write_record, write_summary
-from sunform.scenes.tables import cell_hours
+from sunform.scenes.evaluate import start_run
+from sunform.scenes.results import Folder, Record, cell_hours, joined_mesh, write_record, write_summary
 
 if TYPE_CHECKING:
     import trimesh

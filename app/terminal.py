@@ -10,8 +10,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from sunform.scenes.record import Record
-from sunform.scenes.wording import figure, headline, lookup
+from sunform.scenes.results import Record, figure, headline, lookup
 
 _MOST_SURFACES = 3
 _LINES = (

@@ -14,12 +14,11 @@ from searches import GENES, SITE, TILE, random_designs
 
 import sunform
 from sunform.raytrace.specular import ESCAPED
-from sunform.scenes.hours import surface_hours
-from sunform.scenes.inputs import Inputs
-from sunform.scenes.metrics import measure
-from sunform.scenes.run import Run
-from sunform.scenes.simulate import start_run
-from sunform.scenes.study import study_from_tables
+from sunform.scenes.build.inputs import Inputs
+from sunform.scenes.evaluate.electricity.hours import surface_hours
+from sunform.scenes.evaluate.metrics.catalogue import measure
+from sunform.scenes.evaluate.run import Run, start_run
+from sunform.scenes.study.study import study_from_tables
 
 RADIANCE = Path(__file__).parents[1] / "tests" / "data" / "radiance"
 _INPUTS = Inputs()
@@ -97,11 +96,11 @@ def claddings() -> None:
         enters = measure(_run(TILE | {"tilt": keys["tilt"], "azimuth": keys["azimuth"]}), "incident_kwh")
         run = _run(TILE | keys, bounces=8)
         light.append(measure(run, "incident_kwh") / enters - 1)
-        assert run.trace is not None
-        glass.append((measure(run, "absorbed_kwh") + run.trace.glass_account[0, ESCAPED]) / enters - 1)
+        assert run.lighting.trace is not None
+        glass.append((measure(run, "absorbed_kwh") + run.lighting.trace.glass_account[0, ESCAPED]) / enters - 1)
         own, climate = run.surfaces[0], run.climate
         sampled = surface_hours(
-            own.surface, own.light, own.group_cell_area, climate.sky, *climate.sample, wired=True, threads=1
+            own.surface, own.lit.light, own.lit.group_cell_area, climate.sky, *climate.sample, wired=True, threads=1
         )
         hours.append(sampled.kwh(sampled.power["dc"]) / measure(run, "dc_kwh") - 1)
     checks = {

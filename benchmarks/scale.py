@@ -17,8 +17,8 @@ from harness import DISTRICT, print_table, timed
 from searches import GENES, SITE, TILE
 
 import sunform
-from sunform.scenes.search import optimize
-from sunform.scenes.study import study_from_tables
+from sunform.scenes.search.optimization import optimize
+from sunform.scenes.study.study import study_from_tables
 
 
 def _peak_gb() -> float:

@@ -11,9 +11,9 @@ from harness import print_table, timed
 
 from sunform.optim import open_pool
 from sunform.raytrace import core_count
-from sunform.scenes.metrics import measure
-from sunform.scenes.scoring import Scorer, scorer_of
-from sunform.scenes.study import study_from_tables
+from sunform.scenes.evaluate.metrics.catalogue import measure
+from sunform.scenes.search.scoring import Scorer, scorer_of
+from sunform.scenes.study.study import study_from_tables
 
 _TURNS = 5
 SITE = {"weather": "builtin:greensboro"}

@@ -19,9 +19,9 @@ from radiance import Radiance, Setting, ladders
 
 from sunform.raytrace import Daylight, core_count
 from sunform.raytrace.sources import spiral
-from sunform.scenes.inputs import Inputs
-from sunform.scenes.simulate import start_run
-from sunform.scenes.sources import open_study
+from sunform.scenes.build.inputs import Inputs
+from sunform.scenes.evaluate.run import start_run
+from sunform.scenes.results.open_study import open_study
 
 TARGET = 0.01
 _LONGEST_RUN, _LONGEST_PROJECTED = 60, 1200  # seconds: dearer settings of Radiance are given up

@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from sunform.scenes import kinds
-from sunform.scenes.metrics import METRICS
-from sunform.scenes.schema import KINDS, TABLES, Settings
-from sunform.scenes.table import Table
+from sunform.scenes.evaluate.metrics.catalogue import METRICS
+from sunform.scenes.study.keys import kinds, surface
+from sunform.scenes.study.keys.base import Table
+from sunform.scenes.study.keys.settings import KINDS, TABLES, Settings
 
 INTRODUCTION = """\
 # Reference
@@ -17,7 +17,8 @@ Every key of a study file and every metric. [Studies](studies.md) shows how they
 checks in an editor, start a study with `#:schema PATH/study.schema.json`, naming [this file](study.schema.json).
 This page and that file are written by `python docs/reference.py`.
 """
-_SHARED = (kinds.SurfaceKeys, kinds.ShapeKeys, kinds.RectangleKeys, kinds.TileKeys)
+_GROUPS = surface.SurfaceKeys.__bases__[::-1]
+_SHARED = (*_GROUPS, kinds.ShapeKeys, kinds.RectangleKeys, kinds.TileKeys)
 _NEEDS = {
     "geometry": "Size and cost",
     "light": "Light",

@@ -1,1 +1,1 @@
-"""The study file, building and running it, its metrics, and results on disk."""
+"""A study from its file to its result. The sub-folders are its steps: study, build, evaluate, results."""

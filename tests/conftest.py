@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 import sunform
-from sunform.scenes.inputs import Inputs
-from sunform.scenes.metrics import measure
-from sunform.scenes.simulate import start_run
-from sunform.scenes.study import study_from_tables
+from sunform.scenes.build.inputs import Inputs
+from sunform.scenes.evaluate.metrics.catalogue import measure
+from sunform.scenes.evaluate.run import start_run
+from sunform.scenes.study.study import study_from_tables
 from sunform.sky import build_sky, load_weather
 
 # A job started in the background ignores Ctrl-C, and so would the children that tests interrupt.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sunform.scenes.record import Record
+    from sunform.scenes.results import Record
 
 __all__ = ["model_figure", "open_viewer", "write_views"]
 
@@ -39,13 +39,13 @@ def _report(record: Record, folder: Path, shown_as: Path) -> list[str]:
 
 def model_figure(record: Record, light: str | int = "front") -> Any:
     """The model as a plotly figure, coloured by one of the maps or by a month from 1 to 12."""
-    from sunform.viz import model_chart
+    from sunform.viz.charts import model_figure as draw
 
-    return model_chart.model_figure(record, light)
+    return draw(record, light)
 
 
 def open_viewer(record: Record) -> None:
     """Open the PyVista window, and return when it is closed."""
-    from sunform.viz import viewer
+    from sunform.viz.viewer import open_viewer as show
 
-    viewer.open_viewer(record)
+    show(record)

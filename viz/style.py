@@ -8,8 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sunform.raytrace import sum_by
-from sunform.scenes.figure import MAPS, Figure
-from sunform.scenes.record import Record
+from sunform.scenes.results import MAPS, Figure, Record
 
 SCALE = "viridis"  # even in lightness, so it reads in grey print and with any colour blindness
 INK, FAINT_INK, PAPER = "#22262b", "#6b7280", "#ffffff"

@@ -1,6 +1,5 @@
 """From a file of any known format to a repaired model in metres."""
 
-import importlib
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -9,35 +8,12 @@ import numpy as np
 
 from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.readers.arrays import area_vectors, length
+from sunform.surfaces.readers.formats.registry import read_file
 from sunform.surfaces.readers.model import Model
 from sunform.surfaces.readers.repair import repair
-from sunform.surfaces.readers.soup import MAX_FILE_BYTES, Piece, Reading
-from sunform.surfaces.readers.text import CUT_SHORT
+from sunform.surfaces.readers.soup import Piece, Reading
 from sunform.surfaces.readers.winding import faces_to_turn
 from sunform.surfaces.units import METRES_PER_UNIT
-
-# Extension: the module whose `read(path)` returns a Reading, and the format's name.
-_FORMATS = {
-    ".obj": ("obj", "OBJ"),
-    ".stl": ("stl", "STL"),
-    ".ply": ("ply", "PLY"),
-    ".glb": ("gltf", "glTF"),
-    ".gltf": ("gltf", "glTF"),
-    ".json": ("cityjson", "CityJSON"),
-    ".jsonl": ("cityjson", "CityJSON"),
-    ".cityjson": ("cityjson", "CityJSON"),
-    ".3dm": ("rhino", "Rhino"),
-    ".dxf": ("dxf", "DXF"),
-    ".ifc": ("ifc", "IFC"),
-    ".ifczip": ("ifc", "IFC"),
-}
-_CONVERSIONS = {
-    ".dwg": "Save it as DXF",
-    ".rvt": "Export it from Revit as IFC",
-    ".skp": "Export it from SketchUp as GLB, OBJ or STL",
-    ".gml": "Convert CityGML to CityJSON with citygml-tools",
-    ".zip": "Unpack it first",
-}
 
 
 def read_model(
@@ -62,60 +38,10 @@ def read_model(
             raise GeometryError(f'up = {up!r} is not known. Use "y" or "z"')
         # Non-finite coordinates pass through the arithmetic until `repair` drops and counts them.
         with np.errstate(all="ignore"):
-            model = _build(path.name, _read(path), units, up, flip, north)
+            model = _build(path.name, read_file(path), units, up, flip, north)
     except GeometryError as error:
         raise GeometryError(f"{path}: {error}.") from error.__cause__
     return replace(model, warnings=tuple(f"{path.name}: {warning}." for warning in model.warnings))
-
-
-def _read(path: Path) -> Reading:
-    suffix = path.suffix.lower()
-    if not os.path.isfile(path):
-        cause = "this is a folder, not a file" if os.path.isdir(path) else "there is no such file"
-        raise GeometryError(f"{cause}. Check the path given as file")
-    if suffix not in _FORMATS:
-        raise GeometryError(
-            f"{suffix or 'a name without an extension'} is not a format that can be read "
-            f"({', '.join(_FORMATS)}). {_CONVERSIONS.get(suffix, 'Export it as one of these')}"
-        )
-    module, name = _FORMATS[suffix]
-    try:
-        _check_file(path)
-        reading: Reading = importlib.import_module(f"{__package__}.{module}").read(path)
-        if reading.soup.triangles:
-            reading.soup.merged()
-    except GeometryError:
-        raise
-    except ImportError as error:
-        raise GeometryError(
-            f"reading this {name} file needs {error.name or error}, which could not be imported. "
-            'Install it with: pip install "sunform[cad]"'
-        ) from error
-    except PermissionError as error:
-        raise GeometryError("it may not be read. Close it in other programs, or check its permissions") from error
-    except MemoryError as error:
-        raise GeometryError("there is not enough memory to read it. Export a smaller part") from error
-    except RecursionError as error:
-        raise GeometryError("its blocks or nodes contain themselves, or nest too deeply. Explode them") from error
-    except Exception as error:
-        # A damaged file can trip a parser, ours or a library's, in any way.
-        detail = f"{error} is missing" if isinstance(error, KeyError) else str(error) or type(error).__name__
-        raise GeometryError(f"it is not valid {name} ({detail[:200].strip()}). {CUT_SHORT}") from error
-    return reading
-
-
-def _check_file(path: Path) -> None:
-    size = path.stat().st_size
-    if size > MAX_FILE_BYTES:
-        raise GeometryError(
-            f"it is {size / 2**30:.1f} GiB and the limit is {MAX_FILE_BYTES / 2**30:g} GiB. Export a smaller part"
-        )
-    with path.open("rb") as file:
-        start = file.read(40)
-    if not start:
-        raise GeometryError("the file is empty. Copy or export it again")
-    if start.startswith(b"version https://git-lfs"):
-        raise GeometryError("this is a Git LFS pointer, not the model. Fetch it with: git lfs pull")
 
 
 def _build(file: str, reading: Reading, units: str | None, up: str | None, flip: bool, north: float) -> Model:

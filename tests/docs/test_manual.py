@@ -10,9 +10,9 @@ import pytest
 import trimesh
 
 import sunform
-from sunform.scenes.schema import Settings
-from sunform.scenes.sources import EXAMPLES
-from sunform.scenes.study import study_from_tables
+from sunform.scenes.study.examples import EXAMPLES
+from sunform.scenes.study.keys.settings import Settings
+from sunform.scenes.study.study import study_from_tables
 
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"

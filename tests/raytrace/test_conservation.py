@@ -42,7 +42,7 @@ def test_an_endless_black_cladding_catches_its_footprints_light(run_of, seed):
 )
 def test_so_does_any_shape_in_every_pose(run_of, shape):
     run = run_of({**shape, "repeat": "infinite"}, poses={"tilt": [0, 90], "azimuth": [90, 270], "steps": 3})
-    posed = run.surfaces[0].posed
+    posed = run.surfaces[0].lit.posed
     assert posed.light * run.metric("area_m2") == pytest.approx(posed.flat, rel=0.01)
     assert run.metric("poses.unshaded_mean_kwh_m2") > 1.05 * run.metric("poses.mean_kwh_m2")
 
@@ -58,7 +58,7 @@ def test_a_finite_cladding_approaches_the_endless_one(run_of):
 @pytest.mark.parametrize("reflectance", [0.0, 0.5])
 def test_turning_the_sky_is_turning_the_tile(run_of, reflectance):
     tile = {**random_tile(3), "repeat": [2, 1], "reflectance": reflectance, "clearance": 500}
-    posed = run_of(tile, poses={"tilt": [20, 80], "azimuth": [100, 250], "steps": 2}).surfaces[0].posed
+    posed = run_of(tile, poses={"tilt": [20, 80], "azimuth": [100, 250], "steps": 2}).surfaces[0].lit.posed
     for tilt, azimuth, light in zip(posed.tilt, posed.azimuth, posed.light, strict=True):
         assert light == pytest.approx(
             run_of({**tile, "tilt": tilt, "azimuth": azimuth}).metric("front_kwh_m2"), rel=0.005
@@ -69,7 +69,7 @@ def test_turning_the_sky_is_turning_the_tile(run_of, reflectance):
 def test_with_glass_absorbed_plus_escaped_is_what_enters(run_of, seed):
     tile = random_tile(seed)
     run = run_of(tile, trace={"bounces": 8})
-    absorbed, account = run.metric("absorbed_kwh"), run.trace.glass_account[0]
+    absorbed, account = run.metric("absorbed_kwh"), run.lighting.trace.glass_account[0]
     enters = run_of(flat_like(tile)).metric("incident_kwh")
     assert account[ARRIVING] == pytest.approx(enters, rel=0.02)
     assert absorbed + account[ESCAPED] == pytest.approx(enters, rel=0.01)

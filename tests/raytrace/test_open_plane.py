@@ -58,7 +58,7 @@ def test_absorbed_light_is_pvlibs(run_of, glass, tilt, azimuth):
 
 def test_poses_are_pvlibs(run_of):
     run = run_of({"kind": "tile", "repeat": "infinite"}, poses={"tilt": [0, 90], "azimuth": [300, 200], "steps": 4})
-    posed = run.surfaces[0].posed
+    posed = run.surfaces[0].lit.posed
     assert posed.azimuth[:4] == pytest.approx([300, 26.67, 113.33, 200], abs=0.01)
     for tilt, azimuth, light in zip(posed.tilt, posed.azimuth, posed.light, strict=True):
         expected = by_pvlib(run.climate.sky, tilt, azimuth, "perez")["poa_global"].sum() / 1000

@@ -60,12 +60,12 @@ def test_large_triangles_get_the_mean_of_small_ones(run_of, obj_file):
     tower = trimesh.creation.box([8, 6, 25]).apply_translation([18, 5, 12.5])
     tower = obj_file(tower.vertices, tower.faces, "tower", role="obstacle")
     large, small = (run_of({**roof, **keys}, tower, trace={"quality": "standard"}) for keys in ({}, {"max_edge": 0.6}))
-    light, area = small.surfaces[0].light.sides[0].incident, small.layout.pv[0].face_area
+    light, area = small.surfaces[0].lit.light.sides[0].incident, small.layout.pv[0].face_area
     centres = small.layout.pv[0].vertices[small.layout.pv[0].faces].mean(axis=1)
     first = centres[:, 1] / 20 < centres[:, 0] / 30
     expected = [np.average(light[half], weights=area[half]) for half in (first, ~first)]
     assert len(light) > 4000
-    assert large.surfaces[0].light.sides[0].incident == pytest.approx(expected, rel=0.004)
+    assert large.surfaces[0].lit.light.sides[0].incident == pytest.approx(expected, rel=0.004)
 
 
 def test_shared_rays_keep_thin_and_small_shadows(greensboro):
@@ -120,8 +120,8 @@ def test_a_shadows_edge_across_many_cells_brings_no_false_mismatch(run_of):
     keys = {"kind": "panel", "tilt": 30, "length": 0.4, "width": 500, "cells": [30, 2], "glass": "none"}
     run = run_of(keys | {"rows": 2, "row_slope": 90, "pitch": 0.5}, site={"sky": "isotropic", "albedo": 0})
     own, sky, rows = run.surfaces[0], run.climate.lit_sky, run.climate.lit_rows
-    surface, group = own.surface, own.light.group[0]
-    [hourly] = own.light.hourly(np.array([group]), rows, sky.hours)
+    surface, group = own.surface, own.lit.light.group[0]
+    [hourly] = own.lit.light.hourly(np.array([group]), rows, sky.hours)
     normal, up_slope = surface.placement.rotations[0].T[[2, 1]]
     rise, cosine = np.array([0, 0, 0.5]), np.maximum(sky.sun @ normal, 1e-9)
     # Where the upper lamella's shadow starts, in cells from the lower one's foot.

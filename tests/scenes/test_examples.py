@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import sunform
 from sunform.cli import app
 from sunform.power import Absorber, absorber_metrics
-from sunform.scenes.sources import EXAMPLES, example_titles
+from sunform.scenes.study.examples import EXAMPLES, example_titles
 
 DRAFT = {"trace.quality": "draft"}
 QUICK = DRAFT | {"optimize.final_quality": "draft"}

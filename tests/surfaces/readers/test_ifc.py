@@ -7,7 +7,7 @@ from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.readers import read_model, select_faces
 
 api = pytest.importorskip("ifcopenshell.api")
-ifc = pytest.importorskip("sunform.surfaces.readers.ifc")
+ifc = pytest.importorskip("sunform.surfaces.readers.formats.ifc")
 
 
 class Project:

@@ -6,7 +6,8 @@ import pytest
 import trimesh
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.readers import load, read_model, select_faces
+from sunform.surfaces.readers import read_model, select_faces
+from sunform.surfaces.readers.formats import registry
 
 TRIANGLE = "v 0 0 0\nv 2 0 0\nv 0 1.5 0\nf 1 2 3\n"
 GIVEN = {"units": "m", "up": "z"}
@@ -187,7 +188,7 @@ def test_bad_arguments(read, tmp_path):
 
 
 def test_missing_extra_names_the_remedy(read, monkeypatch):
-    monkeypatch.delitem(sys.modules, "sunform.surfaces.readers.dxf", raising=False)
+    monkeypatch.delitem(sys.modules, "sunform.surfaces.readers.formats.dxf", raising=False)
     monkeypatch.setitem(sys.modules, "ezdxf", None)
     with pytest.raises(GeometryError, match=r"ezdxf.*sunform\[cad\]"):
         read("0\nEOF\n", "a.dxf")
@@ -198,6 +199,6 @@ def test_limits(read, monkeypatch):
         read("ply\nformat ascii 1.0\nelement face 1000000000\nend_header\n", "a.ply")
     with pytest.raises(GeometryError, match="announces 4,000,000,000"):
         read(bytes(80) + struct.pack("<I", 4_000_000_000) + bytes(50), "a.stl")
-    monkeypatch.setattr(load, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(registry, "MAX_FILE_BYTES", 10)
     with pytest.raises(GeometryError, match="GiB"):
         read(TRIANGLE)

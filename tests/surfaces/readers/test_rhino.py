@@ -11,7 +11,7 @@ from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.readers import read_model, select_faces
 
 rhino = pytest.importorskip("rhino3dm")
-brep = pytest.importorskip("sunform.surfaces.readers.brep")
+brep = pytest.importorskip("sunform.surfaces.readers.formats.brep")
 P = rhino.Point3d
 
 

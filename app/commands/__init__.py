@@ -1,0 +1,1 @@
+"""The commands of the command line. Heavy libraries load only inside a command."""

@@ -1,0 +1,33 @@
+"""The weather command."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import sunform
+
+
+def weather(
+    file: Annotated[str, typer.Argument(metavar="FILE", help='A weather file, a builtin: name or "clear-sky".')],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    latitude: Annotated[float | None, typer.Option(help="Degrees north.")] = None,
+    longitude: Annotated[float | None, typer.Option(help="Degrees east.")] = None,
+    altitude: Annotated[float | None, typer.Option(help="Metres above the sea.")] = None,
+    utc_offset: Annotated[float | None, typer.Option(help="Hours by which the file's clock is ahead of UTC.")] = None,
+    time_label: Annotated[str | None, typer.Option(help="What a stamp marks: start, middle or end.")] = None,
+    date_order: Annotated[str | None, typer.Option(help="day-first or month-first.")] = None,
+    year: Annotated[int | None, typer.Option(help="The year to take from a longer record.")] = None,
+    correct_time: Annotated[bool, typer.Option(help="Shift a clock that clearly disagrees with the sun.")] = True,
+) -> None:
+    """Show what is understood of a weather file, and every repair."""
+    place = {"latitude": latitude, "longitude": longitude, "altitude": altitude, "utc_offset": utc_offset}
+    clock = {"time_label": time_label, "date_order": date_order, "year": year, "correct_time": correct_time}
+    summary = sunform.weather(file, **place, **clock).summary()
+    if as_json:
+        typer.echo(json.dumps(summary, indent=2))
+        return
+    warnings = summary.pop("warnings")
+    for name, value in summary.items():
+        typer.echo(f"{name:<22}{value}")
+    typer.echo("\n" + ("\n".join(f"Warning: {warning}" for warning in warnings) or "Nothing needed repair."))

@@ -1,0 +1,25 @@
+"""Settings turned into placed geometry."""
+
+from sunform.scenes.build.climate import Climate
+from sunform.scenes.build.collisions import cuts_into, doubled_share, heights, underside_share
+from sunform.scenes.build.inputs import Inputs
+from sunform.scenes.build.layout import Layout, build_layout
+from sunform.scenes.build.placement import rotation
+from sunform.scenes.build.surface import Surface
+from sunform.scenes.build.tracking import Stance, hourly_rotations, stances
+
+__all__ = [
+    "Climate",
+    "Inputs",
+    "Layout",
+    "Stance",
+    "Surface",
+    "build_layout",
+    "cuts_into",
+    "doubled_share",
+    "heights",
+    "hourly_rotations",
+    "rotation",
+    "stances",
+    "underside_share",
+]

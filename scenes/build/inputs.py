@@ -1,0 +1,70 @@
+"""The weather and the files that a study names, read once and kept for all its designs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from sunform.raytrace import Daylight
+from sunform.scenes.build.climate import Climate, read_weather, reading_options
+from sunform.scenes.errors import InputError, blaming
+from sunform.scenes.study import MeshFile, Study, find_file
+from sunform.sky import Weather
+from sunform.surfaces.readers import Model, read_model
+
+Kept = TypeVar("Kept")
+
+
+class Inputs:
+    """Holds the latest thing made under each name. Files travel with it to workers; the rest is remade there."""
+
+    def __init__(self) -> None:
+        self._files: dict[Any, tuple[Any, Any]] = {}
+        self._made: dict[Any, tuple[Any, Any]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_files": self._files, "_made": {}}
+
+    def keep(self, name: Any, depends_on: Any, make: Callable[[], Kept], *, file: bool = False) -> Kept:
+        store = self._files if file else self._made
+        entry = store.get(name)
+        if entry is None or entry[0] != depends_on:
+            entry = store[name] = depends_on, make()
+        return entry[1]
+
+    def weather(self, study: Study) -> Weather:
+        site = study.settings.site
+        return self.keep("weather", (site.weather, reading_options(site)), lambda: read_weather(study), file=True)
+
+    def climate(self, study: Study) -> Climate:
+        site, weather = study.settings.site, self.weather(study)
+        return self.keep("climate", (weather, site.sky, site.north), lambda: Climate(weather, site))
+
+    def daylight(self, study: Study) -> Daylight:
+        climate, albedo = self.climate(study), study.settings.site.albedo
+        return self.keep("daylight", (climate, albedo), lambda: Daylight(climate.model_sky, albedo))
+
+    def latitude(self, study: Study) -> float:
+        site = study.settings.site
+        if site.sky != "hay1979":
+            return self.weather(study).latitude
+        if site.latitude is None and not site.weather:
+            raise InputError('[site] sky = "hay1979" needs the latitude. Add latitude = 51.3, say.')
+        return self.weather(study).latitude if site.latitude is None else site.latitude
+
+    def read_all(self, study: Study) -> None:
+        self.latitude(study)
+        for keys in study.settings.surface:
+            if isinstance(keys, MeshFile):
+                with blaming(f'surface "{keys.name}"'):
+                    self.model(study, keys)
+
+    def model(self, study: Study, keys: MeshFile) -> Model:
+        north = study.settings.site.north
+
+        def read() -> Model:
+            return read_model(
+                find_file(study.base, keys.file), units=keys.units, up=keys.up, flip=keys.flip, north=north
+            )
+
+        return self.keep(("model", keys.file, keys.units, keys.up, keys.flip), None, read, file=True)

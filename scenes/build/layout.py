@@ -1,0 +1,146 @@
+"""From a study's keys to its surfaces and ground."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sunform.raytrace import Ground
+from sunform.scenes.build.collisions import check_height, check_pairs, check_rows, height_warnings, shape_warnings
+from sunform.scenes.build.inputs import Inputs
+from sunform.scenes.build.placement import place, rotation
+from sunform.scenes.build.selection import sharing_file, split_drawing
+from sunform.scenes.build.surface import Surface
+from sunform.scenes.errors import InputError, blaming, nearest
+from sunform.scenes.study import AnySurface, MeshFile, Panel, Quality, Study, TileKeys, with_defaults
+from sunform.surfaces import MAX_TRIANGLES, GeometryError, tessellate
+
+MOST_PV_TRIANGLES = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    surfaces: tuple[Surface, ...]
+    ground: Ground
+    warnings: tuple[str, ...]
+
+    @property
+    def keys(self) -> dict[str, AnySurface]:
+        return {surface.name: surface.keys for surface in self.surfaces}
+
+    @property
+    def pv(self) -> list[Surface]:
+        return [surface for surface in self.surfaces if surface.keys.role == "pv"]
+
+
+def build_layout(
+    study: Study, inputs: Inputs, quality: Quality, *, quick: bool = False, whole_panels: bool = False
+) -> Layout:
+    """`quick` is for a search. With `whole_panels`, a flat panel whose cells do not matter is two triangles."""
+    settings, latitude = study.settings, inputs.latitude(study)
+    ground = _ground(study, inputs, latitude)
+    built: list[Surface] = []
+    for written in settings.surface:
+        with blaming(f'surface "{written.name}"'):
+            keys = with_defaults(written, settings, latitude)
+            if isinstance(keys, Panel) and (
+                keys.role != "pv" or (whole_panels and not keys.coverage and not keys.focus_of)
+            ):
+                keys = keys.model_copy(update={"cells": (1, 1)})
+            if isinstance(keys, Panel) and keys.focus_of:
+                built.append(_at_focus(keys, built))
+                continue
+            built += inputs.keep(
+                ("surface", keys.name, quality),
+                (keys, ground, settings.site.north, sharing_file(keys, study)),
+                lambda keys=keys: _build(keys, study, inputs, ground, quality),  # type: ignore[misc]
+            )
+    if quick:
+        built = [
+            s.measured_finely() if s.keys.role == "pv" and s.keys.kind in ("tile", "free-tile") else s for s in built
+        ]
+    _check_counts(built)
+    if len(built) > 1 and (endless := [surface.name for surface in built if surface.endless]):
+        raise InputError(
+            f'surface "{endless[0]}": an endless cladding cannot have other surfaces beside it. '
+            "Give repeat = [n, m] for the real number of tiles."
+        )
+    check_pairs(built)
+    warnings = [warning for surface in built for warning in surface.warnings] + height_warnings(built, ground)
+    return Layout(tuple(built), ground, tuple(dict.fromkeys(warnings)))
+
+
+def _ground(study: Study, inputs: Inputs, latitude: float) -> Ground:
+    site = study.settings.site
+    centre, level = np.zeros(2), site.ground_level
+    if level == "model" or site.ground_slope:
+        boxes = []
+        for keys in study.settings.surface:
+            if isinstance(keys, MeshFile):
+                with blaming(f'surface "{keys.name}"'):
+                    model = inputs.model(study, keys)
+                boxes += inputs.keep(("box", keys.name), model, lambda v=model.vertices: [v.min(axis=0), v.max(axis=0)])  # type: ignore[misc]
+        if boxes:
+            low, high = np.min(boxes, axis=0), np.max(boxes, axis=0)
+            centre, level = (low + high)[:2] / 2, low[2] if level == "model" else level
+        elif level == "model":
+            raise InputError('[site] ground_level = "model" needs a surface of kind = "mesh". Give a number instead.')
+    falls_to = (180 if latitude >= 0 else 0) if site.ground_azimuth is None else site.ground_azimuth
+    x, y, z = (
+        rotation(site.ground_slope, falls_to + site.north)[:, 2].tolist() if site.ground_slope else (0.0, 0.0, 1.0)
+    )
+    return Ground(site.albedo, (float(centre[0]), float(centre[1]), float(level)), (x, y, z))
+
+
+def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quality: Quality) -> list[Surface]:
+    north, mover = study.settings.site.north, None if keys.tracking == "fixed" else keys
+    if isinstance(keys, MeshFile):
+        model = inputs.model(study, keys)
+        placement = place(keys, model.vertices, None, ground, north)
+        whole = Surface(keys, model.vertices, model.faces, placement, mover=mover, warnings=model.warnings)
+        try:
+            parts = split_drawing(whole, study, inputs)
+        except (InputError, GeometryError) as error:
+            # Wrong units are the likeliest cause, and a refused run prints no warnings.
+            doubts = [warning for warning in model.warnings if "units" in warning]
+            raise InputError(" Note: ".join([str(error), *doubts[-1:]])) from None
+    else:
+        shape = keys.shape()
+        assert keys.cells is not None
+        mesh = tessellate(shape, keys.cells, quality)
+        period = (shape.width, shape.length) if isinstance(keys, TileKeys) else None
+        placement = place(keys, mesh.vertices, period, ground, north)
+        parts = [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys))]
+    _check_counts(parts)
+    for part in parts[:1]:
+        check_height(part, ground)
+        check_rows(part)
+    return parts
+
+
+def _at_focus(keys: Panel, earlier: list[Surface]) -> Surface:
+    focusing = {s.name: s for s in earlier if s.shape and s.shape.focus is not None}
+    if keys.focus_of not in focusing:
+        hint = nearest(keys.focus_of or "", focusing) if focusing else "Put the trough or dish first."
+        raise InputError(f'focus_of = "{keys.focus_of}" is not an earlier trough or dish. {hint}')
+    mirror, shape = focusing[keys.focus_of], keys.shape()
+    assert mirror.shape is not None and keys.cells is not None
+    facing_down, focus = np.diag([1.0, -1.0, -1.0]), np.array([0, 0, mirror.shape.focus])
+    mesh = tessellate(shape, keys.cells, "draft")
+    mesh = replace(mesh, vertices=mesh.vertices @ facing_down + focus, normals=-mesh.normals)
+    shape = replace(shape, patch=shape.patch.transformed(facing_down, focus))
+    return Surface(keys, mesh.vertices, mesh.faces, mirror.placement, shape, mesh, mirror.mover)
+
+
+def _check_counts(surfaces: list[Surface]) -> None:
+    for what, limit, roles in (
+        ("PV", MOST_PV_TRIANGLES, ("pv",)),
+        ("all", MAX_TRIANGLES, ("pv", "obstacle", "mirror")),
+    ):
+        count = sum(len(s.faces) * s.modules for s in surfaces if s.keys.role in roles)
+        if count > limit:
+            raise InputError(
+                f"{what} surfaces would have {count:,} triangles, and the limit is {limit:,}. "
+                "Use fewer rows, columns, repeats or cells, a larger max_edge, or a lower quality."
+            )

@@ -1,0 +1,1 @@
+"""The electricity stage: hours, wiring and the inverter."""

@@ -1,0 +1,1 @@
+"""The light stage, and the ways in which it finds light."""

@@ -1,0 +1,153 @@
+"""The light on a layout's PV surfaces, by the ray tracer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from sunform.raytrace import (
+    Assembly,
+    Hourly,
+    Light,
+    Receivers,
+    Scene,
+    Target,
+    add_lights,
+    hourly_light,
+    in_order,
+    trace_year,
+)
+from sunform.scenes.build import Inputs, Layout, Stance, Surface, stances
+from sunform.scenes.evaluate.method import Method
+from sunform.scenes.study import Study
+from sunform.sky import Sky
+
+# Past these, like modules share one result even where something else stands near them.
+_MOST_SEPARATE_MODULES, _MOST_SEPARATE_TRIANGLES = 400, 500_000
+_RAYS_FOR_A_CHOICE = 300
+_WORTH_KEEPING = 2000  # triangles of surroundings, from which their own tree is kept between traces
+_ORIGIN_GRID = 64.0  # m: designs near one another then share an origin, whichever of them comes first
+
+Kept = Mapping[str, np.ndarray]  # surface name to (modules, cells)
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceLight:
+    """Each side's values run through one module's faces, group after group."""
+
+    group: np.ndarray  # (modules,) modules of one group share a result
+    sides: tuple[Light, ...]  # the front, and the rear of a bifacial surface
+    # (groups, rows of the sky, hours that each stands for) to each side's cells, group after group
+    hourly: Callable[[np.ndarray, np.ndarray, np.ndarray], list[Hourly]] | None
+    warnings: tuple[str, ...] = ()
+
+
+def targets_of(
+    surface: Surface, body: int, group: np.ndarray, sides: int = 1, *, electrical: bool = False
+) -> list[Target]:
+    groups, faces, cells = group.max() + 1, len(surface.faces), len(surface.grid)
+    pool = (group[:, None] * faces + np.arange(faces)).ravel()
+    cell = (np.arange(groups)[:, None] * cells + surface.cell).ravel()
+    module = np.repeat(np.arange(groups), cells)
+    wired = electrical and surface.keys.wiring != "ideal" and cells > 1
+    return [Target(body, pool, cell, module, rear, wired) for rear in (False, True)[:sides]]
+
+
+def scene_of(
+    layout: Layout,
+    inputs: Inputs,
+    *,
+    rotations: Mapping[str, np.ndarray] | None = None,
+    kept: Kept | None = None,
+    shadows: bool = True,
+    reused: bool = False,
+) -> Scene:
+    """The layout for the tracer; its first bodies are the PV surfaces. `rotations` poses the trackers."""
+    pv = layout.pv
+    others = [surface for surface in layout.surfaces if surface.keys.role != "pv" and shadows]
+    still = [s for s in others if s.keys.role == "obstacle" and s.shape is None and not s.mover]
+    fixed = None
+    if reused and sum(len(surface.faces) for surface in still) >= _WORTH_KEEPING:
+        others = [surface for surface in others if surface not in still]
+        origin = np.round(pv[0].placement.points(pv[0].vertices[:1])[0, 0] / _ORIGIN_GRID) * _ORIGIN_GRID
+        fixed = inputs.keep("surroundings", (still, tuple(origin)), lambda: Assembly([s.body() for s in still], origin))
+    bodies = [s.body((rotations or {}).get(s.name), (kept or {}).get(s.name)) for s in pv + others]
+    if (periods := pv[0].periods) is not None:
+        place = pv[0].placement
+        return Scene(bodies, None, origin=place.anchors[0], periods=periods @ place.rotations[0].T, shadows=shadows)
+    return Scene(bodies, layout.ground if shadows else None, fixed=fixed, shadows=shadows)
+
+
+def grouping(surface: Surface, layout: Layout, method: Method) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Which modules share a result. A group's mean is right in any surroundings; its map only in none."""
+    pooled = surface.groups(pooled=True)
+    alone = all(other.placement is surface.placement for other in layout.surfaces)
+    if alone or method.model != "traced" or (method.quick and not method.electrical) or pooled.max() + 1 == len(pooled):
+        return pooled, ()
+    if surface.modules <= _MOST_SEPARATE_MODULES and surface.modules * len(surface.faces) <= _MOST_SEPARATE_TRIANGLES:
+        return surface.groups(pooled=False), ()
+    return pooled, (
+        f'Surface "{surface.name}" has {surface.modules:,} modules, so its inner ones share one averaged result. '
+        "Total light is right, but shadows of other surfaces are smeared over them, which understates mismatch. "
+        "To resolve them, make the shaded part a surface of its own.",
+    )
+
+
+def trace_layout(
+    study: Study, inputs: Inputs, layout: Layout, method: Method, kept: Kept | None, *, follow_glass: bool
+) -> tuple[dict[str, SurfaceLight], Light]:
+    """The light on each PV surface, and the whole trace."""
+    pv, daylight, effort = layout.pv, inputs.daylight(study), method.effort
+    grouped = [grouping(surface, layout, method) for surface in pv]
+    by_surface = [
+        targets_of(s, body, grouped[body][0], 1 + s.keys.bifacial, electrical=method.electrical)
+        for body, s in enumerate(pv)
+    ]
+    targets = [target for own in by_surface for target in own]
+    # A search picks cells by their noisy light, which flatters it unless each has rays enough.
+    choices = sum(len(own[0].module) for own, surface in zip(by_surface, pv, strict=True) if surface.keys.coverage)
+    effort = replace(effort, rays=max(effort.rays, _RAYS_FOR_A_CHOICE * choices * method.quick))
+    movers = [surface for surface in layout.surfaces if surface.mover]
+    options = {"kept": kept, "shadows": method.model == "traced", "reused": method.quick or bool(movers)}
+
+    def at_stance(numbered: tuple[int, Stance]) -> tuple[np.ndarray, Light]:
+        index, stance = numbered
+        share = max(_energy(stance.daylight.sky) / _energy(daylight.sky), 1e-4)
+        scene = scene_of(layout, inputs, rotations=stance.rotations, **options)  # type: ignore[arg-type]
+        part = replace(effort.split(share, index), threads=1)
+        receivers = Receivers(scene, targets)
+        return stance.rows, trace_year(
+            scene, receivers, stance.daylight, part, follow_glass=follow_glass, aimed=stance.aimed
+        )
+
+    if movers:
+        light = add_lights(in_order(at_stance, enumerate(stances(movers, daylight, method.quality)), effort.threads))
+    else:
+        scene = scene_of(layout, inputs, **options)  # type: ignore[arg-type]
+        light = trace_year(scene, Receivers(scene, targets), daylight, effort, follow_glass=follow_glass)
+    found, first = {}, 0
+    for surface, own, (group, warnings) in zip(pv, by_surface, grouped, strict=True):
+        found[surface.name] = _surface_light(light, range(first, first + len(own)), len(surface.grid), group, warnings)
+        first += len(own)
+    return found, light
+
+
+def _energy(sky: Sky) -> float:
+    return float((sky.beam + sky.dhi) @ sky.hours)
+
+
+def _surface_light(
+    light: Light, targets: Sequence[int], cells: int, group: np.ndarray, warnings: tuple[str, ...]
+) -> SurfaceLight:
+    receivers = light.courses[0].receivers
+
+    def hourly(groups: np.ndarray, rows: np.ndarray, hours: np.ndarray) -> list[Hourly]:
+        own = (groups[:, None] * cells + np.arange(cells)).ravel()
+        both = hourly_light(light, np.concatenate([own + receivers.first_cell[t] for t in targets]), rows, hours)
+        parts = (np.split(getattr(both, field.name), len(targets)) for field in fields(Hourly))
+        return [Hourly(*side) for side in zip(*parts, strict=True)]
+
+    sides = tuple(light.take(slice(receivers.first[target], receivers.first[target + 1])) for target in targets)
+    return SurfaceLight(group, sides, hourly, warnings)

@@ -1,0 +1,38 @@
+"""How a study's light is to be found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from sunform.analytic import Model
+from sunform.raytrace import EFFORTS, Effort, core_count
+from sunform.scenes.study import Quality, Study
+
+
+@dataclass(frozen=True)
+class Method:
+    model: str | Model  # "traced", "unshaded", "hay1979", or an analytic field model
+    quality: Quality
+    bounces: int
+    seed: int
+    threads: int
+    quick: bool = False  # for a search: good means, rough triangles, and a sample of the hours
+    electrical: bool = True  # whether glass and single cells matter
+
+    @property
+    def name(self) -> str:
+        return self.model if isinstance(self.model, str) else self.model.name
+
+    @property
+    def effort(self) -> Effort:
+        # With nothing in the way there is nothing to sample but the glass.
+        effort = EFFORTS[self.quality if self.model == "traced" else "draft"]
+        effort = replace(effort, bounces=self.bounces, seed=self.seed, threads=self.threads)
+        return effort.for_means(hours=self.electrical) if self.quick else effort
+
+
+def method_of(study: Study) -> Method:
+    """As [trace] has it."""
+    trace = study.settings.trace
+    model = "hay1979" if study.settings.site.sky == "hay1979" else "traced"
+    return Method(model, trace.quality, trace.bounces, trace.seed, trace.threads or core_count())

@@ -1,0 +1,1 @@
+"""Every figure that a result reports and a search can aim at."""

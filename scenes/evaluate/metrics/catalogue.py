@@ -1,0 +1,42 @@
+"""All metrics by name. A new one is an entry in the table of its topic's file."""
+
+from __future__ import annotations
+
+from sunform.scenes.errors import InputError, Unavailable, nearest
+from sunform.scenes.evaluate.metrics.concentrators import CONCENTRATORS
+from sunform.scenes.evaluate.metrics.electricity import ELECTRICITY
+from sunform.scenes.evaluate.metrics.light import LIGHT
+from sunform.scenes.evaluate.metrics.money import MONEY
+from sunform.scenes.evaluate.metrics.poses import POSES
+from sunform.scenes.evaluate.metrics.scope import Metric, Scope
+from sunform.scenes.evaluate.metrics.size import SIZE
+from sunform.scenes.evaluate.run import Run
+from sunform.scenes.study import Study
+
+METRICS: dict[str, Metric] = SIZE | LIGHT | ELECTRICITY | MONEY | POSES | CONCENTRATORS
+
+
+def scope_of(run: Run, surface: str | None = None) -> Scope:
+    """The metrics of one PV surface, or of all together."""
+    return Scope(METRICS, run, [own for own in run.surfaces if surface in (None, own.surface.name)], surface is None)
+
+
+def split_metric(name: str, study: Study) -> tuple[str | None, str]:
+    """`roof.dc_kwh` is one surface's figure, `dc_kwh` all PV surfaces' together."""
+    if name.strip().lower() in METRICS:
+        return None, name.strip().lower()
+    for surface in study.settings.surface:
+        if surface.role == "pv" and name.startswith(f"{surface.name}."):
+            metric = name.removeprefix(f"{surface.name}.").lower()
+            if metric not in METRICS:
+                raise InputError(f'"{name}" is not a metric. {nearest(metric, METRICS)}')
+            return surface.name, metric
+    raise InputError(f'"{name}" is not a metric. {nearest(name, METRICS)}')
+
+
+def measure(run: Run, name: str) -> float:
+    surface, metric = split_metric(name, run.study)
+    try:
+        return scope_of(run, surface)[metric]
+    except Unavailable as error:
+        raise type(error)(f'metric "{name}": {error}') from None

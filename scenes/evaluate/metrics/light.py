@@ -1,0 +1,118 @@
+"""The light on the cells, how even it is, and how well it is known."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sunform.scenes.errors import Dark, Unavailable
+from sunform.scenes.evaluate.light.stage import BOTH_SIDES, REAR
+from sunform.scenes.evaluate.metrics.scope import Metric, Scope, share_of, whole_year
+
+_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
+
+def monthly_kwh(scope: Scope) -> np.ndarray:
+    return np.sum([own.lit.kwh("monthly", BOTH_SIDES) for own in whole_year(scope).surfaces], axis=0)
+
+
+def winter_kwh(scope: Scope) -> float:
+    northern = scope.run.inputs.latitude(scope.run.study) >= 0
+    return float(monthly_kwh(scope)[[11, 0, 1] if northern else [5, 6, 7]].sum())
+
+
+def evenness(values: np.ndarray) -> float:
+    return max(1 - share_of(float(values.std()), float(values.mean())), 0.0)
+
+
+def daily_stability(scope: Scope) -> float:
+    sky = scope.run.climate.sky
+    watts = sum((own.light_hours.front + own.light_hours.light["rear"]) * own.lit.cell_area for own in scope.surfaces)
+    open_ground, own = (np.bincount(sky.times.hour, values * sky.hours, 24) for values in (sky.ghi, watts))
+    return evenness(own[open_ground >= 0.1 * open_ground.max()])
+
+
+def gain_over_flat(scope: Scope) -> float:
+    if any(
+        flat is not own and flat.lit.buried > 0.01
+        for own, flat in zip(scope.surfaces, scope.flat.surfaces, strict=True)
+    ):
+        raise Dark("the flat surface in its place lies inside other geometry. Move it clear.")
+    return share_of(scope["incident_kwh"], scope.flat["incident_kwh"]) - 1
+
+
+def overstatement(scope: Scope) -> float:
+    if scope.run.method.model != "traced":
+        raise Unavailable('it compares with the tracer. Use a weather year and model = "traced".')
+    if all(own.lit.buried > 0.5 for own in scope.surfaces):
+        raise Dark("most of the cells lie inside other geometry. Move them clear.")
+    return share_of(scope.per_cell_m2("unshaded"), scope["front_kwh_m2"]) - 1
+
+
+def _sampled(scope: Scope) -> Scope:
+    if scope.run.method.model != "traced" or scope.run.method.quick:
+        raise Unavailable("only a full trace estimates its sampling error. Aim at another metric.")
+    return scope
+
+
+def error_of_mean(scope: Scope) -> float:
+    variance = _sampled(scope).sum(lambda s: sum(s.lit.weight**2 @ side.variance[1] for side in s.lit.light.sides))
+    return share_of(math.sqrt(variance), scope["incident_kwh"])
+
+
+def error_of_triangles(scope: Scope) -> float:
+    variance = _sampled(scope).sum(lambda s: s.lit.weight @ s.lit.light.sides[0].variance[0]) / scope["cell_area_m2"]
+    return share_of(math.sqrt(variance), scope["front_kwh_m2"])
+
+
+LIGHT = {
+    "front_kwh_m2": Metric(
+        "light", "kWh/m²", "Light on the front, for each m² of cells.", lambda c: c.per_cell_m2("incident")
+    ),
+    "rear_kwh_m2": Metric(
+        "light", "kWh/m²", "Light on the rear of bifacial cells.", lambda c: c.per_cell_m2("incident", REAR)
+    ),
+    "beam_kwh_m2": Metric(
+        "light", "kWh/m²", "The front's part that comes straight from the sun.", lambda c: c.per_cell_m2("beam")
+    ),
+    "sky_kwh_m2": Metric(
+        "light", "kWh/m²", "Its part from the sky, the glare round the sun included.", lambda c: c.per_cell_m2("sky")
+    ),
+    "reflected_kwh_m2": Metric(
+        "light", "kWh/m²", "Its part from the ground, other surfaces and mirrors.", lambda c: c.per_cell_m2("reflected")
+    ),
+    "incident_kwh": Metric(
+        "light",
+        "kWh",
+        "All light on the cells, front and rear.",
+        lambda c: c.sum(lambda s: s.lit.kwh("incident", BOTH_SIDES)),
+    ),
+    "footprint_kwh_m2": Metric(
+        "light", "kWh/m²", "That light for each m² of footprint.", lambda c: c["incident_kwh"] / c["footprint_m2"]
+    ),
+    "winter_kwh": Metric(
+        "light", "kWh", "That light in December to February; south of the equator, June to August.", winter_kwh
+    ),
+    "worst_month_kwh": Metric("light", "kWh", "That light in the darkest month.", lambda c: monthly_kwh(c).min()),
+    "monthly_stability": Metric(
+        "light",
+        "",
+        "1 − the coefficient of variation of the months' daily light.",
+        lambda c: evenness(monthly_kwh(c) / _DAYS),
+    ),
+    "daily_stability": Metric("hours", "", "Likewise over the daylight hours of the mean day.", daily_stability),
+    "gain_over_flat": Metric(
+        "flat",
+        "",
+        "Light on the cells over the flat surface's with as many, less 1.",
+        gain_over_flat,
+    ),
+    "unshaded_overstatement": Metric(
+        "light", "", "How much more light a model without shading gives the front.", overstatement
+    ),
+    "sampling_error": Metric("error", "", "Estimated relative standard error of `incident_kwh`.", error_of_mean),
+    "triangle_error": Metric(
+        "error", "", "Estimated RMS error of a triangle's front, over the mean.", error_of_triangles
+    ),
+}

@@ -1,0 +1,67 @@
+"""Costs and payback."""
+
+from __future__ import annotations
+
+import math
+
+from sunform.scenes.evaluate.metrics.scope import Metric, Scope, whole_year
+
+
+def collector_cost(scope: Scope) -> float:
+    prices, cells = scope.run.settings.cost, scope["cell_area_m2"]
+    mirrors = sum(s.face_area.sum() * s.modules for s in scope.built if s.keys.role == "mirror")
+    return (
+        cells * prices.cell_price
+        + max(scope["area_m2"] - cells, 0) * prices.cladding_price
+        + mirrors * prices.mirror_price
+    )
+
+
+def per_kwh(money: float, energy: float) -> float:
+    return money / energy if energy > 0 else math.inf
+
+
+def lifetime_cost(scope: Scope) -> float:
+    years = scope.run.settings.cost.lifetime_years
+    return per_kwh(scope["cost"] + years * scope["upkeep_cost"], years * whole_year(scope)["ac_kwh"])
+
+
+def payback(scope: Scope) -> float:
+    income = whole_year(scope)["ac_kwh"] * scope.run.settings.cost.electricity_price
+    return per_kwh(scope["cost"], income - scope["upkeep_cost"])
+
+
+MONEY = {
+    "cost": Metric("geometry", "money", "Collectors and land.", lambda c: c["collector_cost"] + c["land_cost"]),
+    "collector_cost": Metric("geometry", "money", "Cells, cladding and mirrors.", collector_cost),
+    "land_cost": Metric(
+        "geometry",
+        "money",
+        "`land_m2` at its price.",
+        lambda c: price * c["land_m2"] if (price := c.run.settings.cost.land_price) else 0.0,
+    ),
+    "upkeep_cost": Metric(
+        "geometry", "money/year", "Yearly upkeep.", lambda c: c["collector_cost"] * c.run.settings.cost.upkeep
+    ),
+    "cost_per_m2": Metric(
+        "geometry", "money/m²", "`cost` for each m² of footprint.", lambda c: c["cost"] / c["footprint_m2"]
+    ),
+    "cost_per_incident_kwh": Metric(
+        "light",
+        "money/kWh",
+        "`cost` over a year's light on the cells.",
+        lambda c: per_kwh(c["cost"], whole_year(c)["incident_kwh"]),
+    ),
+    "cost_per_yearly_kwh": Metric(
+        "electricity",
+        "money/kWh",
+        "`cost` over a year's DC electricity.",
+        lambda c: per_kwh(c["cost"], whole_year(c)["dc_kwh"]),
+    ),
+    "cost_per_kwh": Metric(
+        "electricity", "money/kWh", "Cost and upkeep over the lifetime's AC, not discounted.", lifetime_cost
+    ),
+    "payback_years": Metric(
+        "electricity", "years", "`cost` over yearly income less upkeep; infinite if never.", payback
+    ),
+}

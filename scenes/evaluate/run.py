@@ -1,0 +1,58 @@
+"""One design, taken through its stages."""
+
+from __future__ import annotations
+
+from sunform.scenes.build import Climate, Inputs, Layout
+from sunform.scenes.errors import InputError, blaming
+from sunform.scenes.evaluate.comparison import Comparison
+from sunform.scenes.evaluate.electricity.hours import cell_of
+from sunform.scenes.evaluate.electricity.stage import Electricity, WiredSurface
+from sunform.scenes.evaluate.geometry import Geometry
+from sunform.scenes.evaluate.light.stage import Lighting
+from sunform.scenes.evaluate.method import Method, method_of
+from sunform.scenes.study import Study
+
+
+class Run:
+    """Each stage works only when it is asked, so a search pays only for its metrics.
+
+    A stage knows the one before and never the next. With no circle among them, a finished design's arrays and
+    Embree trees are freed at once.
+    """
+
+    def __init__(self, study: Study, inputs: Inputs, method: Method) -> None:
+        self.study, self.settings, self.inputs, self.method = study, study.settings, inputs, method
+        self.geometry = Geometry(study, inputs, method)
+        self.lighting = Lighting(self.geometry)
+        self.electricity = Electricity(self.lighting)
+        self.comparison = Comparison(self.electricity)
+
+    @property
+    def layout(self) -> Layout:
+        return self.geometry.layout
+
+    @property
+    def climate(self) -> Climate:
+        return self.geometry.climate
+
+    @property
+    def surfaces(self) -> list[WiredSurface]:
+        return self.electricity.surfaces
+
+
+def start_run(study: Study, inputs: Inputs | None = None) -> Run:
+    """A run as [trace] has it, with everything checked that can be before the long work starts."""
+    run = Run(study, inputs or Inputs(), method_of(study))
+    with blaming(study.label):
+        check_run(run)
+    return run
+
+
+def check_run(run: Run) -> None:
+    if not run.surfaces and (run.settings.surface or run.settings.absorber is None):
+        raise InputError('it has no PV surface. Add a [[surface]] with role = "pv".')
+    for own in run.surfaces:
+        with blaming(f'surface "{own.surface.name}"'):
+            cell_of(own.surface.keys)
+    if run.electricity.receiver:
+        run.electricity.absorber  # noqa: B018

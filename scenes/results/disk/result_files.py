@@ -1,0 +1,148 @@
+"""A record as the files of a result folder, and back."""
+
+from __future__ import annotations
+
+import json
+import zipfile
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sunform.scenes.build import Inputs
+from sunform.scenes.errors import InputError
+from sunform.scenes.results.disk.study_copy import copy_inputs, study_text
+from sunform.scenes.results.figure import MAPS, Figure, joined_mesh
+from sunform.scenes.results.record import FORMAT, Record
+from sunform.scenes.study import read_study
+from sunform.surfaces import Patch
+
+# A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+_EXACT = ("designs", "populations")  # their values are read back into studies
+
+
+def _as_text(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value
+
+
+def _from_text(value: Any) -> Any:
+    return value.removeprefix("'") if isinstance(value, str) else value
+
+
+def _text_columns(table: pd.DataFrame) -> Iterable[str]:
+    return [name for name in table if pd.api.types.is_string_dtype(table[name]) or table[name].dtype == object]
+
+
+def write_table(table: pd.DataFrame, path: Path, *, exact: bool = False) -> None:
+    table = table.copy(deep=False)
+    for name in _text_columns(table):
+        table[name] = table[name].astype(str).astype("category").map(_as_text)
+    if "time" in table:
+        codes, times = pd.factorize(table["time"])
+        table["time"] = np.array([time.isoformat(timespec="minutes") for time in times], object)[codes]
+    for name in [] if exact else table.select_dtypes("floating"):
+        # Seven digits of each column's largest value, and a micrometre of any coordinate.
+        values = table[name].astype(float)
+        largest = values[np.isfinite(values)].abs().max()
+        digits = 6 if name in ("x", "y", "z") or not largest > 0 else 7 - int(np.log10(largest))
+        table[name] = values if name == "area_m2" else values.round(digits) + 0.0
+    table.rename(columns=_as_text).to_csv(path, index=False, lineterminator="\n")
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    options = {"keep_default_na": False, "na_values": [""]}
+    table = pd.read_csv(path, dtype={"surface": str}, **options).rename(columns=_from_text)
+    for name in _text_columns(table):
+        table[name] = pd.to_datetime(table[name], format="ISO8601") if name == "time" else table[name].map(_from_text)
+    return table
+
+
+def write_record(record: Record, folder: Path) -> None:
+    """Everything but summary.json, which waits for the warnings of the pictures."""
+    for name, table in record.tables.items():
+        write_table(table, folder / f"{name}.csv", exact=name in _EXACT)
+    renamed, site = copy_inputs(record.study, folder), _weather_copy(record, folder)
+    for name, study in (("study", record.study), ("best", record.best)):
+        if study:
+            (folder / f"{name}.toml").write_text(study_text(study, renamed, site), "utf-8")
+    arrays: dict[str, Any] = {}
+    for index, figure in enumerate(record.figures):
+        values = {field.name: getattr(figure, field.name) for field in fields(Figure)}
+        patch = values.pop("patch")
+        values |= {f"patch_{field.name}": getattr(patch, field.name) for field in fields(Patch) if patch and field.init}
+        arrays |= {f"{index}.{name}": value for name, value in values.items() if value is not None}
+    np.savez(folder / "geometry.npz", **arrays)
+    if any(figure.maps is not None for figure in record.figures):
+        write_table(record.triangles(), folder / "triangles.csv")
+        _write_vtp(record, folder / "irradiance.vtp")
+
+
+def write_summary(record: Record, folder: Path) -> None:
+    text = json.dumps(record.summary | {"tables": list(record.tables)}, indent=2, allow_nan=False)
+    (folder / "summary.json").write_text(text + "\n", "utf-8")
+
+
+def _weather_copy(record: Record, folder: Path) -> dict[str, Any]:
+    """Weather given as a frame becomes a file, as it was understood."""
+    if record.study.weather_frame is None:
+        return {}
+    weather = Inputs().weather(record.study)
+    (folder / "inputs").mkdir(exist_ok=True)
+    weather.data.rename_axis("time").to_csv(folder / "inputs" / "weather.csv")
+    place = {name: getattr(weather, name) for name in ("latitude", "longitude", "altitude")}
+    return {
+        "weather": "inputs/weather.csv",
+        **place,
+        "time_label": "start",
+        "correct_time": False,
+        "year": None,
+    }
+
+
+def _write_vtp(record: Record, path: Path) -> None:
+    import pyvista
+
+    lit = [figure for figure in record.figures if figure.maps is not None]
+    data = pyvista.PolyData.from_regular_faces(*joined_mesh(lit))
+    for name in MAPS:
+        data.cell_data[f"{name}_kwh_m2"] = np.concatenate([figure.values(name) for figure in lit])
+    data.cell_data["is_cell"] = np.concatenate([figure.is_cell() for figure in lit]).astype(np.uint8)
+    data.cell_data["surface"] = np.repeat(np.arange(len(lit)) + 1, [len(f.faces) * len(f.anchors) for f in lit])
+    data.set_active_scalars("front_kwh_m2")
+    data.save(path)
+
+
+def read_record(folder: Path) -> Record:
+    if not (folder / "summary.json").is_file():
+        resume = " Finish its search with `sunform optimize STUDY --resume`." * (folder / "checkpoint.json").exists()
+        raise InputError(
+            f"{folder} is not a result folder: it has no summary.json.{resume or ' Give one that sunform wrote.'}"
+        )
+    try:
+        summary = json.loads((folder / "summary.json").read_text("utf-8"))
+        if summary["format"] > FORMAT:
+            raise InputError(
+                f"{folder} has result format {summary['format']}, and this sunform reads up to {FORMAT}. Upgrade it."
+            )
+        tables = {name: _read_table(folder / f"{name}.csv") for name in summary.pop("tables")}
+        with np.load(folder / "geometry.npz") as arrays:
+            figures = tuple(_figure(arrays, index) for index in range(sum(name.endswith(".role") for name in arrays)))
+        best = read_study(folder / "best.toml") if "search" in summary else None
+        return Record(summary, read_study(folder / "study.toml"), figures, tables, best)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{folder}: a result file is missing or damaged ({error}). Run its study.toml again."
+        ) from None
+
+
+def _figure(arrays: Any, index: int) -> Figure:
+    own = {name.partition(".")[2]: arrays[name] for name in arrays if name.startswith(f"{index}.")}
+    own = {name: value if value.ndim else value.item() for name, value in own.items()}
+    patch = {name.removeprefix("patch_"): own.pop(name) for name in list(own) if name.startswith("patch_")}
+    return Figure(**own, patch=Patch(**patch) if patch else None)

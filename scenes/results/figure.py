@@ -1,0 +1,134 @@
+"""A surface as a result keeps it: geometry and light, with no need of the study that made it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sunform.scenes.build import Surface
+from sunform.scenes.evaluate import Run, WiredSurface
+from sunform.surfaces import Patch, cell_outlines
+from sunform.surfaces.writers import Part
+
+MAPS = ("front", "rear", "beam", "sky", "reflected", "absorbed")
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """One module's mesh and its placements: a point p lies at anchor + rotation @ (p + offset)."""
+
+    name: str
+    role: str
+    vertices: np.ndarray  # (n, 3)
+    faces: np.ndarray  # (m, 3)
+    anchors: np.ndarray  # (modules, 3)
+    offsets: np.ndarray  # (modules, 3)
+    rotations: np.ndarray  # (modules, 3, 3)
+    row: np.ndarray  # (modules,)
+    patch: Patch | None = None
+    periods: np.ndarray | None = None  # (2, 3) of an endless cladding, in the module's frame
+    # The rest is for PV only.
+    cell: np.ndarray | None = None  # (m,)
+    kept: np.ndarray | None = None  # (modules, cells)
+    outline_points: np.ndarray | None = None  # (k, 3) closed lines round the cells, one after the other
+    outline_starts: np.ndarray | None = None  # (cells + 1,)
+    group: np.ndarray | None = None  # (modules,) which line of `maps` and `monthly` each module has
+    maps: np.ndarray | None = None  # (groups, m, MAPS) kWh/m²
+    monthly: np.ndarray | None = None  # (groups, m, 12) kWh/m² on the front
+
+    def place(self, local: np.ndarray) -> np.ndarray:
+        """(modules, k, 3) model coordinates of (k, 3) points."""
+        return (local + self.offsets[:, None]) @ self.rotations.swapaxes(1, 2) + self.anchors[:, None]
+
+    def mesh(self) -> tuple[np.ndarray, np.ndarray]:
+        """All modules' vertices and faces, in model coordinates."""
+        first = len(self.vertices) * np.arange(len(self.anchors))
+        return self.place(self.vertices).reshape(-1, 3), (self.faces + first[:, None, None]).reshape(-1, 3)
+
+    def values(self, which: str | int = "front") -> np.ndarray:
+        """kWh/m² on each face of `mesh`: one of MAPS, or the front in month 1 to 12."""
+        assert self.maps is not None and self.monthly is not None
+        table = self.monthly[..., which - 1] if isinstance(which, int) else self.maps[..., MAPS.index(which)]
+        return table[self.group].ravel()
+
+    def is_cell(self) -> np.ndarray:
+        assert self.kept is not None
+        return self.kept[:, self.cell].ravel()
+
+    def outlines(self) -> list[np.ndarray]:
+        """Closed lines round every kept cell, in model coordinates. Imported meshes have none."""
+        if self.outline_points is None or self.outline_starts is None or self.kept is None:
+            return []
+        points, starts = self.place(self.outline_points), self.outline_starts
+        return [points[module, starts[cell] : starts[cell + 1]] for module, cell in np.argwhere(self.kept)]
+
+    def take(self, modules: np.ndarray) -> Figure:
+        names = ("anchors", "offsets", "rotations", "row", "kept", "group")
+        return replace(self, **{name: value[modules] for name in names if (value := getattr(self, name)) is not None})
+
+    def repeated(self, along: int, up: int) -> Figure:
+        """A piece of an endless cladding; anything else as it is."""
+        if self.periods is None:
+            return self
+        steps = np.indices((along, up)).reshape(2, -1).T - (np.array([along, up]) - 1) / 2
+        return replace(self.take(np.zeros(len(steps), int)), offsets=steps @ self.periods, periods=None)
+
+    def one_tile(self) -> Figure:
+        """The middle module, centred on the origin in its own frame."""
+        centres = self.place(np.zeros((1, 3)))[:, 0]
+        middle = self.take(np.linalg.norm(centres - centres.mean(axis=0), axis=1).argmin(keepdims=True))
+        centre = (self.vertices.min(axis=0) + self.vertices.max(axis=0))[None] / 2
+        return replace(middle, anchors=np.zeros((1, 3)), offsets=-centre, rotations=np.eye(3)[None])
+
+    def part(self) -> Part:
+        centres = self.place(np.zeros((1, 3)))[:, 0]
+        patches = (
+            [self.patch.transformed(*pose) for pose in zip(self.rotations, centres, strict=True)] if self.patch else []
+        )
+        values = None if self.maps is None else self.values()
+        is_cell = None if self.kept is None else self.is_cell()
+        return Part(self.name, self.role, *self.mesh(), values, is_cell, tuple(patches), tuple(self.outlines()))  # type: ignore[arg-type]
+
+
+def joined_mesh(figures: Sequence[Figure]) -> tuple[np.ndarray, np.ndarray]:
+    """Several figures' vertices and faces, one figure after the other."""
+    vertices, faces = zip(*(figure.mesh() for figure in figures), strict=True)
+    first = np.cumsum([0, *map(len, vertices)])
+    return np.vstack(vertices), np.vstack([own + start for own, start in zip(faces, first, strict=False)])
+
+
+def _bare(surface: Surface) -> Figure:
+    place = surface.placement
+    geometry = surface.vertices, surface.faces, place.anchors, place.offsets, place.rotations, place.row
+    return Figure(
+        surface.name, surface.keys.role, *geometry, surface.shape.patch if surface.shape else None, surface.periods
+    )
+
+
+def figure_of(own: WiredSurface, *, lit: bool = True) -> Figure:
+    """Without `lit` nothing is traced, unless the choice of cells needs it."""
+    surface = own.surface
+    figure = replace(_bare(surface), cell=surface.cell, kept=np.array(own.lit.kept))
+    if surface.mesh:
+        present = np.zeros(surface.mesh.cells, bool)
+        present[tuple(surface.grid.T)] = True
+        lines = cell_outlines(surface.mesh, present)
+        figure = replace(figure, outline_points=np.vstack(lines), outline_starts=np.cumsum([0, *map(len, lines)]))
+    if not lit:
+        return figure
+    sides, faces = own.lit.light.sides, len(surface.faces)
+    front, rear = sides[0], sides[1].incident if len(sides) > 1 else 0 * sides[0].beam
+    maps = np.column_stack(
+        [front.incident, rear, front.beam, front.sky, front.reflected, sum(s.absorbed for s in sides)]
+    )
+    monthly = front.monthly.reshape(-1, faces, 12).astype(np.float32)
+    return replace(figure, group=own.lit.light.group, maps=maps.reshape(-1, faces, len(MAPS)), monthly=monthly)
+
+
+def figures_of(run: Run, *, lit: bool = True) -> tuple[Figure, ...]:
+    if not run.settings.surface:
+        return ()
+    pv = {own.surface.name: figure_of(own, lit=lit) for own in run.surfaces}
+    return tuple(pv.get(surface.name) or _bare(surface) for surface in run.layout.surfaces)

@@ -1,0 +1,76 @@
+"""Everything that a command found out, as plain data."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sunform.scenes.results.figure import MAPS, Figure
+from sunform.scenes.study import Study
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    summary: dict[str, Any]  # as summary.json
+    study: Study  # as it was given
+    figures: tuple[Figure, ...] = ()
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # each is written as NAME.csv
+    best: Study | None = None  # after a search: the chosen design, which the figures show
+
+    @property
+    def shown(self) -> Study:
+        """The study that the figures belong to."""
+        return self.best or self.study
+
+    def triangles(self) -> pd.DataFrame:
+        """One line for each PV triangle, in the user's coordinates."""
+        lit = [_triangles(figure) for figure in self.figures if figure.maps is not None]
+        return pd.concat(lit, ignore_index=True) if lit else pd.DataFrame()
+
+
+def _triangles(figure: Figure) -> pd.DataFrame:
+    assert figure.cell is not None
+    a, b, c = figure.vertices[figure.faces.T]
+    doubled, modules = np.cross(b - a, c - a), len(figure.anchors)
+    size = np.linalg.norm(doubled, axis=1)
+    centres = figure.place((a + b + c) / 3).reshape(-1, 3)
+    normals = (doubled / size[:, None] @ figure.rotations.swapaxes(1, 2)).reshape(-1, 3)
+    return pd.DataFrame(
+        {
+            "surface": figure.name,
+            **dict(zip("xyz", centres.T, strict=True)),
+            "area_m2": np.tile(size / 2, modules),
+            **{f"{name}_kwh_m2": figure.values(name) for name in MAPS},
+            **dict(zip(("nx", "ny", "nz"), normals.T, strict=True)),
+            "row": np.repeat(figure.row + 1, len(size)),
+            "module": np.repeat(np.arange(modules) + 1, len(size)),
+            "cell": np.tile(figure.cell + 1, modules),
+            "is_cell": figure.is_cell(),
+        }
+    )
+
+
+def nested(values: dict[str, Any]) -> dict[str, Any]:
+    """Dotted metric names as tables within tables."""
+    tree: dict[str, Any] = {}
+    for name, value in values.items():
+        table, _, leaf = name.rpartition(".")
+        (tree.setdefault(table, {}) if table else tree)[leaf] = value
+    return tree
+
+
+def json_ready(value: Any) -> Any:
+    """JSON has no infinity: it becomes null."""
+    if isinstance(value, dict):
+        return {name: json_ready(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_ready(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

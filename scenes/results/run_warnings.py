@@ -1,0 +1,136 @@
+"""What a user should know before trusting a run's numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sunform.scenes.build import cuts_into, doubled_share, underside_share
+from sunform.scenes.errors import Unavailable
+from sunform.scenes.evaluate import Run, WiredSurface, measure
+from sunform.scenes.study import AnySurface, MeshFile
+
+_WORTH_SAYING = 0.01  # of a surface's area
+_MANY_UNDERSIDES = 0.2
+_NOISY_CELLS = 0.02
+_POOR_FOCUS = 0.5
+
+
+def warnings_of(run: Run) -> list[str]:
+    if not run.surfaces:
+        return []
+    settings, layout, found = run.settings, run.layout, [*run.study.warnings, *run.layout.warnings]
+    if run.method.model == "hay1979":
+        found.append(
+            'sky = "hay1979" ignores all shading, a tile\'s own included, and so overstates curved surfaces; it also '
+            "gives east and west walls no beam. It has no hours, and so no electricity. Check on a weather year."
+        )
+    else:
+        found = [
+            *run.climate.weather.warnings,
+            *found,
+            *(text for own in run.surfaces for text in own.hours.warnings),
+        ]
+        if settings.site.sunshine_hours:
+            found.append('[site] sunshine_hours is ignored: only sky = "hay1979" reads it.')
+    if settings.poses and (
+        len(layout.surfaces) > 1 or any(s.placement.rows * s.placement.columns > 1 for s in layout.pv)
+    ):
+        found.append(
+            "The pose figures are of one unit alone over open ground: other rows and surfaces do not shade it."
+        )
+    if settings.poses and any(surface.keys.bifacial for surface in layout.pv):
+        found.append("The pose figures are of the front alone: they leave out the rear of bifacial cells.")
+    if run.electricity.receiver and (count := run.electricity.receiver.surface.modules) > 1:
+        found.append(f"All {count} receivers feed one absorber and one tank. Size [absorber] and [cpvt] for them all.")
+    if settings.trace.bounces == 0 and any(surface.keys.role == "mirror" for surface in layout.surfaces):
+        found.append("With [trace] bounces = 0 the mirrors reflect nothing. Set it to 1 or more.")
+    filled = layout.keys
+    found += [warning for keys in settings.surface for warning in _unused_keys(filled.get(keys.name, keys))]
+    found += [warning for own in run.surfaces for warning in _of_surface(run, own)]
+    return list(dict.fromkeys(found))
+
+
+def _unused_keys(keys: AnySurface) -> Iterator[str]:
+    needs = {
+        "bifaciality": ("bifacial = true", keys.bifacial or keys.role != "pv"),
+        "max_angle": ("tracking", keys.tracking != "fixed"),
+        "axis_azimuth": ("tracking", keys.tracking != "fixed"),
+        "reflectivity": ('role = "mirror"', keys.role == "mirror"),
+        "slope_error": ('role = "mirror"', keys.role == "mirror"),
+    }
+    for name, (need, met) in needs.items():
+        if not met and getattr(keys, name) != type(keys).model_fields[name].default:
+            yield f'Surface "{keys.name}": {name} is ignored without {need}.'
+    if keys.tracking != "fixed" and keys.tilt:
+        yield f'Surface "{keys.name}" tracks the sun, so its tilt is ignored. max_angle limits its movement.'
+    if keys.tracking == "single-axis" and keys.azimuth not in (None, 0, 180):
+        yield f'Surface "{keys.name}" tracks the sun, so its azimuth is ignored. axis_azimuth turns its rows.'
+    if keys.role == "mirror" and keys.reflectance:
+        yield (
+            f'Mirror "{keys.name}" reflects by reflectivity = {keys.reflectivity:g}. Its reflectance counts only on '
+            "its back."
+        )
+
+
+def _of_surface(run: Run, own: WiredSurface) -> Iterator[str]:
+    keys = own.surface.keys
+    yield from own.lit.light.warnings
+    if keys.coverage and abs(own.lit.cell_area / own.lit.footprint / keys.coverage - 1) > 0.05:
+        remedy = "It has no more area than that." if own.lit.kept.all() else "More cells would come closer."
+        yield (
+            f'Surface "{keys.name}" has whole cells on {own.lit.cell_area / own.lit.footprint:.3g} m² '
+            f"per m² of footprint, not the coverage of {keys.coverage:g}. {remedy}"
+        )
+    for other in run.layout.surfaces:
+        if not keys.drawn and other.keys.role == "obstacle" and cuts_into(own.surface, other):
+            yield f'Surface "{keys.name}" cuts into "{other.name}". Move it clear with position.'
+    if (flat := run.comparison.flat(own)) is not own and flat.lit.buried > _WORTH_SAYING:
+        yield f'The flat surface in the place of "{keys.name}" is partly buried, so no gain over it is given.'
+    if own.lit.buried > _WORTH_SAYING:
+        yield (
+            f'{own.lit.buried:.0%} of the cells of surface "{keys.name}" get almost no light. They may lie inside or '
+            "against other geometry, or face the wrong way."
+            + " select_sky leaves such faces out."
+            * (isinstance(keys, MeshFile) and not keys.select_sky)
+        )
+    if (
+        isinstance(keys, MeshFile)
+        and not keys.select_tilt
+        and (down := underside_share(own.surface)) > _MANY_UNDERSIDES
+    ):
+        yield (
+            f'{down:.0%} of surface "{keys.name}" is the underside of slabs. If that has no cells, leave it out '
+            "with select_tilt = [0, 90], or [0, 60] for roofs alone."
+        )
+    if keys.wiring != "ideal" and not own.is_receiver and (noise := _mirror_noise(own)) > _NOISY_CELLS:
+        yield (
+            f"Few of the mirrors' rays reach surface \"{keys.name}\", so each cell's light is uncertain by about "
+            f"{noise:.0%}. That overstates mismatch. Use a higher [trace] quality, or smaller mirrors."
+        )
+    if getattr(keys, "focus_of", None) and (caught := _intercepted(run)) < _POOR_FOCUS:
+        yield (
+            f'Only {caught:.0%} of the mirrors\' beam meets a receiver such as "{keys.name}". Check its size, and '
+            "the mirror's tracking and slope_error."
+        )
+    if own.surface.shape is None and (doubled := doubled_share(own.surface)) > _WORTH_SAYING:
+        yield (
+            f'About {doubled:.0%} of surface "{keys.name}" lies on other faces of it, so that area and its energy '
+            "count twice. Remove the doubled faces in CAD, or select fewer layers."
+        )
+
+
+def _mirror_noise(own: WiredSurface) -> float:
+    """The RMS sampling error of a cell's yearly light, over the mean, where mirrors light it."""
+    front, surface = own.lit.light.sides[0], own.surface
+    if not front.mirrored.any():
+        return 0.0
+    shares = surface.face_area / surface.cell_area[surface.cell]
+    variance = front.variance[0].reshape(-1, len(shares)).mean(axis=0) @ shares**2 / len(surface.cell_area)
+    return float(variance**0.5 * own.lit.cell_area / own.lit.kwh("incident"))
+
+
+def _intercepted(run: Run) -> float:
+    try:
+        return measure(run, "intercept_factor")
+    except Unavailable:
+        return 1.0

@@ -1,0 +1,87 @@
+"""A run's figures gathered into a record, with summary.json's contents."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from sunform.scenes.build import Surface
+from sunform.scenes.errors import blaming
+from sunform.scenes.evaluate import Run, WiredSurface, baseline_of, scope_of, start_run
+from sunform.scenes.results.csv_tables import cell_hours, tables_of
+from sunform.scenes.results.figure import figures_of
+from sunform.scenes.results.record import FORMAT, Record, json_ready, nested
+from sunform.scenes.results.run_warnings import warnings_of
+from sunform.scenes.study import Study
+
+
+def simulate(study: Study, *, with_cell_hours: bool = False) -> Record:
+    start = time.perf_counter()
+    run = start_run(study)
+    with blaming(study.label):
+        extra = {"cell_hours": cell_hours(run)} if with_cell_hours else {}
+    record = record_of(run, "simulate", start)
+    return replace(record, tables=record.tables | extra)
+
+
+def record_of(run: Run, command: str, start: float) -> Record:
+    """All of a run's figures and tables. `start` is the `time.perf_counter` at which the command began."""
+    with blaming(run.study.label):
+        everything, traced = scope_of(run), run.method.model == "traced" and bool(run.surfaces)
+        tables, total = tables_of(run), nested(everything.available())
+        if run.settings.cpvt:
+            total["cpvt"] = run.electricity.cpvt.summary
+        summary: dict[str, Any] = {
+            "format": FORMAT,
+            "version": version("sunform"),
+            "command": command,
+            "study": run.study.name,
+            "model": run.method.name,
+            "warnings": warnings_of(run),
+            "weather": run.climate.weather.summary() if traced else None,
+            "ground": {"point": run.layout.ground.point, "normal": run.layout.ground.normal} if run.surfaces else None,
+            "surfaces": {own.surface.name: _surface_summary(run, own) for own in run.surfaces},
+            "total": total,
+            "flat": nested(everything.flat.available()),
+            **{system: total[system] for system in ("cpvt", "absorber") if system in total},
+        }
+        figures = figures_of(run)
+        summary["timing"] = {
+            "trace_s": run.lighting.trace_seconds,
+            "kernel_loading_s": run.lighting.loading_seconds,
+            "total_s": time.perf_counter() - start,
+        }
+        return Record(
+            json_ready(summary),
+            run.study.as_built(run.layout.keys) if run.surfaces else run.study,
+            figures,
+            tables,
+        )
+
+
+def _whereabouts(surface: Surface, north: float) -> dict[str, Any]:
+    """Its centre of area and its mean normal, by which a tile can be placed on a drawn wall."""
+    middle = np.average(surface.vertices[surface.faces].mean(axis=1), axis=0, weights=surface.face_area)
+    x, y, z = (surface.placement.rotations @ surface.mean_normal).mean(axis=0)
+    tilt, azimuth = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(x, y)])
+    centre = surface.placement.points(middle[None]).mean(axis=(0, 1))
+    return {"centre": centre.tolist(), "mean_tilt": tilt, "mean_azimuth": round(azimuth - north, 9) % 360}
+
+
+def _surface_summary(run: Run, own: WiredSurface) -> dict[str, Any]:
+    surface, scope = own.surface, scope_of(run, own.surface.name)
+    return {
+        "kind": surface.keys.kind,
+        "rows": surface.placement.rows,
+        "columns": surface.placement.columns,
+        "endless": surface.endless,
+        **_whereabouts(surface, run.settings.site.north),
+        "triangles": len(surface.faces) * surface.modules,
+        "wiring": surface.keys.wiring,
+        **nested(scope.available()),
+        "flat": {"baseline": baseline_of(own), **nested(scope.flat.available())},
+    }

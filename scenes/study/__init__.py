@@ -1,0 +1,40 @@
+"""A study file's text, turned into checked settings."""
+
+from sunform.scenes.study.defaults import pose_values, with_defaults
+from sunform.scenes.study.examples import copy_example, example_titles, read_example
+from sunform.scenes.study.keys.base import Quality
+from sunform.scenes.study.keys.kinds import AnySurface, Panel, Tile, TileKeys
+from sunform.scenes.study.keys.mesh import MeshFile
+from sunform.scenes.study.keys.search import Limit, Optimize
+from sunform.scenes.study.keys.settings import Settings
+from sunform.scenes.study.keys.site import Site
+from sunform.scenes.study.keys.surface import SurfaceKeys
+from sunform.scenes.study.keys.system import Cost
+from sunform.scenes.study.paths import find_file, named_files, weather_file
+from sunform.scenes.study.study import Study, read_study, study_from_tables
+
+__all__ = [
+    "AnySurface",
+    "Cost",
+    "Limit",
+    "MeshFile",
+    "Optimize",
+    "Panel",
+    "Quality",
+    "Settings",
+    "Site",
+    "Study",
+    "SurfaceKeys",
+    "Tile",
+    "TileKeys",
+    "copy_example",
+    "example_titles",
+    "find_file",
+    "named_files",
+    "pose_values",
+    "read_example",
+    "read_study",
+    "study_from_tables",
+    "weather_file",
+    "with_defaults",
+]

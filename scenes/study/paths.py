@@ -1,0 +1,59 @@
+"""The files that a study names, and where they lie."""
+
+from __future__ import annotations
+
+import unicodedata
+from pathlib import Path
+
+from sunform.scenes.study.keys.mesh import MeshFile
+from sunform.scenes.study.study import Study
+
+
+def named_files(study: Study) -> dict[str, Path]:
+    """Each existing file by the text that names it in the study."""
+    settings = study.settings
+    written = [keys.file for keys in settings.surface if isinstance(keys, MeshFile)]
+    if weather_file(study):
+        written.append(settings.site.weather or "")
+    models = [
+        settings.optimize and settings.optimize.model,
+        *((settings.validation and settings.validation.models) or []),
+    ]
+    written += [model.rpartition(":")[0] for model in models if model and ".py:" in model.lower()]
+    return {name: path for name in written if (path := find_file(study.base, name)).is_file()}
+
+
+def weather_file(study: Study) -> Path | None:
+    name = (study.settings.site.weather or "").strip()
+    if (
+        not name
+        or name.lower().startswith("builtin:")
+        or name.lower() in ("clear-sky", "clear sky", "clearsky", "clear_sky")
+    ):
+        return None
+    return find_file(study.base, name)
+
+
+def find_file(base: Path, written: str) -> Path:
+    """The file a study names. As on Windows and macOS, letter case and the coding of accents do not count."""
+    path = base / Path(written.strip().replace("\\", "/")).expanduser()
+    try:
+        if path.exists():
+            return path
+        found = Path(path.anchor)
+        for part in path.parts[bool(path.anchor) :]:
+            alike = (
+                [found / part]
+                if (found / part).exists()
+                else [p for p in found.iterdir() if _fold(p.name) == _fold(part)]
+            )
+            if len(alike) != 1:
+                return path
+            found = alike[0]
+    except (OSError, ValueError):
+        return path
+    return found
+
+
+def _fold(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

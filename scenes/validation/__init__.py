@@ -1,0 +1,5 @@
+"""Analytic field models judged against the ray tracer."""
+
+from sunform.scenes.validation.job import validate
+
+__all__ = ["validate"]

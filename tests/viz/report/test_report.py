@@ -1,0 +1,231 @@
+"""Each kind of report, opened from its file in real Chromium."""
+
+import re
+import shlex
+import shutil
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import sunform
+from sunform.scenes.results.disk.result_files import write_record
+from sunform.viz.report.sections import write_report
+
+NAME = "</script><b id=x>$\\a$ %{y} & 'r\"f <!--"
+FOLDER = Path('-my "$HOME" <i>\'s')
+SITE = {"weather": "builtin:greensboro", "sky": "isotropic"}
+DRAFT = {"quality": "draft", "bounces": 1}
+SMALL = {"population": 10, "generations": 3, "final_quality": "draft"}
+ROWS = {"name": NAME, "kind": "panel", "width": 4, "rows": 3, "row_gap": 1.0, "tilt": 30, "cells": [2, 2]}
+QUIET = "--disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if path is None:
+        pytest.skip("there is no chromium on PATH to open the reports in")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET.split(), "--enable-unsafe-swiftshader"])
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Writes a record's report and opens it. Any console error, or request for anything else, fails the test."""
+
+    @contextmanager
+    def open_report(record, webgl=True):
+        write_record(record, tmp_path)
+        assert write_report(record, tmp_path, shown_as=FOLDER) == []
+        address, faults = (tmp_path / "report.html").as_uri(), []
+        page = browser.new_page(viewport={"width": 1100, "height": 800})
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda r: r.url.startswith((address, "data:", "blob:")) or faults.append(r.url))
+        if not webgl:
+            page.add_init_script(
+                """const given = HTMLCanvasElement.prototype.getContext;
+                HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+                    return kind.includes("webgl") ? null : given.call(this, kind, ...rest); };"""
+            )
+        page.goto(address)
+        page.wait_for_selector("html.ready")
+        yield page
+        assert page.locator("#x, body i").count() == 0
+        assert not re.search(r"\b(nan|NaN|None|undefined|inf)\b", page.inner_text("body"))
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        page.close()
+        assert faults == []
+
+    return open_report
+
+
+def drawn(page, file, expression):
+    """From the traces of a chart as plotly understood them."""
+    return page.eval_on_selector(f'[data-file="{file}"] .plot', f"plot => (data => {expression})(plot._fullData)")
+
+
+def click_design(page, number):
+    plot = page.locator('[data-file="front"] .plot')
+    plot.scroll_into_view_if_needed()
+    box = plot.locator(".scatterlayer .trace").first.locator(".point").nth(number - 1).bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.wait_for_selector('[data-file="front"] .hovertext')
+    page.mouse.down()
+    page.mouse.up()
+    page.wait_for_selector(f'#designs h3:has-text("Design {number} of")')
+
+
+def shape(page):
+    return page.eval_on_selector("#designs canvas", "canvas => canvas.toDataURL()")
+
+
+def test_a_simulation_at_survey_coordinates_shows_its_values_and_names(simulated, opened):
+    x, y = 512_345.0, 5_712_345.0
+    roof = {"name": NAME, "kind": "panel", "width": 6, "length": 4, "tilt": 25, "position": [x, y, 2]}
+    wall = {"kind": "panel", "role": "obstacle", "tilt": 90, "width": 3, "length": 3, "position": [x - 3, y - 4, 1.5]}
+    record = simulated(roof, wall)
+    with opened(record) as page:
+        assert f"{record.summary['total']['dc_kwh']:,.0f} kWh a year" in page.inner_text(".cards")
+        assert page.text_content("details.listing pre").count("</script><b id=x>") == 1
+        assert "Surroundings" in page.text_content("#sun-and-shade .legend")
+
+        page.get_by_role("button", name="Sky", exact=True).click()
+        plot = page.locator("#model .plot")
+        values = plot.evaluate("plot => [...plot._fullData[0].intensity]")
+        assert values == pytest.approx(record.figures[0].values("sky").reshape(-1, 2).mean(axis=1).repeat(2), rel=1e-6)
+        plot.scroll_into_view_if_needed()
+        box = plot.bounding_box()
+        for step in range(60):  # plotly picks on its next frame
+            page.mouse.move(box["x"] + box["width"] * 0.48 + step % 2, box["y"] + box["height"] * 0.45)
+            if plot.locator(".hovertext").count():
+                break
+            page.wait_for_timeout(200)
+        value, _, name = plot.locator(".hovertext").text_content().partition(" kWh/m²")
+        assert name == NAME
+        assert np.abs(np.array(values) - float(value.replace(",", ""))).min() <= 0.05
+
+
+def test_a_click_on_the_front_shows_that_design(opened, tmp_path):
+    vary = {f"{NAME}.rows": [1, 5], f"{NAME}.tilt": [10, 60]}
+    plan = {"maximize": f"{NAME}.incident_kwh", "minimize": "cost", "model": "appelbaum", "vary": vary}
+    plan |= SMALL | {"algorithm": "nsga2", "compare": "gde3", "runs": 2}
+    record = sunform.optimize({"site": SITE, "trace": DRAFT, "surface": [ROWS], "optimize": plan})._record
+    designs = record.tables["designs"]
+    with opened(record, webgl=False) as page:
+        for trace, prefix in enumerate(("", "traced.")):
+            assert drawn(page, "front", f"[...data[{trace}].y]") == pytest.approx(designs[prefix + plan["maximize"]])
+        assert drawn(page, "front", "[...data[0].marker.color]") == list(designs[f"{NAME}.rows"])
+        assert NAME in page.text_content('[data-file="front"] .ytitle')
+        assert f"p = {record.summary['search']['runs']['rank_test_p']:.2g}" in page.inner_text("#the-search")
+        shapes = {shape(page)}
+        for number in (1, len(designs)):
+            click_design(page, number)
+            shapes.add(shape(page))
+            assert page.locator("#designs .keys .number").first.inner_text() == str(designs[f"{NAME}.rows"][number - 1])
+        assert len(shapes) == 3
+        words = shlex.split(page.inner_text("#designs .command"))
+        assert words == ["sunform", "export", f"./{FOLDER}", "--design", str(number), "--to", f"design-{number}.obj"]
+    for name in ("front", "retraced", "convergence", "runs"):
+        assert Image.open(tmp_path / f"{name}.png").size == (1600, 1000)
+
+
+@pytest.fixture(scope="module")
+def tile_search():
+    """Three aims; a limit on a figure that is infinite for a flat tile; no hours; poses through north."""
+    plan = {"maximize": ["poses.mean_kwh_m2", "poses.stability"], "minimize": "area_m2", **SMALL}
+    plan |= {
+        "limits": {"min_bend_radius_m": {"min": 0.001}},
+        "vary": {"tile.amplitude_u": [0, 0.5], "tile.amplitude_v": [0, 0.5]},
+    }
+    study = {"site": {"sky": "hay1979", "latitude": -34}, "surface": [{"kind": "tile", "cells": [4, 4]}]}
+    return sunform.optimize(
+        study | {"poses": {"tilt": [0, 90], "azimuth": [300, 60], "steps": 5}, "optimize": plan}
+    )._record
+
+
+def test_a_tile_search_has_its_poses_and_marks_flat(tile_search, opened):
+    poses, flat = tile_search.tables["poses"], tile_search.summary["flat"]
+    with opened(tile_search) as page:
+        assert drawn(page, "poses-3d", "[...data[0].x]") == [-60, -30, 0, 30, 60]
+        assert drawn(page, "poses-3d", "data[0].z.flatMap(row => [...row])") == pytest.approx(poses["front_kwh_m2"])
+        assert "population" in drawn(page, "poses-2d", "data[0].name")
+        marked = drawn(page, "front-2", "data.filter(t => t.name == 'Flat').flatMap(t => [t.x[0], t.y[0]])")
+        assert marked == pytest.approx([flat["area_m2"], flat["poses"]["mean_kwh_m2"]])
+        page.locator("#designs input").fill("1")
+        before = shape(page)
+        page.get_by_label("Next design").click()
+        assert page.inner_text("#designs h3").startswith("Design 2 of") and shape(page) != before
+        assert page.locator("#losses, #sun-and-shade").count() == 0
+
+        page.emulate_media(media="print")
+        assert page.locator('[data-file="poses-3d"] img').is_visible()
+        assert not page.locator('[data-file="poses-3d"] .plot').is_visible()
+        page.emulate_media(media="screen")
+
+
+def test_a_validation_gives_verdicts_errors_and_plots(opened, tmp_path):
+    def own(field, sky):
+        return {"shaded_fraction": np.full(len(sky), 0.1)}
+
+    own.__name__ = "<b id=x>$\\a$/.."
+    sweep = {f"{NAME}.row_gap": [0.5, 2], "site.sky": ["isotropic", "perez"]}
+    study = {"site": SITE, "trace": DRAFT, "surface": [ROWS], "validate": {"sweep": sweep}}
+    record = sunform.validate(study, models=["appelbaum", own])._record
+    models = record.summary["validation"]["models"]
+    with opened(record, webgl=False) as page:
+        assert page.locator("#verdicts li").all_inner_texts() == [model["verdict"] for model in models.values()]
+        errors = [model["surfaces"][NAME]["field"]["front"] for model in models.values()]
+        assert drawn(page, "bias", "[...data[1].y]") == pytest.approx([100 * e["relative_bias"] for e in errors])
+        margins = [100 * e["sampling_error"] / e["traced"] for e in errors]
+        assert drawn(page, "bias", "[...data[1].error_y.array]") == pytest.approx(margins)
+        assert page.locator('[data-file="sweep-site-sky-front"] .xtick text').all_text_contents() == [
+            '"isotropic"',
+            '"perez"',
+        ]
+
+        page.get_by_role("button", name=list(models)[1]).click()
+        page.get_by_role("button", name="Shaded fraction").click()
+        parity = page.locator("#model-by-model .plot:visible").first
+        assert set(parity.evaluate("plot => [...plot._fullData[1].y]")) == {10}
+        assert page.pdf().startswith(b"%PDF")
+    assert {"parity-appelbaum.png", "parity-b-id-x-a.png", "error-map-appelbaum.png"} < {
+        p.name for p in tmp_path.iterdir()
+    }
+
+
+def test_a_concentrator_shows_its_heat_and_without_webgl_the_picture(opened, tmp_path):
+    record = sunform.simulate("example:cpvt-dish", changes={"trace.quality": "draft"})._record
+    Image.new("RGB", (16, 10)).save(tmp_path / "irradiance.png")
+    with opened(record, webgl=False) as page:
+        assert page.locator("#model img").is_visible() and not page.locator("#model .plot").is_visible()
+        electricity, heat = drawn(page, "cpvt-months", "[0, 1].map(i => data[i].y.reduce((a, b) => a + b))")
+        cpvt = record.summary["cpvt"]
+        assert (electricity, heat) == pytest.approx((cpvt["electric_kwh"], cpvt["heat_kwh"]), rel=1e-5)
+        assert drawn(page, "cpvt-iv", "[...data[0].y]") == pytest.approx(
+            record.tables["cpvt_iv"]["current_a"], abs=1e-6
+        )
+        assert drawn(page, "cpvt-tank", "Math.max(...data[0].y)") == pytest.approx(cpvt["peak_tank_c"])
+
+
+def test_a_search_without_surfaces(opened):
+    changes = {"optimize.population": 20, "optimize.generations": 4}
+    record = sunform.optimize("example:cpvt-absorber", changes=changes)._record
+    with opened(record, webgl=False) as page:
+        assert "F′" in page.inner_text(".answer") and page.locator("#model").count() == 0
+        assert len(drawn(page, "convergence", "[...data[0].x]")) > 4
+
+
+def test_designs_whose_files_are_gone_keep_their_figures(tile_search, tmp_path):
+    gone = {"kind": "mesh", "name": "lost", "file": "gone.obj", "role": "obstacle"}
+    study = replace(
+        tile_search.study, data=tile_search.study.data | {"surface": [*tile_search.study.data["surface"], gone]}
+    )
+    (warning,) = write_report(replace(tile_search, study=study), tmp_path, shown_as=tmp_path)
+    assert "shapes" in warning and "gone.obj" in warning
+    assert "--design 2 " in (tmp_path / "report.html").read_text("utf-8")

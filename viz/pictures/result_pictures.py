@@ -1,0 +1,148 @@
+"""The pictures of a result folder."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from sunform.scenes.results import Record
+from sunform.scenes.results import figure as number
+from sunform.viz import style
+from sunform.viz.pictures.flux_map import write_flux
+from sunform.viz.pictures.gallery import gallery_of
+from sunform.viz.pictures.sheet import IMAGE, Sheet, sheet, title
+from sunform.viz.render import Layer, NoOpenGL, Shot, darkroom
+from sunform.viz.staging import (
+    back_layer,
+    edges_of,
+    equator_of,
+    ground_layers,
+    light_layers,
+    middle_module,
+    outlook,
+    stage_of,
+    tile_keys,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    name: str
+    title: str
+    subtitle: str
+    shot: Shot
+    annotate: Callable[[Sheet], None]
+
+
+def write_pictures(record: Record, folder: Path, *, shown_as: Path) -> list[str]:
+    """irradiance.png; for a tile cladding.png, and gallery.png after its search; for a concentrator flux.png."""
+    if not any(figure.maps is not None for figure in record.figures):
+        return []
+    with darkroom() as develop:
+        write_flux(record, folder / "flux.png")
+        pictures = [picture for make in (_irradiance, _cladding, _gallery) if (picture := make(record))]
+        try:
+            images = develop([picture.shot for picture in pictures])
+        except NoOpenGL as error:
+            return [_remedy([picture.name for picture in pictures], str(error), shown_as)]
+    for picture, image in zip(pictures, images, strict=True):
+        with sheet(folder / picture.name, picture.title, picture.subtitle) as page:
+            page.image(image)
+            picture.annotate(page)
+    return []
+
+
+def _remedy(names: list[str], cause: str, folder: Path) -> str:
+    install = (
+        "Install software OpenGL, which needs no display (Debian, Ubuntu: apt install libosmesa6)"
+        if sys.platform == "linux"
+        else "Update the graphics driver, or work in a desktop session"
+    )
+    return (
+        f"{', '.join(names)} could not be drawn: {cause}. All numbers are complete. {install}; then run again, or "
+        f"draw them from this result in Python: sunform.load({str(folder)!r}).save({str(folder)!r})"
+    )
+
+
+def _irradiance(record: Record) -> Picture:
+    stage, ends, summary = stage_of(record, IMAGE), style.light_range(record), record.summary
+    pv, roles = [f for f in stage.figures if f.role == "pv"], {figure.role for figure in stage.figures}
+    swatches = [
+        (style.CLADDING, "Plain cladding", not all(figure.is_cell().all() for figure in pv)),
+        (style.MIRROR, "Mirror", "mirror" in roles),
+        (style.OBSTACLE, "Surroundings", "obstacle" in roles),
+    ]
+    surfaces = record.shown.settings.surface
+    notes = [
+        ("3 × 3 tiles of an endless cladding.", stage.ground is None),
+        (f"The densest part, with about {max(stage.outlook.share, 0.01):.0%} of the PV.", stage.outlook.share < 1),
+        ("What would hide the PV is drawn see-through.", stage.outlook.in_the_way),
+        ("Trackers are drawn in one pose.", any(keys.tracking != "fixed" for keys in surfaces)),
+        ("The receiver's face shows through its back.", stage.receivers),
+        ("Hay's 1979 model: no shading.", summary["model"] == "hay1979"),
+    ]
+
+    def annotate(page: Sheet) -> None:
+        page.colour_bar(ends, "kWh/m²", np.concatenate([figure.values()[figure.is_cell()] for figure in pv]))
+        page.compass(stage.outlook.view, record.shown.settings.site.north)
+        page.scale_bar(stage.pixel)
+        page.legend([swatch[:2] for swatch in swatches if swatch[2]], [note for note, holds in notes if holds])
+
+    shot = Shot(
+        ground_layers(stage, IMAGE[0] / IMAGE[1]) + light_layers(stage, "front", ends), stage.outlook.view, IMAGE
+    )
+    return Picture("irradiance.png", title(record, "Light on the cells"), _answer(record), shot, annotate)
+
+
+def _answer(record: Record) -> str:
+    weather, total, flat = (record.summary[name] for name in ("weather", "total", "flat"))
+    period = "a year" if not weather or weather["days"] >= 360 else f"in {weather['days']:g} days"
+    parts = [f"Mean {number(total['front_kwh_m2'])} kWh/m² {period} on the front"]
+    if total["rear_kwh_m2"]:
+        parts[0] += f", {number(total['rear_kwh_m2'], 3)} on the rear"
+    if any(own["flat"]["baseline"] == "in place" for own in record.summary["surfaces"].values()):
+        parts.append(f"flat: {number(flat['front_kwh_m2'])}")
+    return "  ·  ".join(parts + ([weather["name"]] if weather and weather["name"] else []))
+
+
+def _cladding(record: Record) -> Picture | None:
+    """The tile as it would look. It is not coloured by light, which was found for the study's own arrangement."""
+    keys = next(iter(tile_keys(record.shown)), None)
+    if keys is None:
+        return None
+    tile = middle_module(next(figure for figure in record.figures if figure.name == keys.name))
+    nine = replace(tile, periods=np.diag([keys.width, keys.length, 0])[:2]).repeated(3, 3)
+    view = outlook([nine], IMAGE[0] / IMAGE[1], equator_of(record)).view
+    (points, faces), is_cell, own = nine.mesh(), nine.is_cell(), record.summary["surfaces"][keys.name]
+    edges = edges_of(nine)
+    layers = [
+        Layer(points, faces[is_cell], style.CELL, lit=True, smooth=True, gloss=0.25, side="front"),
+        Layer(points, faces[~is_cell], style.CLADDING, lit=True, smooth=True, side="front"),
+        back_layer(points, faces),
+        Layer(*edges.between_cells(), style.MIRROR, width=0.9, opacity=0.7),
+        Layer(*edges.borders(), style.EDGE, width=1.8),
+    ]
+
+    def annotate(page: Sheet) -> None:
+        page.compass(view, record.shown.settings.site.north)
+        page.scale_bar(2 * view.half_height / IMAGE[1])
+        page.legend([(style.CELL, "Cells"), (style.CLADDING, "Plain cladding")][: 1 if is_cell.all() else 2])
+
+    facts = (
+        f"Each {number(keys.width)} × {number(keys.length)} m and {number(np.ptp(tile.vertices[:, 2]), 2)} m deep  ·  "
+        f"{number(own['cell_area_m2'] / own['footprint_m2'], 2)} m² of cells and "
+        f"{number(own['area_m2'] / own['footprint_m2'], 3)} m² of surface for each m² covered"
+    )
+    return Picture("cladding.png", title(record, "3 × 3 tiles"), facts, Shot(layers, view, IMAGE), annotate)
+
+
+def _gallery(record: Record) -> Picture | None:
+    gallery = gallery_of(record)
+    if gallery is None:
+        return None
+    heading = title(record, "The population through the search")
+    return Picture("gallery.png", heading, gallery.subtitle, gallery.shot, gallery.annotate)

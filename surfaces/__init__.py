@@ -1,7 +1,9 @@
 """Shapes as exact NURBS patches, their meshes and cells, and how hard they are to build."""
 
+from sunform.surfaces.bending import bent, fitted_nets, flat_net
 from sunform.surfaces.errors import MAX_TRIANGLES, GeometryError
 from sunform.surfaces.fabrication import buildability
+from sunform.surfaces.flattening import flatten, stretches
 from sunform.surfaces.freeform import nurbs
 from sunform.surfaces.mesh import Mesh, cell_outlines, tessellate
 from sunform.surfaces.patch import Patch
@@ -15,14 +17,19 @@ __all__ = [
     "Mesh",
     "Patch",
     "Shape",
+    "bent",
     "bezier_tile",
     "buildability",
     "cell_outlines",
     "dish",
+    "fitted_nets",
+    "flat_net",
+    "flatten",
     "folded_tile",
     "free_tile",
     "nurbs",
     "panel",
+    "stretches",
     "tessellate",
     "trough",
 ]

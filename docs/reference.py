@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+import inspect
 import json
 from pathlib import Path
 
 from sunform.scenes.evaluate.metrics.catalogue import METRICS
-from sunform.scenes.study.keys import kinds, surface
 from sunform.scenes.study.keys.base import Table
 from sunform.scenes.study.keys.settings import KINDS, TABLES, Settings
 
 INTRODUCTION = """\
 # Reference
 
-Every key of a study file and every metric. [Studies](studies.md) shows how they work together. For completion and
-checks in an editor, start a study with `#:schema PATH/study.schema.json`, naming [this file](study.schema.json).
+Look up any key of a study file, or any metric, here. [Studies](studies.md) shows how the keys work together. To have
+your editor complete and check them, start a study with `#:schema PATH/study.schema.json`, pointing to
+[this file](study.schema.json).
 This page and that file are written by `python docs/reference.py`.
 """
-_GROUPS = surface.SurfaceKeys.__bases__[::-1]
-_SHARED = (*_GROUPS, kinds.ShapeKeys, kinds.RectangleKeys, kinds.TileKeys)
+SURFACES = """\
+## `[[surface]]`
+
+Each `[[surface]]` is one object in the scene, or an array of copies of it (units). Its keys are grouped by purpose
+here; in the study file they all go in the one table.
+"""
 _NEEDS = {
     "geometry": "Size and cost",
     "light": "Light",
@@ -31,18 +36,30 @@ _NEEDS = {
 }
 
 
-def _keys(table: type[Table], inherited: type[Table] = Table) -> str:
+def _keys(table: type[Table]) -> str:
+    """The keys that the class itself declares."""
     lines = ["| key | default | meaning |", "|---|---|---|"]
     for name, field in table.model_fields.items():
-        if name in inherited.model_fields:
+        if name not in inspect.get_annotations(table) or (name == "kind" and table in KINDS.values()):
             continue
         empty = field.default is None or field.default in ("", [], {})
         default = "required" if field.is_required() else "" if empty else f"`{json.dumps(field.default)}`"
         leaves = [leaf for leaf in table.leaves()[name] if leaf is not type(None)]
         choices = ", ".join(f'`"{leaf}"`' for leaf in leaves) if all(isinstance(leaf, str) for leaf in leaves) else ""
-        meaning = field.description or "See [the CPVT system](cpvt.md)."
-        lines.append(f"| `{name}` | {default} | {meaning}{f' One of {choices}.' * bool(choices)} |")
+        lines.append(f"| `{name}` | {default} | {field.description}{f' One of {choices}.' * bool(choices)} |")
     return "\n".join(lines) + "\n" if len(lines) > 2 else ""
+
+
+def _groups() -> list[str]:
+    """A section for each base class of a kind that declares keys. Its docstring reads "Title: what it is for."."""
+    sections = []
+    for group in dict.fromkeys(base for kind in KINDS.values() for base in kind.__mro__[:0:-1]):
+        if issubclass(group, Table) and (keys := _keys(group)):
+            title, _, purpose = inspect.cleandoc(group.__doc__ or group.__name__).partition(": ")
+            users = [f"`{name}`" for name, kind in KINDS.items() if issubclass(kind, group)]
+            only = f" Only for the kinds {', '.join(users)}." * (len(users) < len(KINDS))
+            sections += [f"### {title.rstrip('.')}\n\n{purpose[:1].upper()}{purpose[1:]}{only}\n", keys]
+    return sections
 
 
 def page() -> str:
@@ -50,14 +67,13 @@ def page() -> str:
     for name, table in TABLES.items():
         parts += [f"## `[{name}]`\n\n{table.__doc__}\n", _keys(table)]
         if name == "trace":
-            parts.append("## `[[surface]]`\n")
-            for shared in _SHARED:
-                parts += [f"### {(shared.__doc__ or '').rstrip('.')}\n", _keys(shared, shared.__mro__[1])]
+            parts += [SURFACES, *_groups()]
             for kind, keys in KINDS.items():
-                parts += [f'### `kind = "{kind}"`\n\n{keys.__doc__}\n', _keys(keys, keys.__mro__[1])]
+                parts += [f'### `kind = "{kind}"`\n\n{keys.__doc__}\n', _keys(keys)]
     parts.append(
-        "## Metrics\n\nEach is in `summary.json` wherever it has a meaning, and can be an objective or a limit. "
-        "Energies are sums over\nthe weather's period, and for an endless cladding those of one tile.\n"
+        "## Metrics\n\nMetrics are the figures that a study reports. `summary.json` holds each one that applies, and a "
+        "search can use any\nof them as an objective or a constraint. Energies are totals over the weather's period, "
+        'usually a year. With\n`repeat = "infinite"` they are those of one tile.\n'
     )
     for title in dict.fromkeys(_NEEDS.values()):
         chosen = ((name, metric) for name, metric in METRICS.items() if _NEEDS[metric.need] == title)

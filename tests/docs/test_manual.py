@@ -10,8 +10,9 @@ import pytest
 import trimesh
 
 import sunform
+from sunform.scenes.evaluate.metrics.catalogue import METRICS
 from sunform.scenes.study.examples import EXAMPLES
-from sunform.scenes.study.keys.settings import Settings
+from sunform.scenes.study.keys.settings import KINDS, TABLES, Settings
 from sunform.scenes.study.study import study_from_tables
 
 ROOT = Path(__file__).parents[2]
@@ -36,6 +37,16 @@ def test_the_reference_is_the_schemas():
             for key in table["properties"]
             if f"`{key}`" not in text_of("reference.md") and key not in ("min", "max")
         ] == []
+
+
+def test_each_key_and_metric_has_a_description_of_its_own():
+    tables = {name: table.model_fields for name, table in (TABLES | KINDS).items()} | {"metrics": METRICS}
+    for name, entries in tables.items():
+        described = {}
+        for key in entries.keys() - {"kind"}:
+            description = entries[key].description
+            assert description, f"{name}: {key} has no description"
+            assert described.setdefault(description, key) == key, f"{name}: {key} reads like {described[description]}"
 
 
 def test_the_json_schema_takes_every_example_and_no_misspelt_key():

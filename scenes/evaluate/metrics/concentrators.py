@@ -50,22 +50,47 @@ CONCENTRATORS = {
     "concentration": Metric(
         "light",
         "suns",
-        "Light that mirrors put on the cells' front, over the direct normal.",
+        "Mean concentration ratio: irradiation that mirrors put on the front of the cells, divided by the direct "
+        "normal irradiation.",
         lambda c: in_suns(c, with_mirrors(c).per_cell_m2("mirrored")),
     ),
-    "peak_concentration": Metric("light", "suns", "All light on the brightest cell, likewise.", peak_concentration),
-    "intercept_factor": Metric("light", "", "Share of the beam leaving all mirrors that next meets PV.", intercept),
+    "peak_concentration": Metric(
+        "light",
+        "suns",
+        "All irradiation on the brightest cell, divided by the direct normal irradiation.",
+        peak_concentration,
+    ),
+    "intercept_factor": Metric(
+        "light", "", "Fraction of the beam reflected by all mirrors that goes straight on to a PV surface.", intercept
+    ),
     "cpvt.electrical_efficiency": Metric(
-        "system", "", "Electricity over the light on the receiver.", of_cpvt("electrical_efficiency")
+        "system", "", "Electricity as a fraction of the light on the receiver.", of_cpvt("electrical_efficiency")
     ),
     "cpvt.thermal_efficiency": Metric(
-        "system", "", "Heat into the tank over that light.", of_cpvt("thermal_efficiency")
+        "system",
+        "",
+        "Heat delivered to the tank as a fraction of the light on the receiver.",
+        of_cpvt("thermal_efficiency"),
     ),
     "absorber.cost_per_m2": Metric(
-        "system", "money/m²", "Of the absorber's metal.", of_absorber("absorber_cost_per_m2")
+        "system", "money/m²", "Cost of the metal in one m² of absorber.", of_absorber("absorber_cost_per_m2")
     ),
-    "absorber.efficiency_factor": Metric("system", "", "Its F′.", of_absorber("efficiency_factor")),
-    "absorber.heat_removal_factor": Metric("system", "", "Its F_R.", of_absorber("heat_removal_factor")),
-    "absorber.metal_kg_m2": Metric("system", "kg/m²", "Its metal.", of_absorber("metal_kg_m2")),
-    "absorber.pressure_drop_pa": Metric("system", "Pa", "Along its tubes.", of_absorber("pressure_drop_pa")),
+    "absorber.efficiency_factor": Metric(
+        "system",
+        "",
+        "The absorber's collector efficiency factor F′, at `rated_loss_w_m2k`.",
+        of_absorber("efficiency_factor"),
+    ),
+    "absorber.heat_removal_factor": Metric(
+        "system",
+        "",
+        "The absorber's heat removal factor F_R, at `rated_loss_w_m2k`.",
+        of_absorber("heat_removal_factor"),
+    ),
+    "absorber.metal_kg_m2": Metric(
+        "system", "kg/m²", "Mass of plate and tubes per m² of absorber.", of_absorber("metal_kg_m2")
+    ),
+    "absorber.pressure_drop_pa": Metric(
+        "system", "Pa", "Pressure drop along the absorber's tubes.", of_absorber("pressure_drop_pa")
+    ),
 }

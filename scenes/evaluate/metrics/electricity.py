@@ -21,28 +21,30 @@ def energy_at(step: str) -> Callable[[Scope], float]:
 
 ELECTRICITY = {
     "absorbed_kwh": Metric(
-        "electricity", "kWh", "Light that passes the glass into the cells, front and rear.", absorbed_kwh
+        "electricity", "kWh", "Light that passes the cover glass into the cells, front and rear.", absorbed_kwh
     ),
     "absorbed_kwh_m2": Metric(
-        "electricity", "kWh/m²", "The same for each m² of cells.", lambda c: c["absorbed_kwh"] / c["cell_area_m2"]
+        "electricity", "kWh/m²", "`absorbed_kwh` per m² of cells.", lambda c: c["absorbed_kwh"] / c["cell_area_m2"]
     ),
-    "dc_kwh": Metric("electricity", "kWh", "Electricity at each wired module's maximum power point.", energy_at("dc")),
+    "dc_kwh": Metric(
+        "electricity", "kWh", "DC electricity, with each module at its own maximum power point.", energy_at("dc")
+    ),
     "dc_kwh_m2": Metric(
-        "electricity", "kWh/m²", "The same for each m² of cells.", lambda c: c["dc_kwh"] / c["cell_area_m2"]
+        "electricity", "kWh/m²", "`dc_kwh` per m² of cells.", lambda c: c["dc_kwh"] / c["cell_area_m2"]
     ),
     "mismatch_fraction": Metric(
         "electricity",
         "",
-        "Share lost against tracking every cell's own maximum.",
+        "Mismatch loss: the fraction of DC electricity lost, compared with an MPPT on every cell.",
         lambda c: max(1 - c["dc_kwh"] / ideal, 0) if (ideal := energy_at("ideal")(c)) else 0.0,
     ),
     "ac_kwh": Metric(
-        "electricity", "kWh", "Electricity after the inverter.", lambda c: c.sum(lambda s: s.hours.kwh(s.ac_w))
+        "electricity", "kWh", "AC electricity, after the inverter.", lambda c: c.sum(lambda s: s.hours.kwh(s.ac_w))
     ),
     "rated_kw": Metric(
         "electricity",
         "kW",
-        "DC power at standard test conditions; under mirrors, the peak.",
+        "DC power at standard test conditions (kWp). For cells lit by mirrors, their peak power.",
         lambda c: c.sum(lambda s: s.rated_w) / 1000,
     ),
 }

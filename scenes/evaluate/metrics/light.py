@@ -68,51 +68,86 @@ def error_of_triangles(scope: Scope) -> float:
 
 LIGHT = {
     "front_kwh_m2": Metric(
-        "light", "kWh/m²", "Light on the front, for each m² of cells.", lambda c: c.per_cell_m2("incident")
+        "light",
+        "kWh/m²",
+        "Plane-of-array irradiation on the front, per m² of cells, after shading.",
+        lambda c: c.per_cell_m2("incident"),
     ),
     "rear_kwh_m2": Metric(
-        "light", "kWh/m²", "Light on the rear of bifacial cells.", lambda c: c.per_cell_m2("incident", REAR)
+        "light",
+        "kWh/m²",
+        "Irradiation on the rear of bifacial cells, per m² of cells.",
+        lambda c: c.per_cell_m2("incident", REAR),
     ),
     "beam_kwh_m2": Metric(
-        "light", "kWh/m²", "The front's part that comes straight from the sun.", lambda c: c.per_cell_m2("beam")
+        "light",
+        "kWh/m²",
+        "The part of `front_kwh_m2` that comes directly from the sun.",
+        lambda c: c.per_cell_m2("beam"),
     ),
     "sky_kwh_m2": Metric(
-        "light", "kWh/m²", "Its part from the sky, the glare round the sun included.", lambda c: c.per_cell_m2("sky")
+        "light",
+        "kWh/m²",
+        "The part of `front_kwh_m2` that is sky diffuse light, circumsolar included.",
+        lambda c: c.per_cell_m2("sky"),
     ),
     "reflected_kwh_m2": Metric(
-        "light", "kWh/m²", "Its part from the ground, other surfaces and mirrors.", lambda c: c.per_cell_m2("reflected")
+        "light",
+        "kWh/m²",
+        "The part of `front_kwh_m2` reflected by the ground, other surfaces and mirrors.",
+        lambda c: c.per_cell_m2("reflected"),
     ),
     "incident_kwh": Metric(
         "light",
         "kWh",
-        "All light on the cells, front and rear.",
+        "Total light incident on the cells, front and rear.",
         lambda c: c.sum(lambda s: s.lit.kwh("incident", BOTH_SIDES)),
     ),
     "footprint_kwh_m2": Metric(
-        "light", "kWh/m²", "That light for each m² of footprint.", lambda c: c["incident_kwh"] / c["footprint_m2"]
+        "light", "kWh/m²", "`incident_kwh` per m² of footprint.", lambda c: c["incident_kwh"] / c["footprint_m2"]
     ),
     "winter_kwh": Metric(
-        "light", "kWh", "That light in December to February; south of the equator, June to August.", winter_kwh
+        "light",
+        "kWh",
+        "Light on the cells from December to February, or from June to August south of the equator.",
+        winter_kwh,
     ),
-    "worst_month_kwh": Metric("light", "kWh", "That light in the darkest month.", lambda c: monthly_kwh(c).min()),
+    "worst_month_kwh": Metric(
+        "light", "kWh", "Light on the cells in the darkest month.", lambda c: monthly_kwh(c).min()
+    ),
     "monthly_stability": Metric(
         "light",
         "",
-        "1 − the coefficient of variation of the months' daily light.",
+        "Evenness over the year: 1 minus the coefficient of variation of each month's mean daily light. 1 is "
+        "perfectly even.",
         lambda c: evenness(monthly_kwh(c) / _DAYS),
     ),
-    "daily_stability": Metric("hours", "", "Likewise over the daylight hours of the mean day.", daily_stability),
+    "daily_stability": Metric(
+        "hours",
+        "",
+        "Evenness over the day: 1 minus the coefficient of variation of the light over the daylight hours of the "
+        "mean day.",
+        daily_stability,
+    ),
     "gain_over_flat": Metric(
         "flat",
         "",
-        "Light on the cells over the flat surface's with as many, less 1.",
+        "Gain in incident light over the flat baseline with the same cell area; 0.1 is 10% more.",
         gain_over_flat,
     ),
     "unshaded_overstatement": Metric(
-        "light", "", "How much more light a model without shading gives the front.", overstatement
+        "light", "", "Fraction by which a model that ignores shading overstates `front_kwh_m2`.", overstatement
     ),
-    "sampling_error": Metric("error", "", "Estimated relative standard error of `incident_kwh`.", error_of_mean),
+    "sampling_error": Metric(
+        "error",
+        "",
+        "Estimated relative standard error of `incident_kwh`, from the sampling of rays alone.",
+        error_of_mean,
+    ),
     "triangle_error": Metric(
-        "error", "", "Estimated RMS error of a triangle's front, over the mean.", error_of_triangles
+        "error",
+        "",
+        "Estimated RMS sampling error of one triangle's front irradiation, as a fraction of the mean.",
+        error_of_triangles,
     ),
 }

@@ -32,36 +32,50 @@ def payback(scope: Scope) -> float:
 
 
 MONEY = {
-    "cost": Metric("geometry", "money", "Collectors and land.", lambda c: c["collector_cost"] + c["land_cost"]),
-    "collector_cost": Metric("geometry", "money", "Cells, cladding and mirrors.", collector_cost),
+    "cost": Metric(
+        "geometry",
+        "money",
+        "Capital cost: `collector_cost` plus `land_cost`.",
+        lambda c: c["collector_cost"] + c["land_cost"],
+    ),
+    "collector_cost": Metric("geometry", "money", "Cost of the cells, cladding and mirrors.", collector_cost),
     "land_cost": Metric(
         "geometry",
         "money",
-        "`land_m2` at its price.",
+        "`land_m2` times `land_price`.",
         lambda c: price * c["land_m2"] if (price := c.run.settings.cost.land_price) else 0.0,
     ),
     "upkeep_cost": Metric(
-        "geometry", "money/year", "Yearly upkeep.", lambda c: c["collector_cost"] * c.run.settings.cost.upkeep
+        "geometry",
+        "money/year",
+        "Yearly cost of operation and maintenance.",
+        lambda c: c["collector_cost"] * c.run.settings.cost.upkeep,
     ),
     "cost_per_m2": Metric(
-        "geometry", "money/m²", "`cost` for each m² of footprint.", lambda c: c["cost"] / c["footprint_m2"]
+        "geometry", "money/m²", "`cost` per m² of footprint.", lambda c: c["cost"] / c["footprint_m2"]
     ),
     "cost_per_incident_kwh": Metric(
         "light",
         "money/kWh",
-        "`cost` over a year's light on the cells.",
+        "`cost` divided by one year's `incident_kwh`.",
         lambda c: per_kwh(c["cost"], whole_year(c)["incident_kwh"]),
     ),
     "cost_per_yearly_kwh": Metric(
         "electricity",
         "money/kWh",
-        "`cost` over a year's DC electricity.",
+        "`cost` divided by one year's `dc_kwh`.",
         lambda c: per_kwh(c["cost"], whole_year(c)["dc_kwh"]),
     ),
     "cost_per_kwh": Metric(
-        "electricity", "money/kWh", "Cost and upkeep over the lifetime's AC, not discounted.", lifetime_cost
+        "electricity",
+        "money/kWh",
+        "`cost` plus lifetime upkeep, divided by the lifetime's AC electricity. Not discounted.",
+        lifetime_cost,
     ),
     "payback_years": Metric(
-        "electricity", "years", "`cost` over yearly income less upkeep; infinite if never.", payback
+        "electricity",
+        "years",
+        "Simple payback time: `cost` divided by the yearly income after upkeep. Infinite if it never pays back.",
+        payback,
     ),
 }

@@ -31,27 +31,50 @@ POSES = {
     "poses.mean_kwh_m2": Metric(
         "poses",
         "kWh/m²",
-        "Light on the cells' front, as a mean over the poses.",
+        "Irradiation on the front of the cells, averaged over the poses.",
         lambda c: pose_light(c, "light").mean(),
     ),
     "poses.flat_mean_kwh_m2": Metric(
-        "poses", "kWh/m²", "The same on a flat plane.", lambda c: pose_light(c, "flat").mean()
+        "poses",
+        "kWh/m²",
+        "Irradiation on a flat plane, averaged over the same poses.",
+        lambda c: pose_light(c, "flat").mean(),
     ),
     "poses.unshaded_mean_kwh_m2": Metric(
         "poses",
         "kWh/m²",
-        "The same on the cells with shading ignored.",
+        "What `poses.mean_kwh_m2` would be if shading were ignored.",
         lambda c: pose_light(c, "unshaded").mean(),
     ),
     "poses.spread_kwh_m2": Metric(
-        "poses", "kWh/m²", "Standard deviation over the poses.", lambda c: pose_light(c, "light").std()
+        "poses",
+        "kWh/m²",
+        "Standard deviation of the front irradiation over the poses.",
+        lambda c: pose_light(c, "light").std(),
     ),
     "poses.win_share": Metric(
-        "poses", "", "Cheng's R1: share of poses with 1% more light than flat.", cheng_ratio("win_share")
+        "poses",
+        "",
+        "Fraction of the poses in which the cells get over 1% more irradiation than a flat plane (Cheng's R1).",
+        cheng_ratio("win_share"),
     ),
-    "poses.stability": Metric("poses", "", "R2: share of poses within `k` of the mean.", cheng_ratio("stability")),
-    "poses.gain": Metric("poses", "", "R3: the mean over the flat plane's.", cheng_ratio("gain")),
-    "poses.area_ratio": Metric("poses", "", "R4: footprint over surface area.", cheng_ratio("area_ratio")),
-    "poses.fitness": Metric("poses", "", "1 / (1 + the weighted ratios): minimise it.", cheng_ratio("fitness")),
-    "poses.k": Metric("poses", "", "The stability coefficient used.", cheng_ratio("k")),
+    "poses.stability": Metric(
+        "poses",
+        "",
+        "Fraction of the poses whose irradiation is within `k` of the mean (Cheng's R2).",
+        cheng_ratio("stability"),
+    ),
+    "poses.gain": Metric(
+        "poses", "", "`poses.mean_kwh_m2` divided by `poses.flat_mean_kwh_m2` (Cheng's R3).", cheng_ratio("gain")
+    ),
+    "poses.area_ratio": Metric(
+        "poses", "", "Footprint divided by surface area (Cheng's R4).", cheng_ratio("area_ratio")
+    ),
+    "poses.fitness": Metric(
+        "poses",
+        "",
+        "Cheng's objective, to be minimised: 1 / (1 + the weighted sum of R1 to R4).",
+        cheng_ratio("fitness"),
+    ),
+    "poses.k": Metric("poses", "", "The tolerance `k` that `poses.stability` used.", cheng_ratio("k")),
 }

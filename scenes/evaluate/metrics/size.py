@@ -56,45 +56,51 @@ def of_shape(name: str, combine: Callable[..., float] = max) -> Callable[[Scope]
 
 SIZE = {
     "area_m2": Metric(
-        "geometry", "m²", "Surface area, cells and cladding together.", lambda c: c.sum(lambda s: s.lit.area)
+        "geometry",
+        "m²",
+        "Area of the PV surfaces, cells and plain cladding together.",
+        lambda c: c.sum(lambda s: s.lit.area),
     ),
-    "cell_area_m2": Metric("geometry", "m²", "Area of the kept cells.", lambda c: c.sum(lambda s: s.lit.cell_area)),
+    "cell_area_m2": Metric("geometry", "m²", "Area of the cells alone.", lambda c: c.sum(lambda s: s.lit.cell_area)),
     "footprint_m2": Metric(
         "geometry",
         "m²",
-        "Area of the wall, roof or aperture that the units cover.",
+        "Area of the wall, roof or aperture that the PV surfaces cover.",
         lambda c: c.sum(lambda s: s.lit.footprint),
     ),
     "depth_m": Metric(
         "geometry",
         "m",
-        "Level extent from front to back: a field's depth, or a wall tile's.",
+        "Horizontal extent from front to back: the depth of a field, or of a tile on a wall.",
         lambda c: span(c, 1),
     ),
-    "top_height_m": Metric("geometry", "m", "Of the highest point above the ground.", top_height),
+    "top_height_m": Metric("geometry", "m", "Height of the highest point above the ground.", top_height),
     "land_m2": Metric(
         "geometry",
         "m²",
-        "The plots, if every surface has one; else the one rectangle round all rows and plots.",
+        "Land used: the area of the plots if every surface has a `plot`, otherwise that of one rectangle around all "
+        "rows and plots.",
         land_area,
     ),
-    "relief_m": Metric("geometry", "m", "A tile's depth, at right angles to its footprint.", of_shape("depth_m")),
+    "relief_m": Metric(
+        "geometry", "m", "Depth of a tile, measured at right angles to its footprint.", of_shape("depth_m")
+    ),
     "min_bend_radius_m": Metric(
         "geometry",
         "m",
-        "The tightest bend under a kept cell; infinite if they are flat.",
+        "Smallest bend radius under any cell. Infinite if all cells are flat.",
         of_shape("min_bend_radius_m", min),
     ),
     "double_curvature": Metric(
         "geometry",
         "sr",
-        "Total absolute Gaussian curvature: 0 can be bent from a sheet.",
+        "Total absolute Gaussian curvature. At 0 the shape is developable: it can be bent from a flat sheet.",
         of_shape("double_curvature"),
     ),
     "overhang_fraction": Metric(
         "geometry",
         "",
-        "Share of the area that faces back towards its footprint.",
+        "Fraction of the area that overhangs (is undercut), facing back towards the footprint.",
         of_shape("overhang_fraction"),
     ),
 }

@@ -15,11 +15,12 @@ CellCount = Annotated[int, Field(ge=1, le=200)]
 
 
 class ShapeKeys(SurfaceKeys):
-    """Keys of every kind but `mesh`."""
+    """Cell grid: how one unit is divided into cells."""
 
     cells: tuple[CellCount, CellCount] | None = key(
         None,
-        "The grid of cells, [along the width, up the slope]. Default: 10 × 10; on panels about 17 cm, at most 10 × 12.",
+        "Number of cells in one unit, as [along the width, up the slope]. Default: 10 × 10; a panel gets cells of "
+        "about 17 cm, at most 10 × 12.",
     )
 
     def shape(self) -> surfaces.Shape:
@@ -27,18 +28,19 @@ class ShapeKeys(SurfaceKeys):
 
 
 class RectangleKeys(ShapeKeys):
-    """Keys of panels, tiles and troughs."""
+    """Size: the rectangle that one unit covers."""
 
-    width: Size = key(1.0, "m along the level edge.")
-    length: Size = key(1.0, "m up the slope; a trough's aperture.")
+    width: Size = key(1.0, "Size along the horizontal edge, in m.")
+    length: Size = key(1.0, "Size up the slope, in m. For a trough, the width of its aperture.")
 
 
 class TileKeys(RectangleKeys):
-    """Keys of panels and all tiles."""
+    """Repeats: join tiles or panels edge to edge into a cladding."""
 
     repeat: tuple[Count, Count] | Literal["infinite"] = key(
         (1, 1),
-        'Tiles joined edge to edge, [along the width, up the slope], or "infinite" for an endless cladding.',
+        'Number of tiles, as [along the width, up the slope]. "infinite" models a cladding so large that its edges '
+        "do not matter.",
     )
 
 
@@ -47,7 +49,9 @@ class Panel(TileKeys):
 
     kind: Literal["panel"]
     focus_of: str | None = key(
-        None, "Name of an earlier trough or dish: the panel sits at its focus, faces it and moves with it."
+        None,
+        "Makes the panel the receiver of the earlier trough or dish of this name. It sits at the focus, faces the "
+        "mirror and moves with it.",
     )
 
     def shape(self) -> surfaces.Shape:
@@ -59,13 +63,19 @@ Amplitude = Annotated[float, Field(ge=0, le=0.5)]
 
 
 class Tile(TileKeys):
-    """Cheng's periodic Bézier tile, with one wave along each side."""
+    """A wavy tile with one wave along each side: the periodic Bézier tile of Cheng's thesis."""
 
     kind: Literal["tile"]
-    shift_u: Shift = key(0.0, "Skews the wave along the width, as a share of it. Below −0.25 it overhangs.")
-    amplitude_u: Amplitude = key(0.0, "Height of that wave's control points, as a share of the width.")
-    shift_v: Shift = key(0.0, "Skews the wave up the slope, as a share of the length.")
-    amplitude_v: Amplitude = key(0.0, "Height of that wave's control points, as a share of the length.")
+    shift_u: Shift = key(
+        0.0, "Skew of the wave along the width, as a fraction of the width. Below −0.25 the wave overhangs."
+    )
+    amplitude_u: Amplitude = key(
+        0.0, "Height of the control points of the wave along the width, as a fraction of the width."
+    )
+    shift_v: Shift = key(0.0, "Skew of the wave up the slope, as a fraction of the length.")
+    amplitude_v: Amplitude = key(
+        0.0, "Height of the control points of the wave up the slope, as a fraction of the length."
+    )
 
     def shape(self) -> surfaces.Shape:
         genes = self.shift_u, self.amplitude_u, self.shift_v, self.amplitude_v
@@ -73,12 +83,13 @@ class Tile(TileKeys):
 
 
 class FreeTile(TileKeys):
-    """A periodic cubic NURBS tile that joins its neighbours smoothly."""
+    """A free-form tile: a periodic cubic NURBS surface that joins its neighbours smoothly."""
 
     kind: Literal["free-tile"]
     heights: list[list[float]] = key(
         ...,
-        "An n × m net of control heights, as shares of the shorter side: one list for each step along the width.",
+        "Heights of the n × m control points, as fractions of the tile's shorter side. Give one list for each step "
+        "along the width.",
     )
 
     def shape(self) -> surfaces.Shape:
@@ -89,12 +100,14 @@ class FoldedTile(TileKeys):
     """A tile of flat facets, with one ridge across each side."""
 
     kind: Literal["folded-tile"]
-    depth_u: Annotated[float, Field(ge=0, le=100)] = key(0.0, "Depth of the fold along the width, as a share of it.")
-    ridge_u: Share = key(0.5, "Where its ridge lies: 0.5 is an even fold, 0 and 1 are sawteeth.")
-    depth_v: Annotated[float, Field(ge=0, le=100)] = key(
-        0.0, "Depth of the fold up the slope, as a share of the length."
+    depth_u: Annotated[float, Field(ge=0, le=100)] = key(
+        0.0, "Depth of the fold along the width, as a fraction of the width."
     )
-    ridge_v: Share = key(0.5, "Where its ridge lies.")
+    ridge_u: Share = key(0.5, "Position of the ridge along the width: 0.5 gives an even fold, 0 or 1 a sawtooth.")
+    depth_v: Annotated[float, Field(ge=0, le=100)] = key(
+        0.0, "Depth of the fold up the slope, as a fraction of the length."
+    )
+    ridge_v: Share = key(0.5, "Position of the ridge up the slope: 0.5 gives an even fold, 0 or 1 a sawtooth.")
 
     def shape(self) -> surfaces.Shape:
         folds = {name: getattr(self, name) for name in ("depth_u", "ridge_u", "depth_v", "ridge_v")}
@@ -105,38 +118,46 @@ RimAngle = Annotated[float, Field(ge=0.01, le=175)]
 
 
 class Trough(RectangleKeys):
-    """A parabolic trough, straight along its width. Its centre is that of its aperture."""
+    """A parabolic trough, straight along its width. `position` places the centre of its aperture."""
 
     kind: Literal["trough"]
-    rim_angle: RimAngle = key(60.0, "Degrees between the axis and the rim, seen from the focus.")
+    rim_angle: RimAngle = key(
+        60.0, "Angle at the focus between the optical axis and the rim, in degrees. A larger one makes it deeper."
+    )
 
     def shape(self) -> surfaces.Shape:
         return surfaces.trough(self.width, self.length, self.rim_angle)
 
 
 class Dish(ShapeKeys):
-    """A round paraboloid. Its centre is that of its aperture."""
+    """A round parabolic dish. `position` places the centre of its aperture."""
 
     kind: Literal["dish"]
-    diameter: Size = key(1.0, "m across the rim.")
-    rim_angle: RimAngle = key(45.0, "Degrees between the axis and the rim, seen from the focus.")
+    diameter: Size = key(1.0, "Diameter of the aperture, in m.")
+    rim_angle: RimAngle = key(
+        45.0, "Angle at the focus between the optical axis and the rim, in degrees. A larger one makes it deeper."
+    )
 
     def shape(self) -> surfaces.Shape:
         return surfaces.dish(self.diameter, self.rim_angle)
 
 
 class Nurbs(ShapeKeys):
-    """Any NURBS surface. It stays where its points are unless it is placed."""
+    """Any NURBS surface. It stays at its own coordinates unless you give it placing keys."""
 
     drawn: ClassVar[bool] = True
     kind: Literal["nurbs"]
     control_points: list[list[tuple[Coordinate, Coordinate, Coordinate]]] = key(
-        ..., "Rows of [x, y, z] in m: one row for each step along u."
+        ..., "The control net, as rows of [x, y, z] in m, with one row for each step along u."
     )
-    weights: list[list[float]] | None = key(None, "Rows like those of `control_points`, a number for each. Default: 1.")
-    degree: int | tuple[int, int] | None = key(None, "One, or [u, v]. Default: 3, or what the net allows.")
-    knots_u: list[float] | None = key(None, "Default: clamped and even.")
-    knots_v: list[float] | None = key(None, "Default: clamped and even.")
+    weights: list[list[float]] | None = key(
+        None, "One weight for each control point, in the same rows as `control_points`. Default: all 1."
+    )
+    degree: int | tuple[int, int] | None = key(
+        None, "Degree of the surface: one number, or [u, v]. Default: 3, or less if the net is too small."
+    )
+    knots_u: list[float] | None = key(None, "Knot vector along u. Default: clamped and uniform.")
+    knots_v: list[float] | None = key(None, "Knot vector along v. Default: clamped and uniform.")
 
     def shape(self) -> surfaces.Shape:
         return surfaces.nurbs(self.control_points, self.weights, self.degree, self.knots_u, self.knots_v)

@@ -12,10 +12,10 @@ from sunform.scenes.study.keys.base import Count, Quality, Seed, Table, Weight, 
 
 
 class Limit(Table):
-    """Bounds on a metric."""
+    """A constraint: the range in which a metric must stay."""
 
-    min: float | None = key(None, "Least value.")
-    max: float | None = key(None, "Greatest value.")
+    min: float | None = key(None, "Lowest value allowed, in the metric's unit.")
+    max: float | None = key(None, "Highest value allowed, in the metric's unit.")
 
 
 def _flattened(table: Any, keep_last: bool = False) -> Any:
@@ -38,31 +38,48 @@ else:
 
 
 class Optimize(Table):
-    """A search for the best design."""
+    """What `sunform optimize` searches for: the objectives, the design variables and the constraints."""
 
-    algorithm: Algorithm | None = key(None, "Default: ga for one objective, nsga2 for several.")
+    algorithm: Algorithm | None = key(None, "The search algorithm. Default: ga for one objective, nsga2 for several.")
     model: str | None = key(
-        None, 'What scores designs: "traced" (the default), "unshaded", a field model, or "file.py:function".'
+        None,
+        'The irradiance model that scores designs: "traced" (the ray tracer, and the default), "unshaded", an '
+        'analytic field model, or your own as "file.py:function".',
     )
-    maximize: list[str] = key([], "Metrics to raise.")
-    minimize: list[str] = key([], "Metrics to lower.")
-    vary: dict[str, list[Any]] = key({}, "Keys to vary, each with [lowest, highest] or a list of choices.")
-    limits: dict[str, Limit] = key({}, "Metrics to hold, each with `{ min = …, max = … }`.")
-    population: Count = key(24, "Designs in a generation.")
-    generations: Count = key(20, "The first, random one included.")
-    seed: Seed = key(0, "One seed gives one result, on any number of workers.")
+    maximize: list[str] = key([], "Objectives: the metrics to maximise.")
+    minimize: list[str] = key([], "Objectives: the metrics to minimise.")
+    vary: dict[str, list[Any]] = key(
+        {}, "Design variables: the keys to vary, each with [lowest, highest] or a list of choices."
+    )
+    limits: dict[str, Limit] = key({}, "Constraints: the metrics to keep in a range, each with `{ min = …, max = … }`.")
+    population: Count = key(24, "Number of designs in each generation.")
+    generations: Count = key(20, "Number of generations, counting the initial population.")
+    seed: Seed = key(0, "Random seed of the search. The same seed gives the same result on any number of workers.")
     runs: Annotated[int, Field(ge=1, le=1000)] = key(
-        1, "Searches from seeds counted up from `seed`; fronts are pooled."
+        1, "Number of independent searches, with seeds counted up from `seed`. Their Pareto fronts are merged."
     )
-    compare: Algorithm | None = key(None, "A second algorithm to run on the same seeds and test against the first.")
+    compare: Algorithm | None = key(
+        None, "A second algorithm, to run on the same seeds and compare with the first by a rank-sum test."
+    )
     reference: list[float] | None = key(
         None,
-        "The hypervolume's worst corner: `maximize`, then `minimize`. Default: just past the worst found.",
+        "Reference point of the hypervolume: one value for each metric in `maximize`, then in `minimize`. Default: "
+        "just beyond the worst values found.",
     )
-    weights: list[list[Weight]] = key([], "For weighted-sum: lists of one weight for each objective, in that order.")
-    mutation: Literal["polynomial", "redraw"] = key("polynomial", "redraw is Cheng's: a gene is drawn anew.")
-    quality: Quality = key("draft", "Of the trace during the search.")
-    final_quality: Quality = key("fine", "Of the winner's new trace, on a fresh seed.")
+    weights: list[list[Weight]] = key(
+        [],
+        "Weight vectors for weighted-sum. Each has one weight for each metric in `maximize`, then in `minimize`. "
+        "Default: an even grid.",
+    )
+    mutation: Literal["polynomial", "redraw"] = key(
+        "polynomial",
+        "Mutation operator. polynomial moves a variable a little; redraw, as in Cheng's thesis, draws it anew from "
+        "its whole range.",
+    )
+    quality: Quality = key("draft", "Ray-tracing quality while designs are being scored.")
+    final_quality: Quality = key(
+        "fine", "Ray-tracing quality of the final check of the chosen design, on a fresh seed."
+    )
 
     @field_validator("maximize", "minimize", mode="before")
     @classmethod
@@ -81,10 +98,14 @@ class Optimize(Table):
 
 
 class Validate(Table):
-    """What `sunform validate` compares with the tracer."""
+    """What `sunform validate` checks against the ray tracer."""
 
-    models: list[str] | None = key(None, 'Field models, or "file.py:function". Default: all that apply.')
-    sweep: dict[str, list[Any]] = key({}, "Keys to sweep, one at a time, each with its values.")
+    models: list[str] | None = key(
+        None,
+        'The analytic field models to check, or your own as "file.py:function". Default: all built-in models that '
+        "apply.",
+    )
+    sweep: dict[str, list[Any]] = key({}, "Keys to sweep, each with its list of values. They are varied one at a time.")
 
     @field_validator("sweep", mode="before")
     @classmethod

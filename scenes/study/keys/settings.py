@@ -19,29 +19,45 @@ KINDS: dict[str, type[AnySurface]] = {kind.leaves()["kind"][0]: kind for kind in
 
 
 class Trace(Table):
-    """The ray tracer."""
+    """The accuracy and effort of the ray tracer."""
 
-    quality: Quality = key("standard", "About 3%, 1% or 0.4% RMS on a triangle; means are far closer.")
-    bounces: Annotated[int, Field(ge=0, le=1000)] = key(2, "Reflections followed, the ground's included.")
-    seed: Seed = key(0, "One seed gives one result, on any number of threads.")
-    threads: Annotated[int, Field(ge=1, le=1024)] | None = key(None, "Default: one for each core.")
+    quality: Quality = key(
+        "standard",
+        "Trades time for accuracy. The RMS error on one triangle is about 3% at draft, 1% at standard and 0.4% at "
+        "fine; the error of a whole surface is far smaller.",
+    )
+    bounces: Annotated[int, Field(ge=0, le=1000)] = key(
+        2, "Number of reflections to follow. A reflection from the ground counts as one."
+    )
+    seed: Seed = key(0, "Random seed of the rays. The same seed gives the same result on any number of threads.")
+    threads: Annotated[int, Field(ge=1, le=1024)] | None = key(
+        None, "Number of threads to trace with. Default: one for each processor core."
+    )
 
 
 class Poses(Table):
-    """Mountings over which each PV surface is also judged, alone over open ground."""
+    """Also judge each PV surface over a grid of tilts and azimuths (poses), alone above open ground."""
 
     tilt: Tilt | Annotated[list[Tilt], Field(min_length=1, max_length=200)] | None = key(
-        None, "Two numbers are a range; one, or three and more, are the values. Default: the surface's."
+        None,
+        "Tilts to try, in degrees. Two numbers give a range; one, or three or more, are used as they are. Default: "
+        "the surface's own tilt.",
     )
     azimuth: Bearing | Annotated[list[Bearing], Field(min_length=1, max_length=200)] | None = key(
-        None, "Likewise. A range runs clockwise, through north if need be."
+        None,
+        "Azimuths to try, in degrees clockwise from north. Two numbers give a range, which runs clockwise and may "
+        "pass north. Default: the surface's own azimuth.",
     )
-    steps: Steps | tuple[Steps, Steps] = key(11, "Values in a range, ends included; or [tilts, azimuths].")
+    steps: Steps | tuple[Steps, Steps] = key(
+        11, "Number of values in each range, including both ends: one number, or [tilts, azimuths]."
+    )
     k: Annotated[float, Field(gt=0)] | Literal["adaptive"] = key(
-        0.1, 'A pose is stable within this share of the mean. "adaptive" derives it from the flat surface.'
+        0.1,
+        "Tolerance of `poses.stability`: a pose is stable if its irradiation is within this fraction of the mean. "
+        '"adaptive" derives it from the flat surface\'s own stability.',
     )
     weights: tuple[Weight, Weight, Weight, Weight] = key(
-        (1.0, 2.5, 5.0, 0.2), "Of win share, stability, gain and area ratio in `poses.fitness`."
+        (1.0, 2.5, 5.0, 0.2), "Weights in `poses.fitness`, as [win share, stability, gain, area ratio]."
     )
 
 

@@ -12,105 +12,149 @@ Wiring = Literal["series-along", "series-across", "parallel-along", "parallel-ac
 
 
 class NamingKeys(Table):
-    """Name and role."""
+    """Name and role: what the surface is, and what it does in the scene."""
 
     name: Annotated[str, Field(min_length=1, max_length=200)] = key(
-        "", "Its name in results and in `[optimize.vary]`. Default: its kind, numbered if there are several."
+        "", "The surface's name in results and in `[optimize.vary]`. Default: its kind, numbered if there are several."
     )
-    kind: str = key(..., "What it is. Each kind has further keys of its own.")
-    role: Literal["pv", "obstacle", "mirror"] = key("pv", "PV collects light; the others shade and reflect.")
-    like: str | None = key(None, "Take every key that is not given here from the earlier surface of this name.")
+    kind: str = key(..., "The type of geometry. Each kind has further keys of its own.")
+    role: Literal["pv", "obstacle", "mirror"] = key(
+        "pv", "pv collects light, an obstacle shades and scatters it, and a mirror reflects it specularly."
+    )
+    like: str | None = key(None, "Name of an earlier surface from which to copy every key that is not given here.")
 
 
 class PlacingKeys(Table):
-    """Placing."""
+    """Placing: where the surface stands and which way it faces."""
 
-    tilt: Tilt | None = key(None, "Degrees from level; 90 is a wall. Default: 0, or the middle of `[poses]`.")
+    tilt: Tilt | None = key(
+        None, "Tilt from horizontal, in degrees; 90 is a wall. Default: 0, or the middle tilt of `[poses]`."
+    )
     azimuth: Bearing | None = key(
         None,
-        "Where it faces, in degrees clockwise from north. Default: the equator, or the middle of `[poses]`.",
+        "Direction that the surface faces, in degrees clockwise from north; 180 is south. Default: towards the "
+        "equator, or the middle azimuth of `[poses]`.",
     )
     position: Annotated[tuple[Coordinate, ...], Field(min_length=2, max_length=3)] | None = key(
         None,
-        "[x, y, z] in m of its centre, or the whole array's; [x, y] with `clearance`. Default: x = y = 0.",
+        "Centre of the surface, or of its whole array, as [x, y, z] in m. Give only [x, y] if `clearance` sets the "
+        "height. Default: x = y = 0.",
     )
     clearance: Distance | None = key(
         None,
-        "m from the ground up to its lowest point. Default: 1, unless `position` or a drawing gives the height.",
+        "Height of the lowest point above the ground, in m. Default: 1, unless `position` or the drawn geometry "
+        "sets the height.",
     )
 
 
 class ArrayKeys(Table):
-    """Rows and columns."""
+    """Arrays: copy the surface into rows and columns, as in a solar field or a stack of lamellas."""
 
-    rows: Count | None = key(None, "Rows, one behind the other. Default: 1.")
-    pitch: Size | None = key(None, "m from one row's centre to the next, measured level (or along `row_slope`).")
-    row_gap: Distance | None = key(None, "m clear between two rows, instead of `pitch`. Trackers: when level.")
-    columns: Count | None = key(None, "Units side by side in each row. Default: 1.")
-    gap: Distance = key(0.0, "m clear between two columns.")
-    plot: tuple[Size, Size] | None = key(None, "[width, depth] in m to fill, instead of `rows` and `columns`.")
+    rows: Count | None = key(None, "Number of rows, one behind the other. Default: 1.")
+    pitch: Size | None = key(
+        None,
+        "Distance between the centres of neighbouring rows, in m, measured horizontally or along `row_slope`. The "
+        "ground cover ratio of panels is `length` / `pitch`.",
+    )
+    row_gap: Distance | None = key(
+        None,
+        "Clear distance between neighbouring rows, in m, as an alternative to `pitch`. Sun trackers are measured "
+        "lying flat.",
+    )
+    columns: Count | None = key(None, "Number of units side by side in each row. Default: 1.")
+    gap: Distance = key(0.0, "Clear distance between neighbouring columns, in m.")
+    plot: tuple[Size, Size] | None = key(
+        None, "Land to fill with as many units as fit, as [width, depth] in m. Replaces `rows` and `columns`."
+    )
     row_slope: Annotated[float, Field(ge=-90, le=90)] | None = key(
         None,
-        "Degrees at which the rows climb: a roof's pitch, or 90 for lamellas. Default: they follow the ground.",
+        "Slope on which the rows stand, in degrees: that of a roof, or 90 for lamellas one above the other. "
+        "Default: the rows follow the ground.",
     )
     row_turn: Annotated[float, Field(ge=-90, le=90)] = key(
-        0.0, "Degrees added to `tilt` and `row_slope` from each row to the next, for a curved roof."
+        0.0, "Degrees added to `tilt` and `row_slope` from one row to the next, so that rows follow a curved roof."
     )
 
 
 class TrackingKeys(Table):
-    """Sun tracking."""
+    """Sun tracking: turn the surface to follow the sun."""
 
-    tracking: Literal["fixed", "single-axis", "two-axis"] = key("fixed", "Trackers set their own tilt and azimuth.")
-    axis_azimuth: Bearing = key(180.0, "Compass direction in which a tracker's rows, and a single axis, run.")
+    tracking: Literal["fixed", "single-axis", "two-axis"] = key(
+        "fixed", "The type of sun tracker. A surface on a tracker sets its own tilt and azimuth."
+    )
+    axis_azimuth: Bearing = key(
+        180.0,
+        "Direction in which the rows of sun trackers run, in degrees clockwise from north. On a single-axis tracker "
+        "it is also the axis of rotation.",
+    )
     max_angle: Annotated[float, Field(gt=0, le=90)] | None = key(
-        None, "A tracker's greatest tilt in degrees. Default: 60 on one axis; 90 on two, and for a concentrator."
+        None,
+        "Greatest tilt that a sun tracker can reach, in degrees. Default: 60 for single-axis; 90 for two-axis and "
+        "for concentrators.",
     )
     backtrack: bool | None = key(
-        None, "Single-axis rows turn back so as not to shade one another. Default: true, but for a concentrator."
+        None,
+        "Backtracking: single-axis rows turn back from a low sun so as not to shade one another. Default: true, "
+        "except for concentrators.",
     )
 
 
 class OpticsKeys(Table):
-    """Reflection."""
+    """Optics: how the surface reflects light onto its surroundings."""
 
-    reflectance: Share = key(0.0, "Share of the light that it reflects diffusely, on both sides.")
-    reflectivity: Annotated[float, Field(gt=0, le=1)] = key(0.9, "Share that a mirror's front reflects.")
+    reflectance: Share = key(0.0, "Diffuse reflectance (albedo) of both sides, from 0 to 1.")
+    reflectivity: Annotated[float, Field(gt=0, le=1)] = key(
+        0.9, "Specular reflectivity of a mirror's front side, from 0 to 1."
+    )
     slope_error: Annotated[float, Field(ge=0, le=200)] = key(
-        0.0, "Standard deviation of a mirror's normal on each axis, in mrad."
+        0.0, "A mirror's slope error: the standard deviation of its normal about each axis, in mrad."
     )
 
 
 class CellKeys(Table):
-    """Cells and cover glass."""
+    """Cells: which parts of a PV surface collect light, and through what glass."""
 
-    bifacial: bool = key(False, "The rear collects light too. Otherwise it is not traced, and reported as 0.")
-    bifaciality: Share = key(0.7, "The rear's efficiency as a share of the front's.")
+    bifacial: bool = key(
+        False, "The rear side collects light too. If false, the rear is not traced and is reported as 0."
+    )
+    bifaciality: Share = key(0.7, "Bifaciality factor: the efficiency of the rear side as a fraction of the front's.")
     glass: Literal["physical", "ashrae", "martin-ruiz", "none"] = key(
-        "physical", "pvlib's model of the cover glass's loss at slanting light."
+        "physical", "pvlib's model of the incidence angle modifier, the cover glass's loss at oblique angles."
     )
     coverage: Annotated[float, Field(gt=0, le=100)] | None = key(
-        None, "m² of cells per m² of footprint: each tile keeps its best-lit whole cells. Default: all cells."
+        None,
+        "Cell area to install, in m² per m² of footprint. Each tile keeps its best-lit whole cells, and the rest is "
+        "plain cladding. Default: all cells.",
     )
-    cladding_reflectance: Share | None = key(None, "Of the parts without cells. Default: `reflectance`.")
+    cladding_reflectance: Share | None = key(
+        None, "Diffuse reflectance of the parts without cells, from 0 to 1. Default: the same as `reflectance`."
+    )
 
 
 class WiringKeys(Table):
-    """Wiring and cell temperature."""
+    """Wiring: the circuit, temperature and type of the cells, which turn light into electricity."""
 
     wiring: Wiring | None = key(
         None,
-        "How the cells of one tile or panel are joined. Default: series-along; ideal on imported meshes.",
+        "How the cells of one tile or panel are connected: as one series string or as parallel strings, running "
+        "along the width or across it. ideal gives each cell its own MPPT. Default: series-along; ideal on imported "
+        "meshes.",
     )
-    bypass_diodes: Annotated[int, Field(ge=0, le=40_000)] = key(3, "In each string.")
+    bypass_diodes: Annotated[int, Field(ge=0, le=40_000)] = key(3, "Number of bypass diodes in each string of cells.")
     mounting: Literal["building-integrated", "roof", "open-rack"] | None = key(
         None,
-        "Sets how hot the cells run. Default: open-rack for panels and troughs, else building-integrated.",
+        "How well the back is ventilated, which sets the cell temperature. Default: open-rack for panels and "
+        "troughs, otherwise building-integrated.",
     )
-    module: str | None = key(None, "Use the cells of this module in pvlib's CEC library. Default: mono-Si.")
+    module: str | None = key(
+        None,
+        "Name of a module in pvlib's CEC library, whose cell parameters are used. Default: monocrystalline silicon "
+        "cells.",
+    )
     datasheet: dict[str, float] | None = key(
         None,
-        "Or of this one: v_mp, i_mp, v_oc, i_sc, cells_in_series, area_m2; alpha_isc and beta_voc in %/K.",
+        "A module's datasheet values, as an alternative to `module`: v_mp and v_oc in V, i_mp and i_sc in A, "
+        "cells_in_series, area_m2, and alpha_isc and beta_voc in %/K.",
     )
 
 

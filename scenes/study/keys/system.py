@@ -12,17 +12,21 @@ from sunform.scenes.study.keys.base import Price, Share, Table, key
 class Cost(Table):
     """Prices, in any one currency. The defaults are round placeholders: set your own."""
 
-    cell_price: Price = key(200.0, "For each m² of cells.")
-    cladding_price: Price = key(50.0, "For each m² of a PV surface that has no cells.")
-    mirror_price: Price = key(50.0, "For each m² of mirror.")
-    land_price: Price = key(0.0, "For each m² of land.")
-    upkeep: Share = key(0.01, "Yearly, as a share of the collector cost.")
-    electricity_price: Price = key(0.15, "For each kWh of AC.")
-    lifetime_years: Annotated[float, Field(gt=0, le=200)] = key(25.0, "For `cost_per_kwh`.")
+    cell_price: Price = key(200.0, "Price per m² of cells.")
+    cladding_price: Price = key(50.0, "Price per m² of the parts of a PV surface that have no cells.")
+    mirror_price: Price = key(50.0, "Price per m² of mirror.")
+    land_price: Price = key(0.0, "Price per m² of land, as counted in `land_m2`.")
+    upkeep: Share = key(0.01, "Yearly operation and maintenance cost, as a fraction of `collector_cost`.")
+    electricity_price: Price = key(0.15, "Value of one kWh of AC electricity.")
+    lifetime_years: Annotated[float, Field(gt=0, le=200)] = key(
+        25.0, "Years of operation over which `cost_per_kwh` spreads the cost."
+    )
 
 
 class Inverter(Table):
-    """One PVWatts inverter for each PV surface."""
+    """The conversion from DC to AC. Each PV surface has one inverter, modelled as in PVWatts."""
 
-    efficiency: Annotated[float, Field(gt=0, le=1)] = key(0.96, "Nominal.")
-    dc_ac_ratio: Annotated[float, Field(gt=0, le=100)] = key(1.1, "The cells' rated power over the inverter's.")
+    efficiency: Annotated[float, Field(gt=0, le=1)] = key(0.96, "Nominal efficiency of the inverter, from 0 to 1.")
+    dc_ac_ratio: Annotated[float, Field(gt=0, le=100)] = key(
+        1.1, "DC/AC ratio: the rated power of the cells divided by that of the inverter."
+    )

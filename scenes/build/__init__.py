@@ -3,6 +3,7 @@
 from sunform.scenes.build.climate import Climate
 from sunform.scenes.build.collisions import cuts_into, doubled_share, heights, underside_share
 from sunform.scenes.build.inputs import Inputs
+from sunform.scenes.build.laid import Laid, as_bent
 from sunform.scenes.build.layout import Layout, build_layout
 from sunform.scenes.build.placement import rotation
 from sunform.scenes.build.surface import Surface
@@ -11,9 +12,11 @@ from sunform.scenes.build.tracking import Stance, hourly_rotations, stances
 __all__ = [
     "Climate",
     "Inputs",
+    "Laid",
     "Layout",
     "Stance",
     "Surface",
+    "as_bent",
     "build_layout",
     "cuts_into",
     "doubled_share",

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sunform.raytrace import Ground
+from sunform.scenes.build.laid import Laid, as_bent
 from sunform.scenes.errors import InputError
 from sunform.scenes.study import SurfaceKeys
 
@@ -41,6 +42,7 @@ class Placement:
     azimuth: float  # in the model, of the way the rows face
     pitch: float  # 0 for one row with none given
     row_step: np.ndarray  # (3,) from the first row to the second
+    laid: Laid | None = None  # tiles on a host count as one row
 
     @property
     def row(self) -> np.ndarray:
@@ -49,10 +51,13 @@ class Placement:
     def points(self, local: np.ndarray, rotations: np.ndarray | None = None) -> np.ndarray:
         """(modules, n, 3) model coordinates of (n, 3) points of the shape."""
         turned = self.rotations if rotations is None else rotations
-        return (local + self.offsets[:, None]) @ turned.swapaxes(-1, -2) + self.anchors[:, None]
+        return (as_bent(local, self.laid) + self.offsets[:, None]) @ turned.swapaxes(-1, -2) + self.anchors[:, None]
 
     def bounds(self, local: np.ndarray, axis: np.ndarray) -> tuple[float, float]:
         """The least and greatest coordinate of all modules along a unit vector."""
+        if self.laid:
+            along = self.points(local) @ axis
+            return float(along.min()), float(along.max())
         inward = axis @ self.rotations
         base = self.anchors @ axis + (self.offsets * inward).sum(axis=1)
         along = (

@@ -5,6 +5,7 @@ from sunform.scenes.evaluate.electricity.hours import usable_light
 from sunform.scenes.evaluate.electricity.stage import WiredSurface
 from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.analytic import field_of
+from sunform.scenes.evaluate.light.cell_choice import tile_types
 from sunform.scenes.evaluate.light.stage import BOTH_SIDES, REAR
 from sunform.scenes.evaluate.light.traced import scene_of
 from sunform.scenes.evaluate.method import Method, method_of
@@ -32,5 +33,6 @@ __all__ = [
     "scope_of",
     "split_metric",
     "start_run",
+    "tile_types",
     "usable_light",
 ]

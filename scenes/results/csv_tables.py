@@ -10,6 +10,7 @@ import pandas as pd
 from sunform.power import cell_temperature
 from sunform.scenes.errors import InputError, nearest
 from sunform.scenes.evaluate import BOTH_SIDES, REAR, Run, WiredSurface, usable_light
+from sunform.scenes.results.module_table import module_table
 from sunform.sky import Sky
 
 _MOST_CELL_HOURS = 30_000_000
@@ -25,10 +26,9 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
         makers |= {"hourly": _hourly, "losses": lambda own: _losses(own, flat(own))}
     if run.settings.poses:
         makers["poses"] = _poses
-    tables = {}
-    for name, make in makers.items() if run.surfaces else ():
-        table = pd.concat({own.surface.name: make(own) for own in run.surfaces}, names=["surface", None])
-        tables[name] = table.reset_index(level=0).reset_index(drop=True)
+    tables = {name: _by_surface(make, run.surfaces) for name, make in makers.items() if run.surfaces}
+    if units := [own for own in run.surfaces if own.surface.shape or own.surface.modules > 1]:
+        tables["modules"] = _by_surface(module_table, units)
     if "hourly" in tables:
         tables["hourly"].insert(0, "time", tables["hourly"].pop("time"))
     if run.settings.cpvt:
@@ -48,6 +48,11 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
         tables["cpvt"] = by_hour(run.climate.sky, {name: getattr(cpvt, name) for name in names})
         tables["cpvt_iv"] = pd.DataFrame({"voltage_v": cpvt.iv_curve.voltage, "current_a": cpvt.iv_curve.current})
     return tables
+
+
+def _by_surface(make: Callable[[WiredSurface], pd.DataFrame], surfaces: list[WiredSurface]) -> pd.DataFrame:
+    table = pd.concat({own.surface.name: make(own) for own in surfaces}, names=["surface", None])
+    return table.reset_index(level=0).reset_index(drop=True)
 
 
 def by_hour(sky: Sky, columns: dict[str, np.ndarray]) -> pd.DataFrame:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunform.scenes.build import Surface
-from sunform.scenes.evaluate import Run, WiredSurface
+from sunform.scenes.build import Laid, Surface, as_bent
+from sunform.scenes.evaluate import Run, WiredSurface, tile_types
 from sunform.surfaces import Patch, cell_outlines
 from sunform.surfaces.writers import Part
 
@@ -29,6 +29,7 @@ class Figure:
     row: np.ndarray  # (modules,)
     patch: Patch | None = None
     periods: np.ndarray | None = None  # (2, 3) of an endless cladding, in the module's frame
+    laid: Laid | None = None  # of tiles on a host
     # The rest is for PV only.
     cell: np.ndarray | None = None  # (m,)
     kept: np.ndarray | None = None  # (modules, cells)
@@ -40,7 +41,8 @@ class Figure:
 
     def place(self, local: np.ndarray) -> np.ndarray:
         """(modules, k, 3) model coordinates of (k, 3) points."""
-        return (local + self.offsets[:, None]) @ self.rotations.swapaxes(1, 2) + self.anchors[:, None]
+        shifted = as_bent(local, self.laid) + self.offsets[:, None]
+        return shifted @ self.rotations.swapaxes(1, 2) + self.anchors[:, None]
 
     def mesh(self) -> tuple[np.ndarray, np.ndarray]:
         """All modules' vertices and faces, in model coordinates."""
@@ -57,6 +59,11 @@ class Figure:
         assert self.kept is not None
         return self.kept[:, self.cell].ravel()
 
+    def types(self) -> np.ndarray:
+        """(modules,) 0 for a blank, and 1, 2… for each different layout of cells, the commonest first."""
+        assert self.kept is not None
+        return tile_types(self.kept)
+
     def outlines(self) -> list[np.ndarray]:
         """Closed lines round every kept cell, in model coordinates. Imported meshes have none."""
         if self.outline_points is None or self.outline_starts is None or self.kept is None:
@@ -66,7 +73,8 @@ class Figure:
 
     def take(self, modules: np.ndarray) -> Figure:
         names = ("anchors", "offsets", "rotations", "row", "kept", "group")
-        return replace(self, **{name: value[modules] for name in names if (value := getattr(self, name)) is not None})
+        taken = {name: value[modules] for name in names if (value := getattr(self, name)) is not None}
+        return replace(self, **taken, laid=self.laid and self.laid.take(modules))
 
     def repeated(self, along: int, up: int) -> Figure:
         """A piece of an endless cladding; anything else as it is."""
@@ -102,9 +110,8 @@ def joined_mesh(figures: Sequence[Figure]) -> tuple[np.ndarray, np.ndarray]:
 def _bare(surface: Surface) -> Figure:
     place = surface.placement
     geometry = surface.vertices, surface.faces, place.anchors, place.offsets, place.rotations, place.row
-    return Figure(
-        surface.name, surface.keys.role, *geometry, surface.shape.patch if surface.shape else None, surface.periods
-    )
+    patch = surface.shape.patch if surface.shape else None
+    return Figure(surface.name, surface.keys.role, *geometry, patch, surface.periods, place.laid)
 
 
 def figure_of(own: WiredSurface, *, lit: bool = True) -> Figure:

@@ -12,7 +12,8 @@ import pandas as pd
 from sunform.scenes.results.figure import MAPS, Figure
 from sunform.scenes.study import Study
 
-FORMAT = 1
+# Format 2 added tiles laid on a host, which a reader of format 1 would refuse as damage. Format 1 opens unchanged.
+FORMAT = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,10 @@ def _triangles(figure: Figure) -> pd.DataFrame:
     size = np.linalg.norm(doubled, axis=1)
     centres = figure.place((a + b + c) / 3).reshape(-1, 3)
     normals = (doubled / size[:, None] @ figure.rotations.swapaxes(1, 2)).reshape(-1, 3)
+    if figure.laid and figure.laid.bends is not None:
+        a, b, c = figure.place(figure.vertices)[:, figure.faces].reshape(-1, 3, 3).swapaxes(0, 1)
+        centres, doubled = (a + b + c) / 3, np.cross(b - a, c - a)
+        normals = doubled / np.linalg.norm(doubled, axis=1, keepdims=True)
     return pd.DataFrame(
         {
             "surface": figure.name,

@@ -30,7 +30,7 @@ def contents(folder):
 def test_a_folder_holds_the_contract_and_opens_whole(result, tmp_path):
     folder = result.save(tmp_path / "out", report=False)
     summary = json.loads((folder / "summary.json").read_text())
-    assert summary["format"] == 1 and summary["timing"]["trace_s"] > 0
+    assert summary["format"] == 2 and summary["timing"]["trace_s"] > 0
     triangles = pd.read_csv(folder / "triangles.csv")
     assert list(triangles)[:7] == ["surface", "x", "y", "z", "area_m2", "front_kwh_m2", "rear_kwh_m2"]
     assert set(triangles["surface"]) == {f"'{NAME}"}
@@ -103,7 +103,7 @@ def test_damaged_and_newer_folders_are_refused(result, tmp_path):
     (folder / "geometry.npz").write_bytes(b"PK")
     with pytest.raises(sunform.InputError, match="damaged"):
         sunform.load(folder)
-    (folder / "summary.json").write_text('{"format": 2}')
+    (folder / "summary.json").write_text('{"format": 99}')
     with pytest.raises(sunform.InputError, match="Upgrade"):
         sunform.load(folder)
 

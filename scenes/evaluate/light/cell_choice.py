@@ -4,7 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from sunform.raytrace import sum_by
 from sunform.scenes.build import Surface
+
+
+def cell_light(surface: Surface, on_faces: np.ndarray) -> np.ndarray:
+    """(groups, cells) means of values that run through one module's faces, group after group."""
+    by_face = on_faces.reshape(-1, len(surface.faces)) * surface.face_area
+    return sum_by(surface.cell, by_face.T, len(surface.grid)).T / surface.cell_area
 
 
 def best_cells(surface: Surface, light: np.ndarray) -> np.ndarray:
@@ -21,3 +28,13 @@ def cladding_differs(surface: Surface) -> bool:
     """Whether the choice of cells changes how the surface reflects, so that it must be traced again."""
     keys = surface.keys
     return keys.coverage is not None and keys.cladding_reflectance not in (None, keys.reflectance)
+
+
+def tile_types(kept: np.ndarray) -> np.ndarray:
+    """For (modules, cells) `kept`: 0 for a blank, and 1, 2… for each different layout, the commonest first."""
+    packed = np.ascontiguousarray(np.packbits(kept, axis=1))
+    layouts = packed.view(f"V{packed.shape[1]}").ravel()
+    _, first, which, count = np.unique(layouts, return_index=True, return_inverse=True, return_counts=True)
+    has_cells = kept[first].any(axis=1)
+    rank = np.argsort(np.lexsort((first, -count, ~has_cells)))
+    return np.where(has_cells, rank + 1, 0)[which]

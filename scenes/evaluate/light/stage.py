@@ -15,7 +15,7 @@ from sunform.scenes.errors import Unavailable
 from sunform.scenes.evaluate.geometry import Geometry
 from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.analytic import hay_light, model_light
-from sunform.scenes.evaluate.light.cell_choice import best_cells, cladding_differs
+from sunform.scenes.evaluate.light.cell_choice import best_cells, cell_light, cladding_differs
 from sunform.scenes.evaluate.light.poses import Posed, judge_poses
 from sunform.scenes.evaluate.light.traced import Kept, SurfaceLight, trace_layout
 from sunform.scenes.study import Panel
@@ -73,9 +73,7 @@ class Lighting:
         worth = sum(
             side.incident * share for side, share in zip(light.sides, (1, surface.keys.bifaciality), strict=False)
         )
-        by_face = np.reshape(worth, (-1, len(surface.faces))) * surface.face_area
-        by_cell = np.array([np.bincount(surface.cell, faces) for faces in by_face]) / surface.cell_area
-        return best_cells(surface, by_cell)[light.group]
+        return best_cells(surface, cell_light(surface, np.asarray(worth)))[light.group]
 
     @lazy
     def _cells_change_light(self) -> bool:
@@ -170,6 +168,12 @@ class LitSurface:
     def kwh(self, part: str, sides: slice = slice(0, 1)) -> Any:
         """One of `Light`'s values summed over the cells: by default of the front alone."""
         return sum((self.weight @ getattr(side, part) for side in self.light.sides[sides]), 0.0)
+
+    def module_light(self, side: int) -> np.ndarray:
+        """(modules,) kWh/m² on each module's cells; on a blank, where the cells would be."""
+        surface, light = self.surface, self.light
+        area = self.kept * surface.cell_area
+        return (cell_light(surface, light.sides[side].incident)[light.group] * area).sum(axis=1) / area.sum(axis=1)
 
     @lazy
     def buried(self) -> float:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import zipfile
 from collections.abc import Iterable
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +13,11 @@ import pandas as pd
 
 from sunform.scenes.build import Inputs
 from sunform.scenes.errors import InputError
+from sunform.scenes.results.disk.geometry_file import read_figures, write_figures
 from sunform.scenes.results.disk.study_copy import copy_inputs, study_text
-from sunform.scenes.results.figure import MAPS, Figure, joined_mesh
+from sunform.scenes.results.figure import MAPS, joined_mesh
 from sunform.scenes.results.record import FORMAT, Record
 from sunform.scenes.study import read_study
-from sunform.surfaces import Patch
 
 # A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -69,13 +68,7 @@ def write_record(record: Record, folder: Path) -> None:
     for name, study in (("study", record.study), ("best", record.best)):
         if study:
             (folder / f"{name}.toml").write_text(study_text(study, renamed, site), "utf-8")
-    arrays: dict[str, Any] = {}
-    for index, figure in enumerate(record.figures):
-        values = {field.name: getattr(figure, field.name) for field in fields(Figure)}
-        patch = values.pop("patch")
-        values |= {f"patch_{field.name}": getattr(patch, field.name) for field in fields(Patch) if patch and field.init}
-        arrays |= {f"{index}.{name}": value for name, value in values.items() if value is not None}
-    np.savez(folder / "geometry.npz", **arrays)
+    write_figures(record.figures, folder / "geometry.npz")
     if any(figure.maps is not None for figure in record.figures):
         write_table(record.triangles(), folder / "triangles.csv")
         _write_vtp(record, folder / "irradiance.vtp")
@@ -129,8 +122,7 @@ def read_record(folder: Path) -> Record:
                 f"{folder} has result format {summary['format']}, and this sunform reads up to {FORMAT}. Upgrade it."
             )
         tables = {name: _read_table(folder / f"{name}.csv") for name in summary.pop("tables")}
-        with np.load(folder / "geometry.npz") as arrays:
-            figures = tuple(_figure(arrays, index) for index in range(sum(name.endswith(".role") for name in arrays)))
+        figures = read_figures(folder / "geometry.npz")
         best = read_study(folder / "best.toml") if "search" in summary else None
         return Record(summary, read_study(folder / "study.toml"), figures, tables, best)
     except InputError:
@@ -139,10 +131,3 @@ def read_record(folder: Path) -> Record:
         raise InputError(
             f"{folder}: a result file is missing or damaged ({error}). Run its study.toml again."
         ) from None
-
-
-def _figure(arrays: Any, index: int) -> Figure:
-    own = {name.partition(".")[2]: arrays[name] for name in arrays if name.startswith(f"{index}.")}
-    own = {name: value if value.ndim else value.item() for name, value in own.items()}
-    patch = {name.removeprefix("patch_"): own.pop(name) for name in list(own) if name.startswith("patch_")}
-    return Figure(**own, patch=Patch(**patch) if patch else None)

@@ -1,0 +1,31 @@
+"""modules.csv: one line for each tile, panel or trough."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from sunform.scenes.evaluate import WiredSurface, tile_types
+
+
+def module_table(own: WiredSurface) -> pd.DataFrame:
+    surface, lit, place = own.surface, own.lit, own.surface.placement
+    middle = surface.vertices.mean(axis=0) if surface.keys.drawn else np.zeros(3)
+    normal = surface.mean_normal if surface.keys.drawn or getattr(surface.keys, "focus_of", None) else np.eye(3)[2]
+    if getattr(surface.keys, "focus_of", None):
+        middle = surface.vertices.mean(axis=0)
+    types = tile_types(lit.kept)
+    has_hours = lit.light.hourly is not None
+    return pd.DataFrame(
+        {
+            "id": np.arange(surface.modules) + 1,
+            **dict(zip("xyz", place.points(middle[None])[:, 0].T, strict=True)),
+            **dict(zip(("nx", "ny", "nz"), (place.rotations @ normal).T, strict=True)),
+            "type": types,
+            "active": types > 0,
+            "cell_area_m2": lit.kept @ surface.cell_area,
+            "front_kwh_m2": lit.module_light(0),
+            "dc_kwh": own.hours.module_dc_kwh[lit.light.group] * (types > 0) if has_hours else np.nan,
+            "string": np.nan,
+        }
+    )

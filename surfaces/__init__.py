@@ -5,6 +5,7 @@ from sunform.surfaces.errors import MAX_TRIANGLES, GeometryError
 from sunform.surfaces.fabrication import buildability
 from sunform.surfaces.flattening import flatten, stretches
 from sunform.surfaces.freeform import nurbs
+from sunform.surfaces.georeference import Georeference
 from sunform.surfaces.mesh import Mesh, cell_outlines, tessellate
 from sunform.surfaces.patch import Patch
 from sunform.surfaces.shapes import Shape, bezier_tile, dish, folded_tile, free_tile, panel, trough
@@ -14,6 +15,7 @@ __all__ = [
     "MAX_TRIANGLES",
     "METRES_PER_UNIT",
     "GeometryError",
+    "Georeference",
     "Mesh",
     "Patch",
     "Shape",

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
+from sunform.surfaces.georeference import Georeference
 from sunform.surfaces.readers.arrays import area_vectors, length
 from sunform.surfaces.readers.formats.registry import read_file
 from sunform.surfaces.readers.model import Model
@@ -42,6 +43,18 @@ def read_model(
     except GeometryError as error:
         raise GeometryError(f"{path}: {error}.") from error.__cause__
     return replace(model, warnings=tuple(f"{path.name}: {warning}." for warning in model.warnings))
+
+
+def read_georeference(path: Path) -> Georeference | None:
+    """The coordinates of an IFC file that `read_model` accepts; None for any other format."""
+    if path.suffix.lower() not in (".ifc", ".ifczip"):
+        return None
+    from sunform.surfaces.readers.formats.ifc import georeference
+
+    try:
+        return georeference(path)
+    except Exception as error:  # IfcOpenShell's own errors share no base class
+        raise GeometryError(f"{path}: its coordinates cannot be read ({error}). Put the study's file back.") from None
 
 
 def _build(file: str, reading: Reading, units: str | None, up: str | None, flip: bool, north: float) -> Model:

@@ -3,6 +3,7 @@
 import re
 import tempfile
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from ifcopenshell.util import element as elements
 from ifcopenshell.util import geolocation, unit
 
 from sunform.surfaces.errors import GeometryError
+from sunform.surfaces.georeference import Georeference
 from sunform.surfaces.readers.arrays import bearing
 from sunform.surfaces.readers.formats.text import CUT_SHORT
 from sunform.surfaces.readers.model import Floats
@@ -30,14 +32,39 @@ _NOT_MATTER = (
 _AIR = ("IfcSpace", "IfcSpatialZone", "IfcExternalSpatialElement")
 _NOT_BODY = {"axis", "footprint", "box", "annotation", "profile", "clearance", "lighting", "cog", "plan"}
 _LINES = ("curve", "point", "annotation", "geometriccurveset")
+_SYSTEM_NAMES = ("Name", "Description", "GeodeticDatum", "VerticalDatum", "MapProjection", "MapZone")
 _ANGLE_STEP = 0.2  # radians; OpenCascade then draws a circle with about 64 sides
 
 
 def read(path: Path) -> Reading:
+    return _reading(_opened(path))
+
+
+def georeference(path: Path) -> Georeference:
+    file = _opened(path)
+    metres = float(unit.calculate_unit_scale(file))
+    matrix, world = _map_conversion(file, metres), geolocation.get_wcs(file)
+    to_model = np.eye(4) if matrix is None else matrix
+    to_model[:3, 3] *= metres
+    own = Georeference(metres, to_model, np.eye(4) if world is None else world, -geolocation.get_true_north(file))
+    conversion = geolocation.get_helmert_transformation_parameters(file) if file.by_type("IfcProject") else None
+    if conversion is None:
+        return own
+    system = geolocation.get_crs(file) or {}
+    map_unit = None if file.schema == "IFC2X3" else system.get("MapUnit")
+    return replace(
+        own,
+        conversion=tuple(map(float, conversion[:6])),
+        system={name: str(system[name]) for name in _SYSTEM_NAMES if system.get(name)},
+        map_metres=None if map_unit is None else _metres_in(map_unit),
+    )
+
+
+def _opened(path: Path) -> Any:
     if zipfile.is_zipfile(path):
         with tempfile.TemporaryDirectory() as folder:
-            return _read_plain(_unzip(path, Path(folder)))
-    return _read_plain(path)
+            return _opened_plain(_unzip(path, Path(folder)))
+    return _opened_plain(path)
 
 
 def _unzip(path: Path, folder: Path) -> Path:
@@ -55,14 +82,17 @@ def _unzip(path: Path, folder: Path) -> Path:
         return Path(archive.extract(members[0], folder))
 
 
-def _read_plain(path: Path) -> Reading:
+def _opened_plain(path: Path) -> Any:
     with path.open("rb") as stream:
         stream.seek(max(path.stat().st_size - 4096, 0))
         # IfcOpenShell would return the part that is there.
         if b"END-ISO-10303-21" not in stream.read():
             raise GeometryError(f"it does not end with END-ISO-10303-21, as an IFC file must. {CUT_SHORT}")
     ifcopenshell.get_log()  # reading the log empties it
-    file: Any = ifcopenshell.open(path, format=".ifc")
+    return ifcopenshell.open(path, format=".ifc")
+
+
+def _reading(file: Any) -> Reading:
     stated = unit.get_project_unit(file, "LENGTHUNIT") is not None
     metres = float(unit.calculate_unit_scale(file))
 

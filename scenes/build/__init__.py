@@ -6,10 +6,12 @@ from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import Laid, as_bent
 from sunform.scenes.build.layout import Layout, build_layout
 from sunform.scenes.build.placement import rotation
+from sunform.scenes.build.selection import ChosenFaces, chosen_faces
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.build.tracking import Stance, hourly_rotations, stances
 
 __all__ = [
+    "ChosenFaces",
     "Climate",
     "Inputs",
     "Laid",
@@ -18,6 +20,7 @@ __all__ = [
     "Surface",
     "as_bent",
     "build_layout",
+    "chosen_faces",
     "cuts_into",
     "doubled_share",
     "heights",

@@ -8,8 +8,9 @@ import numpy as np
 
 from sunform.raytrace import Ground
 from sunform.scenes.build.collisions import check_height, check_pairs, check_rows, height_warnings, shape_warnings
+from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
-from sunform.scenes.build.placement import place, rotation
+from sunform.scenes.build.placement import place
 from sunform.scenes.build.selection import sharing_file, split_drawing
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError, blaming, nearest
@@ -39,7 +40,7 @@ def build_layout(
 ) -> Layout:
     """`quick` is for a search. With `whole_panels`, a flat panel whose cells do not matter is two triangles."""
     settings, latitude = study.settings, inputs.latitude(study)
-    ground = _ground(study, inputs, latitude)
+    ground = ground_of(study, inputs)
     built: list[Surface] = []
     for written in settings.surface:
         with blaming(f'surface "{written.name}"'):
@@ -69,28 +70,6 @@ def build_layout(
     check_pairs(built)
     warnings = [warning for surface in built for warning in surface.warnings] + height_warnings(built, ground)
     return Layout(tuple(built), ground, tuple(dict.fromkeys(warnings)))
-
-
-def _ground(study: Study, inputs: Inputs, latitude: float) -> Ground:
-    site = study.settings.site
-    centre, level = np.zeros(2), site.ground_level
-    if level == "model" or site.ground_slope:
-        boxes = []
-        for keys in study.settings.surface:
-            if isinstance(keys, MeshFile):
-                with blaming(f'surface "{keys.name}"'):
-                    model = inputs.model(study, keys)
-                boxes += inputs.keep(("box", keys.name), model, lambda v=model.vertices: [v.min(axis=0), v.max(axis=0)])  # type: ignore[misc]
-        if boxes:
-            low, high = np.min(boxes, axis=0), np.max(boxes, axis=0)
-            centre, level = (low + high)[:2] / 2, low[2] if level == "model" else level
-        elif level == "model":
-            raise InputError('[site] ground_level = "model" needs a surface of kind = "mesh". Give a number instead.')
-    falls_to = (180 if latitude >= 0 else 0) if site.ground_azimuth is None else site.ground_azimuth
-    x, y, z = (
-        rotation(site.ground_slope, falls_to + site.north)[:, 2].tolist() if site.ground_slope else (0.0, 0.0, 1.0)
-    )
-    return Ground(site.albedo, (float(centre[0]), float(centre[1]), float(level)), (x, y, z))
 
 
 def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quality: Quality) -> list[Surface]:

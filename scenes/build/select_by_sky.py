@@ -7,7 +7,7 @@ import numpy as np
 from sunform.raytrace import Body, Scene, cast
 from sunform.raytrace.compiled import GOLDEN
 from sunform.raytrace.sources import spiral
-from sunform.scenes.study import MeshFile
+from sunform.scenes.study import SelectionKeys
 from sunform.surfaces.readers import Model
 from sunform.surfaces.readers.arrays import area_vectors, length, ragged
 
@@ -20,7 +20,7 @@ _MOST_EXTRA_PROBES = 50_000
 class Siting:
     """The tests of `select_height` and `select_sky`."""
 
-    def __init__(self, keys: MeshFile, model: Model) -> None:
+    def __init__(self, keys: SelectionKeys, model: Model) -> None:
         self._keys = keys
         self._scene = Scene([Body(model.vertices, model.faces)], None) if keys.select_sky else None
         self._lowest, self._highest, self._most_sky = np.inf, -np.inf, -1.0

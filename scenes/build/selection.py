@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,14 +10,63 @@ from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.select_by_sky import Siting
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError
-from sunform.scenes.study import AnySurface, MeshFile, Study
-from sunform.surfaces.readers import refine, select_faces
+from sunform.scenes.study import AnySurface, MeshFile, SelectionKeys, Study
+from sunform.surfaces.readers import Model, refine, select_faces
 
 _WORTH_SAYING = 0.02  # of the selected area
 
 
-def _selects(keys: MeshFile) -> bool:
-    return any((keys.select, keys.select_tilt, keys.select_azimuth, keys.select_height, keys.select_sky))
+@dataclass(frozen=True, eq=False)
+class ChosenFaces:
+    """A host parted by a selection, in model coordinates as placed."""
+
+    vertices: np.ndarray  # (n, 3)
+    faces: np.ndarray  # (m, 3) anticlockwise seen from the active side
+    others_vertices: np.ndarray  # the host's remaining faces; there may be none
+    others_faces: np.ndarray
+    warnings: tuple[str, ...]
+
+
+def chosen_faces(host: Surface, keys: SelectionKeys, study: Study, inputs: Inputs) -> ChosenFaces:
+    """The faces of a built surface that the keys choose, and the others."""
+    model, own = Model(host.name, host.vertices, host.faces, ((),), np.zeros(len(host.faces), int), 0, ()), None
+    if isinstance(host.keys, MeshFile):
+        model = inputs.model(study, host.keys)
+        if host.keys.selects:
+            own = np.tile(_passing(model, host.keys, study), host.modules)
+    model = replace(
+        model,
+        vertices=host.placement.points(model.vertices).reshape(-1, 3),
+        faces=(model.faces + len(model.vertices) * np.arange(host.modules)[:, None, None]).reshape(-1, 3),
+        name_index=np.tile(model.name_index, host.modules),
+    )
+    chosen = _passing(model, keys, study, own)
+    if keys.select_height or keys.select_sky:
+        siting = Siting(keys, model)
+        chosen[chosen] = siting.shares(model.vertices, model.faces[chosen]) >= 0.5
+        if not chosen.any():
+            raise InputError(siting.why_nothing_passes())
+    others = ~chosen if own is None else own & ~chosen
+    return ChosenFaces(
+        *_compact(model.vertices, model.faces[chosen]), *_compact(model.vertices, model.faces[others]), ()
+    )
+
+
+def _passing(model: Model, keys: SelectionKeys, study: Study, among: np.ndarray | None = None) -> np.ndarray:
+    return select_faces(
+        model,
+        names=keys.select or (),
+        exclude=keys.exclude or (),
+        among=among,
+        tilt=keys.select_tilt,
+        azimuth=keys.select_azimuth,
+        north=study.settings.site.north,
+    )
+
+
+def _compact(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    used, faces = np.unique(faces, return_inverse=True)
+    return vertices[used], faces.reshape(-1, 3)
 
 
 def sharing_file(keys: AnySurface, study: Study) -> list[MeshFile]:
@@ -31,7 +80,7 @@ def sharing_file(keys: AnySurface, study: Study) -> list[MeshFile]:
             or other.clearance is not None
         )
         copied = other.plot or (other.rows or 1) * (other.columns or 1) > 1 or other.tracking != "fixed"
-        is_part = isinstance(other, MeshFile) and (_selects(other) or other.role == "obstacle")
+        is_part = isinstance(other, MeshFile) and (other.selects or other.role == "obstacle")
         return (
             (other.file, other.units, other.up)
             if isinstance(other, MeshFile) and is_part and not (moved or copied)
@@ -47,12 +96,12 @@ def split_drawing(whole: Surface, study: Study, inputs: Inputs) -> list[Surface]
     keys = whole.keys
     assert isinstance(keys, MeshFile)
     sharing = sharing_file(keys, study) or [keys]
-    whole, chosen = _choose(whole, [part for part in sharing if _selects(part)], study, inputs)
+    whole, chosen = _choose(whole, [part for part in sharing if part.selects], study, inputs)
     taken = sum(chosen.values(), np.zeros(len(whole.faces), int))
     if keys.name in chosen and taken[chosen[keys.name]].max() > 1:
         other = next(name for name, faces in chosen.items() if name != keys.name and (faces & chosen[keys.name]).any())
         raise InputError(f'it selects faces that surface "{other}" selects too. Narrow one of the selections.')
-    holder = next((part for part in sharing if not _selects(part)), sharing[0])
+    holder = next((part for part in sharing if not part.selects), sharing[0])
     if keys.name not in chosen:
         parts = [_with_faces(whole, taken == 0)] if chosen and not taken.all() else [] if chosen else [whole]
     else:
@@ -79,9 +128,7 @@ def _choose(
     origin, chosen = np.arange(len(whole.faces)), dict[str, np.ndarray]()
     for keys in parts:
         model = inputs.model(study, keys)
-        names = [keys.select] if isinstance(keys.select, str) else keys.select or []
-        ranges = {"tilt": keys.select_tilt, "azimuth": keys.select_azimuth}
-        share = select_faces(model, names=names, **ranges, north=study.settings.site.north)[origin].astype(float)
+        share = _passing(model, keys, study)[origin].astype(float)
         if keys.select_height or keys.select_sky:
             siting = Siting(keys, model)
             share[share > 0] = siting.shares(whole.vertices, whole.faces[share > 0])

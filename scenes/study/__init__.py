@@ -6,6 +6,7 @@ from sunform.scenes.study.keys.base import Quality
 from sunform.scenes.study.keys.kinds import AnySurface, Panel, Tile, TileKeys
 from sunform.scenes.study.keys.mesh import MeshFile
 from sunform.scenes.study.keys.search import Limit, Optimize
+from sunform.scenes.study.keys.selection import SelectionKeys
 from sunform.scenes.study.keys.settings import Settings
 from sunform.scenes.study.keys.site import Site
 from sunform.scenes.study.keys.surface import SurfaceKeys
@@ -21,6 +22,7 @@ __all__ = [
     "Optimize",
     "Panel",
     "Quality",
+    "SelectionKeys",
     "Settings",
     "Site",
     "Study",

@@ -21,6 +21,8 @@ def select_faces(
     model: Model,
     *,
     names: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    among: Mask | None = None,
     tilt: tuple[float, float] | None = None,
     azimuth: tuple[float, float] | None = None,
     north: float = 0,
@@ -33,6 +35,12 @@ def select_faces(
     """
     names = [names] if isinstance(names, str) else names
     chosen = _by_name(model, names) if names else np.ones(len(model.faces), dtype=bool)
+    if exclude:
+        chosen &= ~_by_name(model, [exclude] if isinstance(exclude, str) else exclude)
+    if among is not None:
+        chosen &= among
+    if not chosen.any():
+        raise GeometryError(f"{model.file}: select and exclude leave no face. Select more, or exclude less.")
     x, y, z = area_vectors(model.vertices, model.faces).T
     tilts = np.degrees(np.arctan2(np.hypot(x, y), z))
     if tilt is not None:

@@ -5,6 +5,8 @@ import pytest
 import trimesh
 
 import sunform
+from sunform.scenes.build import Inputs, chosen_faces
+from sunform.scenes.study import SelectionKeys
 
 ROOF = {"select_tilt": [0, 60], "select_height": [2.5, 100], "select_sky": 0.3}
 WALL = {"select_tilt": [90, 90], "select_azimuth": [170, 190], "max_edge": 0.4}
@@ -68,3 +70,24 @@ def test_a_slabs_underside_is_warned_of(study_tables, obj_file):
         "46% of" in warning and "underside" in warning for warning in sunform.simulate(study_tables(whole)).warnings
     )
     assert sunform.simulate(study_tables(top)).warnings == []
+
+
+def clad(run, **keys):
+    """The chosen and the other faces of a run's last surface, as meshes."""
+    found = chosen_faces(run.layout.surfaces[-1], SelectionKeys(**keys), run.study, Inputs())
+    parts = (found.vertices, found.faces), (found.others_vertices, found.others_faces)
+    return [trimesh.Trimesh(*part, process=False) for part in parts]
+
+
+def test_a_hosts_faces_are_chosen_where_it_is_placed(run_of, house):
+    run = run_of({"kind": "panel"}, house(role="obstacle", position=[30, 0, 3]))
+    wall, others = clad(run, select_tilt=(90, 90), select_azimuth=(170, 190))
+    assert wall.bounds == pytest.approx(np.array([[24, -4.5, 0], [36, -4.5, 6]]))
+    assert others.area == pytest.approx(468 - 72)
+    assert [len(part.faces) for part in clad(run)] == [12, 0]
+
+
+def test_a_shape_can_be_a_host(run_of):
+    run = run_of({"kind": "panel"}, {"kind": "panel", "role": "obstacle", "tilt": 90, "clearance": 2, "width": 3})
+    wall, _ = clad(run, select_tilt=(80, 100))
+    assert wall.area == pytest.approx(3) and wall.face_normals[:, 1] == pytest.approx(-1)

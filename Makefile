@@ -12,13 +12,14 @@ demo: .venv/has-cad
 test: .venv/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-# mypy cannot follow the mapping of folders to sub-packages, so it reads an installed copy.
+# mypy and import-linter cannot follow the mapping of folders to sub-packages, so they read an installed copy.
 check: .venv/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build
 	$(BIN)/pip install -q --no-compile --no-deps --target build/types .
 	$(BIN)/mypy build/types/sunform
+	PYTHONPATH=build/types $(BIN)/lint-imports --no-cache
 
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/run.py

@@ -1,7 +1,8 @@
 """The commands as Python functions.
 
 A `study` is a TOML file's path, "example:NAME", a result folder, a `Result`, or a dict with the file's
-tables, whose `site.weather` may be a pandas frame. `changes` sets dotted keys, as in {"field.tilt": 30}.
+tables, whose `site.weather` may be a pandas frame, and a surface's `file` a trimesh or geomdl object.
+`changes` sets dotted keys, as in {"field.tilt": 30}.
 With `output` the result is also written to that folder. Bad input raises `InputError`.
 """
 

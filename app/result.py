@@ -11,7 +11,8 @@ import pandas as pd
 
 from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.evaluate import start_run
-from sunform.scenes.results import Folder, Record, cell_hours, joined_mesh, write_record, write_summary
+from sunform.scenes.results import Figure, Folder, Record, cell_hours, joined_mesh, write_record, write_summary
+from sunform.surfaces import to_geomdl
 
 if TYPE_CHECKING:
     import trimesh
@@ -85,16 +86,27 @@ class Result:
         import numpy as np
         import trimesh
 
-        figures = self._record.figures
-        chosen = [f for f in figures if f.name == surface or (surface is None and f.role == "pv")]
-        if not chosen:
-            raise InputError(f'there is no surface "{surface}". {nearest(str(surface), [f.name for f in figures])}')
+        chosen = self._figures(surface)
         mesh = trimesh.Trimesh(*joined_mesh(chosen), process=False)
         if chosen[0].maps is not None:
             for name in ("front", "rear"):
                 mesh.face_attributes[f"{name}_kwh_m2"] = np.concatenate([figure.values(name) for figure in chosen])
             mesh.face_attributes["is_cell"] = np.concatenate([figure.is_cell() for figure in chosen])
         return mesh
+
+    def nurbs(self, surface: str | None = None) -> list[Any]:
+        """A surface's exact shape, by default all PV surfaces', as one `geomdl.NURBS.Surface` for each unit."""
+        patches = [patch for figure in self._figures(surface) for patch in figure.part().patches]
+        if not patches:
+            raise InputError("imported triangles have no exact surface. Use `mesh`, or name another surface.")
+        return [to_geomdl(patch) for patch in patches]
+
+    def _figures(self, surface: str | None) -> list[Figure]:
+        figures = self._record.figures
+        chosen = [f for f in figures if f.name == surface or (surface is None and f.role == "pv")]
+        if not chosen:
+            raise InputError(f'there is no surface "{surface}". {nearest(str(surface), [f.name for f in figures])}')
+        return chosen
 
     def plot(self, light: str | int = "front") -> Any:
         """The model as a plotly figure to turn and hover over; a notebook shows it, a script calls `.show()`.

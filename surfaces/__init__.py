@@ -5,6 +5,7 @@ from sunform.surfaces.errors import MAX_TRIANGLES, GeometryError
 from sunform.surfaces.fabrication import buildability
 from sunform.surfaces.flattening import flatten, stretches
 from sunform.surfaces.freeform import nurbs
+from sunform.surfaces.geomdl_exchange import read_geomdl, to_geomdl
 from sunform.surfaces.georeference import Georeference
 from sunform.surfaces.mesh import Mesh, cell_outlines, tessellate
 from sunform.surfaces.patch import Patch
@@ -31,7 +32,9 @@ __all__ = [
     "free_tile",
     "nurbs",
     "panel",
+    "read_geomdl",
     "stretches",
     "tessellate",
+    "to_geomdl",
     "trough",
 ]

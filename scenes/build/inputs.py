@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 from sunform.raytrace import Daylight
 from sunform.scenes.build.climate import Climate, read_weather, reading_options
 from sunform.scenes.errors import InputError, blaming
-from sunform.scenes.study import MeshFile, Study, find_file
+from sunform.scenes.study import MeshFile, Nurbs, ShapeKeys, Study, geometry_file
 from sunform.sky import Weather
+from sunform.surfaces import Shape, read_geomdl
 from sunform.surfaces.readers import Model, read_model
 
 Kept = TypeVar("Kept")
@@ -55,16 +56,27 @@ class Inputs:
     def read_all(self, study: Study) -> None:
         self.latitude(study)
         for keys in study.settings.surface:
-            if isinstance(keys, MeshFile):
-                with blaming(f'surface "{keys.name}"'):
+            with blaming(f'surface "{keys.name}"'):
+                if isinstance(keys, MeshFile):
                     self.model(study, keys)
+                elif isinstance(keys, Nurbs) and keys.file:
+                    self.shape(study, keys)
+
+    def shape(self, study: Study, keys: ShapeKeys) -> Shape:
+        if not (isinstance(keys, Nurbs) and (file := keys.file)):
+            return keys.shape()
+
+        def read() -> Shape:
+            with geometry_file(study, file) as path:
+                return read_geomdl(path)
+
+        return self.keep(("shape", file), None, read, file=True)
 
     def model(self, study: Study, keys: MeshFile) -> Model:
         north = study.settings.site.north
 
         def read() -> Model:
-            return read_model(
-                find_file(study.base, keys.file), units=keys.units, up=keys.up, flip=keys.flip, north=north
-            )
+            with geometry_file(study, keys.file) as path:
+                return read_model(path, units=keys.units, up=keys.up, flip=keys.flip, north=north)
 
         return self.keep(("model", keys.file, keys.units, keys.up, keys.flip), None, read, file=True)

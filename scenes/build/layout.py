@@ -85,7 +85,7 @@ def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quali
             doubts = [warning for warning in model.warnings if "units" in warning]
             raise InputError(" Note: ".join([str(error), *doubts[-1:]])) from None
     else:
-        shape = keys.shape()
+        shape = inputs.shape(study, keys)
         assert keys.cells is not None
         mesh = tessellate(shape, keys.cells, quality)
         period = (shape.width, shape.length) if isinstance(keys, TileKeys) else None

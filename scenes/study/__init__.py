@@ -3,7 +3,7 @@
 from sunform.scenes.study.defaults import pose_values, with_defaults
 from sunform.scenes.study.examples import copy_example, example_titles, read_example
 from sunform.scenes.study.keys.base import Quality
-from sunform.scenes.study.keys.kinds import AnySurface, Panel, Tile, TileKeys
+from sunform.scenes.study.keys.kinds import AnySurface, Nurbs, Panel, ShapeKeys, Tile, TileKeys
 from sunform.scenes.study.keys.mesh import MeshFile
 from sunform.scenes.study.keys.search import Limit, Optimize
 from sunform.scenes.study.keys.selection import SelectionKeys
@@ -11,7 +11,7 @@ from sunform.scenes.study.keys.settings import Settings
 from sunform.scenes.study.keys.site import Site
 from sunform.scenes.study.keys.surface import SurfaceKeys
 from sunform.scenes.study.keys.system import Cost
-from sunform.scenes.study.paths import find_file, named_files, weather_file
+from sunform.scenes.study.paths import find_file, geometry_file, named_files, weather_file
 from sunform.scenes.study.study import Study, read_study, study_from_tables
 
 __all__ = [
@@ -19,11 +19,13 @@ __all__ = [
     "Cost",
     "Limit",
     "MeshFile",
+    "Nurbs",
     "Optimize",
     "Panel",
     "Quality",
     "SelectionKeys",
     "Settings",
+    "ShapeKeys",
     "Site",
     "Study",
     "SurfaceKeys",
@@ -32,6 +34,7 @@ __all__ = [
     "copy_example",
     "example_titles",
     "find_file",
+    "geometry_file",
     "named_files",
     "pose_values",
     "read_example",

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import tempfile
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from sunform.scenes.study.keys.kinds import Nurbs
 from sunform.scenes.study.keys.mesh import MeshFile
 from sunform.scenes.study.study import Study
 
@@ -12,7 +16,7 @@ from sunform.scenes.study.study import Study
 def named_files(study: Study) -> dict[str, Path]:
     """Each existing file by the text that names it in the study."""
     settings = study.settings
-    written = [keys.file for keys in settings.surface if isinstance(keys, MeshFile)]
+    written = [keys.file for keys in settings.surface if isinstance(keys, MeshFile | Nurbs) and keys.file]
     if weather_file(study):
         written.append(settings.site.weather or "")
     models = [
@@ -21,6 +25,17 @@ def named_files(study: Study) -> dict[str, Path]:
     ]
     written += [model.rpartition(":")[0] for model in models if model and ".py:" in model.lower()]
     return {name: path for name in written if (path := find_file(study.base, name)).is_file()}
+
+
+@contextmanager
+def geometry_file(study: Study, written: str) -> Iterator[Path]:
+    """Where a surface's `file` can be read, be it on disk or given from Python."""
+    if written not in study.given_files:
+        yield find_file(study.base, written)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, written)).write_bytes(study.given_files[written])
+        yield path
 
 
 def weather_file(study: Study) -> Path | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from sunform.scenes.study.key_errors import explain
 from sunform.scenes.study.keys.base import Table, plain_word
 from sunform.scenes.study.keys.kinds import AnySurface
 from sunform.scenes.study.keys.settings import KINDS, TABLES, Settings
+from sunform.scenes.study.python_objects import with_files
 from sunform.scenes.study.toml_file import encoding_warnings, read_toml
 
 _KIND_BY_WORD = {plain_word(kind): kind for kind in KINDS}
@@ -40,6 +41,7 @@ class Study:
     settings: Settings
     weather_frame: pd.DataFrame | None = None  # weather given from Python
     warnings: tuple[str, ...] = ()
+    given_files: Mapping[str, bytes] = field(default_factory=dict)  # geometry given from Python, by its `file`
 
     def address(self, dotted: str) -> Address:
         match = re.fullmatch(r"(.*?)((?:\[\d+\]|\.\d+)*)", unicodedata.normalize("NFC", dotted.strip()), re.DOTALL)
@@ -86,7 +88,8 @@ class Study:
                 whole = _get(data, address.path[:depth]) or self.value(re.sub(r"(\[\d+\]|\.\d+)+$", "", dotted))
                 value = _set(whole, address.path[depth:], value)
             data = _set(data, address.path[:depth], _plain(value))
-        return replace(self, data=data, settings=_checked(data))
+        data, files = with_files(data)
+        return replace(self, data=data, settings=_checked(data), given_files={**self.given_files, **files})
 
     def without(self, *tables: str) -> Study:
         data = {name: table for name, table in self.data.items() if name not in tables}
@@ -180,8 +183,8 @@ def study_from_tables(tables: Mapping[str, Any], *, label: str = "study", base: 
         site = data.get("site")
         if isinstance(site, dict) and isinstance(site.get("weather"), pd.DataFrame):
             frame = site.pop("weather")
-        data = _named(data)
-        return Study(label, base.absolute(), data, _checked(data), frame)
+        data, files = with_files(_named(data))
+        return Study(label, base.absolute(), data, _checked(data), frame, given_files=files)
 
 
 def read_study(path: Path, label: str | None = None) -> Study:

@@ -103,14 +103,3 @@ def test_the_architects_tutorial_ends_in_rhino(cli):
     objects = rhino3dm.File3dm.Read("cladding.3dm").Objects
     assert sum(isinstance(item.Geometry, rhino3dm.Surface | rhino3dm.Brep) for item in objects) == 9
     assert trimesh.load("mould.stl").is_watertight
-
-
-def test_the_folders_keep_their_import_directions():
-    table = re.findall(r"^\| `(\w+)/` \|.*\| (.*) \|$", text_of("architecture.md"), flags=re.MULTILINE)
-    folders = [folder for folder, _ in table]
-    assert len(folders) == 9
-    for index, (folder, words) in enumerate(table[:-1]):
-        allowed = folders[:index] if "above" in words or "below" in words else words.split(", ")
-        for path in (ROOT / folder).rglob("*.py"):
-            imported = set(re.findall(r"(?:from|import) sunform(?:\.| import )(\w+)", path.read_text("utf-8")))
-            assert imported <= {folder, *allowed}, path

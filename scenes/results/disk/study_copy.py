@@ -29,6 +29,10 @@ def copy_inputs(study: Study, folder: Path) -> dict[str, str]:
             (folder / "inputs").mkdir(exist_ok=True)
             shutil.copyfile(path, folder / copies[path])
         renamed[written] = copies[path]
+    for written, contents in study.given_files.items():
+        (folder / "inputs").mkdir(exist_ok=True)
+        (folder / "inputs" / written).write_bytes(contents)
+        renamed[written] = f"inputs/{written}"
     return renamed
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from sunform import surfaces
 from sunform.scenes.study.keys.base import Coordinate, Count, Share, Size, key
@@ -147,8 +147,13 @@ class Nurbs(ShapeKeys):
 
     drawn: ClassVar[bool] = True
     kind: Literal["nurbs"]
-    control_points: list[list[tuple[Coordinate, Coordinate, Coordinate]]] = key(
-        ..., "The control net, as rows of [x, y, z] in m, with one row for each step along u."
+    file: str | None = key(
+        None,
+        "A surface saved by geomdl's `export_json`, in m, instead of the keys below. "
+        "From Python it may be the geomdl surface itself.",
+    )
+    control_points: list[list[tuple[Coordinate, Coordinate, Coordinate]]] | None = key(
+        None, "The control net, as rows of [x, y, z] in m, with one row for each step along u."
     )
     weights: list[list[float]] | None = key(
         None, "One weight for each control point, in the same rows as `control_points`. Default: all 1."
@@ -159,7 +164,17 @@ class Nurbs(ShapeKeys):
     knots_u: list[float] | None = key(None, "Knot vector along u. Default: clamped and uniform.")
     knots_v: list[float] | None = key(None, "Knot vector along v. Default: clamped and uniform.")
 
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Nurbs:
+        net = ("control_points", "weights", "degree", "knots_u", "knots_v")
+        if self.file and (given := [name for name in net if getattr(self, name) is not None]):
+            raise ValueError(f"file gives the whole surface. Remove {', '.join(given)}.")
+        if not self.file and self.control_points is None:
+            raise ValueError("it needs control_points, or a file that geomdl wrote. Add one of them.")
+        return self
+
     def shape(self) -> surfaces.Shape:
+        assert self.control_points is not None  # `Inputs.shape` reads a file
         return surfaces.nurbs(self.control_points, self.weights, self.degree, self.knots_u, self.knots_v)
 
 

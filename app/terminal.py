@@ -53,7 +53,7 @@ def _figures(summary: dict[str, Any]) -> Table:
 
 
 def _design(search: dict[str, Any]) -> Table:
-    of_front = f" ({search['chosen']} of {search['designs']} on the front)" * (search["designs"] > 1)
+    of_front = f" ({search['chosen']} of {search['designs']} on the Pareto front)" * (search["designs"] > 1)
     by_model = search["model"] not in ("traced", "hay1979")
     table = _table(f"Chosen design{of_front}", "value", *[f"by {search['model']}"] * by_model)
     varied = list(search["design"].items())
@@ -77,7 +77,7 @@ def _runs(runs: dict[str, Any]) -> Table:
     for name, own in runs["algorithms"].items():
         table.add_row(name, str(own["runs"]), *(figure(own[key], 6) for key in ("min", "median", "max")))
     if "rank_test_p" in runs:
-        table.caption = f"Rank test between the two: p = {runs['rank_test_p']:.3g}"
+        table.caption = f"Rank-sum test between the two: p = {runs['rank_test_p']:.3g}"
     return table
 
 

@@ -23,7 +23,7 @@ _LABELS = {
     "worst_month_kwh": "Light in the darkest month",
     "monthly_stability": "Monthly stability",
     "daily_stability": "Daily stability",
-    "unshaded_overstatement": "Overstatement without shading",
+    "unshaded_overstatement": "Overstatement if shading is ignored",
     "triangle_error": "Sampling error of a triangle",
     "absorbed_kwh": "Light absorbed",
     "absorbed_kwh_m2": "Light absorbed per m² of cells",

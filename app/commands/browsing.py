@@ -14,7 +14,7 @@ def view(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result fo
 
 
 def examples(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Copy this one here, to edit.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Copy this example here, to edit.")] = None,
 ) -> None:
     """List the examples, or copy one here."""
     table = sunform.examples(name)

@@ -11,15 +11,17 @@ from sunform.commands.options import Changes, Design, Study, parse_changes, warn
 
 def export(
     study: Study,
-    to: Annotated[Path, typer.Option(metavar="FILE", help=".3dm, .step, .dxf, .obj, .stl, .ply or .glb.")],
+    to: Annotated[
+        Path, typer.Option(metavar="FILE", help="The file to write: .3dm, .step, .dxf, .obj, .stl, .ply or .glb.")
+    ],
     changes: Changes = None,
     design: Design = None,
-    surface: Annotated[str | None, typer.Option(metavar="NAME", help="Only this surface.")] = None,
-    one_tile: Annotated[bool, typer.Option("--one-tile", help="One module, level at the origin.")] = False,
+    surface: Annotated[str | None, typer.Option(metavar="NAME", help="Export only this surface.")] = None,
+    one_tile: Annotated[bool, typer.Option("--one-tile", help="Export one tile, lying flat at the origin.")] = False,
     repeat: Annotated[
-        tuple[int, int] | None, typer.Option(metavar="N M", help="So many tiles of an endless cladding.")
+        tuple[int, int] | None, typer.Option(metavar="N M", help="Export N × M tiles of an endless cladding.")
     ] = None,
-    units: Annotated[str, typer.Option(help="Of the file: m, cm, mm, km, in or ft.")] = "m",
+    units: Annotated[str, typer.Option(help="Length unit of the file: m, cm, mm, km, in or ft.")] = "m",
     thickness: Annotated[
         float | None, typer.Option(metavar="METRES", help="Make watertight solids this thick.")
     ] = None,

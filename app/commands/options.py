@@ -9,13 +9,15 @@ import typer
 import sunform
 
 Study = Annotated[str, typer.Argument(metavar="STUDY", help="A TOML file, example:NAME, or a result folder.")]
-Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="DIR", help="Default: STUDY-results, here.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="The result folder. Default: STUDY-results.")
+]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html and the pictures.")]
 Changes = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key: --set trace.quality=draft"),
 ]
-Design = Annotated[int | None, typer.Option(metavar="N", help="Number N of the result folder's designs.csv.")]
+Design = Annotated[int | None, typer.Option(metavar="N", help="Use design N from a search's designs.csv.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Use N local processes instead of threads.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use the dask cluster at this address.")]
 

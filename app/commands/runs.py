@@ -38,7 +38,7 @@ def simulate(
     design: Design = None,
     cell_hours: Annotated[bool, typer.Option("--cell-hours", help="Also write each cell's hourly values.")] = False,
 ) -> None:
-    """Find a study's light and electricity."""
+    """Simulate a study's light and electricity."""
     suffix = f"-design-{design}" if design is not None else "-simulated" if Path(study).is_dir() else ""
     options = {"design": design, "cell_hours": cell_hours, "report": not no_report, "progress": True}
     _show(sunform.simulate(study, _output(output, study, suffix), changes=parse_changes(changes), **options))  # type: ignore[arg-type]
@@ -49,7 +49,9 @@ def optimize(
     output: Output = None,
     no_report: NoReport = False,
     changes: Changes = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint in the result folder.")] = False,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Continue from the checkpoint in the result folder.")
+    ] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:

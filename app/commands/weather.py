@@ -15,12 +15,14 @@ def weather(
     longitude: Annotated[float | None, typer.Option(help="Degrees east.")] = None,
     altitude: Annotated[float | None, typer.Option(help="Metres above the sea.")] = None,
     utc_offset: Annotated[float | None, typer.Option(help="Hours by which the file's clock is ahead of UTC.")] = None,
-    time_label: Annotated[str | None, typer.Option(help="What a stamp marks: start, middle or end.")] = None,
+    time_label: Annotated[
+        str | None, typer.Option(help="What a time stamp marks: its interval's start, middle or end.")
+    ] = None,
     date_order: Annotated[str | None, typer.Option(help="day-first or month-first.")] = None,
     year: Annotated[int | None, typer.Option(help="The year to take from a longer record.")] = None,
     correct_time: Annotated[bool, typer.Option(help="Shift a clock that clearly disagrees with the sun.")] = True,
 ) -> None:
-    """Show what is understood of a weather file, and every repair."""
+    """Show how a weather file is read, and any repairs made to it."""
     place = {"latitude": latitude, "longitude": longitude, "altitude": altitude, "utc_offset": utc_offset}
     clock = {"time_label": time_label, "date_order": date_order, "year": year, "correct_time": correct_time}
     summary = sunform.weather(file, **place, **clock).summary()

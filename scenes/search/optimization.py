@@ -90,10 +90,10 @@ def optimize(
                 )
             seconds = time.perf_counter() - began
             front = _pooled_front(scorer, list(outcomes.values()))
-            report("Scoring the front", 0, 0)
+            report("Scoring the Pareto front", 0, 0)
             tables = search_tables(scorer, outcomes)
             tables |= _front_tables(scorer, front, outcomes[searches[0]], score_all)
-        report("Tracing the winner afresh", 0, 0)
+        report("Checking the chosen design", 0, 0)
         return _record(scorer, variables, front, outcomes, tables, seconds, start)
 
 
@@ -240,7 +240,7 @@ def _record(
         if excess(final[name], limit):
             warnings.append(
                 f"The chosen design met its limit on {name} in the search, with {chosen.score.metrics[name]:.6g}, but "
-                f"misses it when worked out afresh, with {final[name]:.6g}. Tighten the limit a little."
+                f"misses it in the final check, with {final[name]:.6g}. Tighten the limit a little."
             )
     warnings += _disagreement(scorer, chosen, final)
     if not isinstance(scorer.method.model, str) and len(run.layout.surfaces) > 1:

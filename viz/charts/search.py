@@ -118,7 +118,7 @@ def _front(record: Record, across: str, up: str, third: str | None) -> Chart:
     series = [front]
     if is_retraced:
         series.append(replace(points("By the ray tracer", "traced.", ORANGE), marker="cross", size=9))
-    caption = "No design here is beaten on every count by another that the search found."
+    caption = "The Pareto front: no design that the search found beats any of these on every objective."
     flat = [flat_value(record, name) for name in (across, up)]
     if flat[0] is not None and flat[1] is not None:
         x, y = [flat[0] * measures[across].factor], [flat[1] * measures[up].factor]
@@ -157,7 +157,7 @@ def convergence_chart(record: Record) -> Chart:
             series.append(replace(line, name=f"{algorithm}: {label}", y=y, dashed=column == "median"))
     caption = "A line that still climbs or falls at its end asks for more generations."
     if by_volume:
-        caption = f"Hypervolume measures how much of the trade-off a front covers. {caption}"
+        caption = f"Hypervolume measures how much of the trade-off a Pareto front covers. {caption}"
     if len(record.tables["runs"]) > 1:
         caption += " There is a line for each run."
     axis = Axis("Hypervolume", "% of the run's last") if by_volume else measure.axis

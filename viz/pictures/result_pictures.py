@@ -81,7 +81,7 @@ def _irradiance(record: Record) -> Picture:
         ("3 × 3 tiles of an endless cladding.", stage.ground is None),
         (f"The densest part, with about {max(stage.outlook.share, 0.01):.0%} of the PV.", stage.outlook.share < 1),
         ("What would hide the PV is drawn see-through.", stage.outlook.in_the_way),
-        ("Trackers are drawn in one pose.", any(keys.tracking != "fixed" for keys in surfaces)),
+        ("Sun trackers are drawn at one angle.", any(keys.tracking != "fixed" for keys in surfaces)),
         ("The receiver's face shows through its back.", stage.receivers),
         ("Hay's 1979 model: no shading.", summary["model"] == "hay1979"),
     ]

@@ -48,7 +48,7 @@ def _aim(record: Record) -> str:
     text = f"The search tried {counted(record.summary['evaluations'], 'design')}{scored} to {', and to '.join(aims)}."
     if search["designs"] > 1:
         text += (
-            f" No one design is best at everything: {search['designs']:,} are left, each the better choice for some "
+            f" No one design is best at everything: {search['designs']:,} form the Pareto front, each best for some "
             f"balance of these aims. Design {search['chosen']} lies nearest the ideal when all aims weigh alike; it "
             "is the suggested one, and the rest of this report describes it."
         )
@@ -82,11 +82,11 @@ def _scores(record: Record) -> Table:
         scores = [measure.text(search["in_search"][name]), measure.text(afresh)]
         rows.append([measure.axis.title, ", ".join(aims), *scores])
     caption = (
-        "The chosen design was traced afresh, with other rays, so that a lucky score cannot flatter it."
+        "The chosen design was traced again with different rays, so that a lucky score cannot flatter it."
         if record.summary["weather"]
         else ""
     )
-    return Table("Its scores", ["", "Aim", "In the search", "Afresh"], rows, caption, words=2, wide=False)
+    return Table("Its scores", ["", "Aim", "In the search", "Final check"], rows, caption, words=2, wide=False)
 
 
 def _runs(record: Record) -> Table:
@@ -96,7 +96,9 @@ def _runs(record: Record) -> Table:
         [name, str(own["runs"]), *(MISSING if own[key] is None else number(own[key] * factor, 6) for key in keys)]
         for name, own in runs["algorithms"].items()
     ]
-    caption = "All hypervolumes are measured from the same corner; more is better." * (runs["measure"] != "best")
+    caption = "All hypervolumes are measured from the same reference point; more is better." * (
+        runs["measure"] != "best"
+    )
     if (p := runs.get("rank_test_p")) is not None:
         finding = "is unlikely to be chance" if p < _SIGNIFICANT else "could be chance with this many runs"
         caption += f" Wilcoxon's rank-sum test gives p = {p:.2g}: the difference between the two {finding}."

@@ -39,7 +39,7 @@ def write_report(record: Record, folder: Path, *, shown_as: Path) -> list[str]:
     answer, figures = validation_answer(record) if "validation" in summary else (headline(summary), cards(record))
     if (search := summary.get("search")) and search["designs"] > 1:
         answer.append(
-            f"This is the suggested compromise: design {search['chosen']} of {search['designs']} on the front."
+            f"This is the suggested compromise: design {search['chosen']} of {search['designs']} on the Pareto front."
         )
     opening = {
         "title": summary["study"],
@@ -108,7 +108,10 @@ def _model(record: Record) -> Widget:
         ("These are 3 × 3 tiles of an endless cladding.", is_endless(record)),
         ("Cladding without cells has no colour.", not all(figure.is_cell().all() for figure in model.pv)),
         ("What would hide the PV is see-through.", model.stage.outlook.in_the_way),
-        ("Trackers are drawn in one pose.", any(keys.tracking != "fixed" for keys in record.shown.settings.surface)),
+        (
+            "Sun trackers are drawn at one angle.",
+            any(keys.tracking != "fixed" for keys in record.shown.settings.surface),
+        ),
         ("The model is thinned for this page; the figures, and irradiance.vtp, use every triangle.", model.is_thinned),
     )
     return Widget("model", {"spec": spec, "maps": maps}, " ".join(note for note, holds in notes if holds))

@@ -93,7 +93,7 @@ def _comparisons(record: Record) -> list[Card]:
         found.append(Card("Concentration", number(total["concentration"], 3), "suns", "From the mirrors, as a mean"))
     elif "unshaded_overstatement" in total:
         change = percent(1 / (1 + total["unshaded_overstatement"]) - 1)
-        found.append(Card("Shade", change, "light", "On the front, against an open plane. Reflections count."))
+        found.append(Card("Shade", change, "light", "Front side, against an unshaded plane, with reflections."))
     if "poses" in total:
         note = f"Against flat. Stable poses: {total['poses']['stability']:.0%}; flat {flat['poses']['stability']:.0%}"
         found.append(Card("Over all poses", percent(total["poses"]["gain"] - 1), "light", note))
@@ -188,7 +188,10 @@ def assumptions(record: Record) -> list[str]:
     baselines = {own["flat"]["baseline"] for own in record.summary["surfaces"].values()}
     notes = (
         ("“Flat” is the same surface flattened where it stands, with the same area of cells.", "in place" in baselines),
-        ("For a free-form surface, “flat” is an unshaded plane that faces its mean way.", "open plane" in baselines),
+        (
+            "For a free-form surface, “flat” is an unshaded plane of the same mean orientation.",
+            "open plane" in baselines,
+        ),
         ("The cladding is endless: each tile has neighbours on all sides.", is_endless(record)),
         ("Costs rest on placeholder prices, not on quotations.", settings.cost == Cost()),
     )

@@ -68,7 +68,7 @@ def validation_answer(record: Record) -> tuple[list[str], list[Card]]:
         for side in ("front", "rear")
         if biases[side]
     ]
-    answer += f" Like with like, the error is {', and '.join(spans)}." * bool(spans)
+    answer += f" On the light that is modelled, the error is {', and '.join(spans)}." * bool(spans)
     if biases["total"]:
         name, bias = min(biases["total"].items(), key=lambda item: abs(item[1]))
         who = f"{name} comes closest, at" if len(biases["total"]) > 1 else "it is"

@@ -125,10 +125,10 @@ class Viewer:
         else:
 
             def reshape(value: float) -> None:
-                self._reshape(genes[round(self.sliders["Gene"].value)].key, value)
+                self._reshape(genes[round(self.sliders["Point"].value)].key, value)
 
             self._slider(
-                "Gene", (0, len(genes) - 1, 1), 0, lambda at: genes[round(at)].label, lambda _: self._show_genes()
+                "Point", (0, len(genes) - 1, 1), 0, lambda at: genes[round(at)].label, lambda _: self._show_genes()
             )
             self._slider("Value", (genes[0].low, genes[0].high, 0.005), genes[0].value, digits, reshape)
         self._y -= 0.008
@@ -140,8 +140,8 @@ class Viewer:
     def _show_genes(self) -> None:
         """Make the sliders and the figures agree with the shape that is shown."""
         genes, design = self.looks.genes, self.looks.design
-        if "Gene" in self.sliders:
-            pairs = [("Value", genes[round(self.sliders["Gene"].value)])]
+        if "Point" in self.sliders:
+            pairs = [("Value", genes[round(self.sliders["Point"].value)])]
         else:
             pairs = [(gene.label, gene) for gene in genes]
         for label, gene in pairs:

@@ -84,7 +84,7 @@ def test_a_free_tile_without_hours_refuses_a_shape_under_the_ground(window, simu
     viewer = window(simulated(tile, site=HAY))
     assert "Hour" not in viewer.sliders and "Sun" not in viewer.buttons
     flat = viewer.look.mean
-    drag(viewer, "Gene", 0.5)
+    drag(viewer, "Point", 0.5)
     assert drag(viewer, "Value", 0) == 0
     assert "ground" in viewer.complaint.text and viewer.look.mean == flat
     assert viewer.looks.design == {}

@@ -16,11 +16,19 @@ class MeshFile(SelectionKeys, SurfaceKeys):
 
     drawn: ClassVar[bool] = True
     kind: Literal["mesh"]
-    file: str = key(..., "Path, from the study's folder.")
-    units: Literal["m", "cm", "mm", "km", "in", "ft"] | None = key(None, "Default: as the file declares, else m.")
-    up: Literal["y", "z"] | None = key(None, "The file's vertical axis. Default: as its format has it.")
-    flip: bool = key(False, "Make the other side the active one.")
-    max_edge: Size | None = key(None, "Split PV triangles until no edge is longer, in m, for a finer map.")
+    file: str = key(..., "Path of the CAD file, relative to the study's folder.")
+    units: Literal["m", "cm", "mm", "km", "in", "ft"] | None = key(
+        None, "Length unit of the file. Default: the one that the file declares, otherwise m."
+    )
+    up: Literal["y", "z"] | None = key(
+        None, "The axis that points up in the file. Default: the file format's convention."
+    )
+    flip: bool = key(False, "Swap the front and rear of every face, if the wrong side collects the light.")
+    max_edge: Size | None = key(
+        None, "Longest edge of a PV triangle, in m. Larger triangles are split, for a finer irradiation map."
+    )
     cells: Annotated[int, Field(ge=1, le=4096)] = key(
-        64, "Patches of triangles that count as cells; rounded down to a power of two."
+        64,
+        "Number of patches into which the triangles are grouped, each of which counts as one cell. Rounded down to "
+        "a power of two.",
     )

@@ -13,7 +13,7 @@ class SelectionKeys(Table):
     )
     exclude: str | list[str] | None = key(None, "Names to leave out, such as the windows; written like `select`.")
     select_tilt: tuple[float, float] | None = key(
-        None, "Take only faces with a tilt in this range: 0 faces up, 90 is a wall."
+        None, "Take only faces with a tilt in this range, in degrees: 0 faces up, 90 is a wall."
     )
     select_azimuth: tuple[float, float] | None = key(
         None, "Take only faces that look between these compass bearings, clockwise from the first to the second."
@@ -22,7 +22,8 @@ class SelectionKeys(Table):
         None, "Take only what lies between these two values of z, in m."
     )
     select_sky: Share | None = key(
-        None, "Take only faces that the model leaves at least this share of their sky. 0.3 leaves out indoor floors."
+        None,
+        "Take only faces that see at least this fraction of the sky in front of them. 0.3 leaves out indoor floors.",
     )
 
     @property

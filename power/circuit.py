@@ -9,10 +9,10 @@ switches. That gives the upper bounds by which the search proves that its peak i
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.special import wrightomega
 
+from sunform.power.compiled import compiled
 from sunform.power.errors import Floats
 
 Ints = NDArray[np.int64]
@@ -34,8 +34,6 @@ _INDEX_OF_ONE = 1023 << _CHORD_BITS
 _THETA, _THETA_PER_AMP, _K, _THERMAL, _PHOTOCURRENT = range(5)
 # Columns of the search's table of points. _BOUND and _SPLIT describe the span up to the next point.
 _X, _Y, _SLOPE, _BYPASSED, _BOUND, _SPLIT = range(6)
-
-_compiled = njit(cache=True, nogil=True, forceinline=True, error_model="numpy", fastmath={"contract"})
 
 
 def _chords() -> Floats:
@@ -62,7 +60,7 @@ def curves_of(photocurrent: Floats, saturation: Floats, shunt: Floats, thermal: 
     return curves
 
 
-@_compiled
+@compiled
 def _log_omega(theta: float) -> tuple[float, float]:
     """g(θ) and its slope."""
     shifted = theta + _SHIFT
@@ -74,7 +72,7 @@ def _log_omega(theta: float) -> tuple[float, float]:
     return _CHORDS[row, 0] + _CHORDS[row, 1] * theta, _CHORDS[row, 1]
 
 
-@_compiled
+@compiled
 def cell_maxima(curves: Floats, series: float, current: Floats, voltage: Floats) -> None:
     """Fill `current` and `voltage` (H, C) with each cell's own maximum power point."""
     for h in range(len(curves)):
@@ -102,7 +100,7 @@ def cell_maxima(curves: Floats, series: float, current: Floats, voltage: Floats)
                 break
 
 
-@_compiled
+@compiled
 def _string_voltage(
     amps: float, curves: Floats, share: Floats, runs: Ints, series: float, drop: float
 ) -> tuple[float, float, float, int]:
@@ -131,7 +129,7 @@ def _string_voltage(
     return volts, slope, bend, bypassed
 
 
-@_compiled
+@compiled
 def _string_current(
     target: float,
     amps: float,
@@ -166,7 +164,7 @@ def _string_current(
     return amps, 1 / slope, bypassed
 
 
-@_compiled
+@compiled
 def _bound_span(points: Floats, left: int, right: int) -> None:
     """Note the most power there can be between two points, and where to look next."""
     x0, y0, x1, y1 = points[left, _X], points[left, _Y], points[right, _X], points[right, _Y]
@@ -183,7 +181,7 @@ def _bound_span(points: Floats, left: int, right: int) -> None:
     points[left, _BOUND], points[left, _SPLIT] = bound, split
 
 
-@_compiled
+@compiled
 def _highest_peak(
     curves: Floats,
     share: Floats,
@@ -262,7 +260,7 @@ def _highest_peak(
     return min(best, ceiling)
 
 
-@_compiled
+@compiled
 def wired_maxima(
     curves: Floats,
     share: Floats,

@@ -16,8 +16,6 @@ NOTHING, GROUND, FIXED = -1, -2, -3  # what `Hit.side` holds when it is not 2 ×
 
 # A ray starts this share of its triangle's largest coordinate above it: 32 float32 roundings.
 _RELATIVE_LIFT = 2.0**-18
-# And this many metres more, to clear a wall that a file's rounded digits put in the same plane.
-_LEAST_LIFT = 2e-5
 # A ray still inside an endless cladding after this many periods runs along a groove, and counts as free.
 _MOST_WRAPS = 64
 
@@ -43,7 +41,7 @@ def point_on(triangles: Triangles, face: int, u: float, v: float, normal: Vector
         vertex = row(triangles.vertices, triangles.faces[face, corner])
         point = moved(point, vertex, shares[corner])
         largest = max(largest, abs(vertex[0]), abs(vertex[1]), abs(vertex[2]))
-    return moved(point, normal, largest * _RELATIVE_LIFT + _LEAST_LIFT)
+    return moved(point, normal, largest * _RELATIVE_LIFT + triangles.lift[triangles.material[face, 0]])
 
 
 @helper
@@ -154,7 +152,7 @@ def first_hit(world: World, start: Vector, direction: Vector) -> Hit:
         return Hit(FIXED if is_fixed else hit.side, *hit[1:])
     up = space.ground_normal
     if descent > 0:
-        point = moved(moved(start, direction, reach), up, _LEAST_LIFT)
+        point = moved(moved(start, direction, reach), up, space.ground_lift)
         return Hit(GROUND, reach, point, up, up, space.albedo, 0.0, 0.0, 0)
     return Hit(NOTHING, reach, start, up, up, 0.0, 0.0, 0.0, 0)
 

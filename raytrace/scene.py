@@ -15,6 +15,9 @@ from sunform.raytrace.materials import GLASS, REFLECTANCE, REFLECTIVITY, Materia
 
 # An endless cladding is held as one tile and its neighbours out to this many periods from its centre.
 LATTICE_REACH = 0.75
+# Rays start this many metres above a body, to clear a wall that a file's rounded digits put in the same plane;
+# but no more than this share of the size of its parts, so that a small shape gets the light of a large one.
+_LIFT_M, _LIFT_SHARE = 2e-5, 4e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,11 @@ class Body:
     normals: np.ndarray | None = None  # (n, 3) true surface normals, which mirrors reflect about
     plain: np.ndarray | None = None  # (m,) faces that are of `cladding` on both sides instead
     cladding: Material = field(default_factory=Material)
+    part_size: float = np.inf  # m across one of the modules that it consists of
+
+    @property
+    def lift(self) -> float:
+        return min(_LIFT_M, _LIFT_SHARE * self.part_size)
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,7 @@ class Triangles(NamedTuple):
     material: np.ndarray  # (m, 2) row of `materials` on the front and on the back
     materials: np.ndarray  # (k, 4) by the columns in materials.py
     original: np.ndarray  # the face behind each of Embree's triangles, which include a lattice's copies
+    lift: np.ndarray  # (k,) m above each material at which rays start
 
 
 class Space(NamedTuple):
@@ -55,6 +64,7 @@ class Space(NamedTuple):
     fixed_tree: int
     ground_normal: Vector  # zero without a ground
     ground_offset: float
+    ground_lift: float
     albedo: float
     endless: bool
     period_u: Vector
@@ -111,6 +121,7 @@ class Assembly:
             material,
             np.array(sides, np.float64),
             original.astype(np.int32),
+            np.repeat([body.lift for body in bodies], len(sides) // len(bodies)),
         )
 
 
@@ -161,6 +172,7 @@ class Scene:
             fixed.tree.handle if fixed and fixed.tree else 0,
             _vector(ground.normal if ground else np.zeros(3)),
             float(np.dot(ground.point - origin, ground.normal)) if ground else 0.0,
+            float(triangles.lift.min()),
             float(ground.albedo) if ground else 0.0,
             periods is not None,
             _vector(axes[0]),

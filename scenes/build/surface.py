@@ -58,6 +58,13 @@ class Surface:
         return np.sqrt(np.einsum("ij,ij->i", self.area_vectors, self.area_vectors))
 
     @functools.cached_property
+    def size(self) -> float:
+        """m across one module: a shape's shorter side, or a drawing's largest extent."""
+        if self.shape and not self.keys.drawn:
+            return min(self.shape.width, self.shape.length)
+        return float(np.ptp(self.vertices, axis=0).max())
+
+    @functools.cached_property
     def mean_normal(self) -> np.ndarray:
         """In its own frame. A closed shell has none, and counts as level."""
         total = self.area_vectors.sum(axis=0)
@@ -134,6 +141,7 @@ class Surface:
             None if normals is None else normals.reshape(-1, 3),
             None if kept is None else ~kept[:, self.cell].ravel(),
             Material(keys.reflectance if keys.cladding_reflectance is None else keys.cladding_reflectance),
+            part_size=self.size,
         )
 
     def alone(self) -> Surface:

@@ -68,7 +68,19 @@ def with_defaults(keys: AnySurface, settings: Settings, latitude: float) -> AnyS
             )
             defaults["max_angle"], defaults["backtrack"] = 60.0 if flat_plate else 90.0, flat_plate
     defaults["cells"] = _panel_cells(keys) if isinstance(keys, Panel) else (10, 10)
-    return keys.model_copy(update={name: value for name, value in defaults.items() if getattr(keys, name) is None})
+    filled = keys.model_copy(update={name: value for name, value in defaults.items() if getattr(keys, name) is None})
+    return _wired_lengthwise(filled) if isinstance(filled, Panel) and keys.wiring is None else filled
+
+
+def _wired_lengthwise(keys: Panel) -> Panel:
+    """As in a real module, each diode's run of cells reaches from end to end of the long side."""
+    assert keys.cells is not None
+    portrait = keys.length > keys.width
+    diodes = keys.bypass_diodes
+    if diodes == Panel.model_fields["bypass_diodes"].default:
+        # More diodes than the grid has lines would cut a line across.
+        diodes = min(diodes, keys.cells[0 if portrait else 1])
+    return keys.model_copy(update={"wiring": "series-across" if portrait else "series-along", "bypass_diodes": diodes})
 
 
 def _panel_cells(keys: Panel) -> tuple[int, int]:

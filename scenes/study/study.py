@@ -111,8 +111,19 @@ class Study:
         """Its tables with defaults written in. A surface that is `like` another keeps only its own keys."""
         tables = self.settings.model_dump(mode="json", exclude_none=True, by_alias=True)
         pairs = zip(self.data.get("surface", []), tables["surface"], strict=True)
-        tables["surface"] = [written if "like" in written else full for written, full in pairs]
+        named = {full["name"]: full for full in tables["surface"]}
+        tables["surface"] = [_own_keys(written, full, named) if "like" in written else full for written, full in pairs]
         return {name: table for name, table in tables.items() if table}
+
+
+def _own_keys(written: dict[str, Any], full: dict[str, Any], named: dict[str, Any]) -> dict[str, Any]:
+    """With the defaults that follow from its own size, which it would otherwise take from the other surface."""
+    other = named.get(written["like"], full)
+    return written | {
+        name: full[name]
+        for name in ("cells", "wiring", "bypass_diodes")
+        if name in full and full[name] != other.get(name)
+    }
 
 
 def _get(data: Any, path: tuple[str | int, ...]) -> Any:

@@ -1,12 +1,14 @@
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numba
 import numpy as np
 import pvlib
 import pytest
 from scipy.signal import find_peaks
 
 from sunform.power import WIRINGS, PowerError, ac_power, cell_model, cell_temperature, module_power
+from sunform.power.compiled import compiled
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -191,3 +193,14 @@ def test_the_inverter_clips_at_its_rating_and_never_gains():
 def test_bad_input_is_refused(options, message, run):
     with pytest.raises(PowerError, match=message):
         run(**({"light": [1, 1]} | options))
+
+
+def test_kernels_compile_where_numba_has_nowhere_to_cache(monkeypatch):
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
+
+    def doubled(x):
+        return 2 * x
+
+    with pytest.raises(RuntimeError, match="no locator"):
+        numba.njit(doubled, cache=True)
+    assert compiled(doubled)(2.0) == 4.0

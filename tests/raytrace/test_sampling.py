@@ -133,3 +133,18 @@ def test_a_shadows_edge_across_many_cells_brings_no_false_mismatch(run_of):
     exact = module_power(cells, cells, surface.cell_area, surface.grid, sky.temp_air, sky.wind_speed, **options)
     assert exact.dc.sum() < 0.9 * exact.ideal.sum()
     assert own.hours.module_dc_kwh[group] == pytest.approx(exact.dc.sum() / 1000, rel=0.01)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+def test_light_does_not_depend_on_scale(scale, run_of):
+    def light(m):
+        tile = {"kind": "tile", "width": m, "length": m, "amplitude_v": 0.4, "tilt": 90, "cells": [1, 8]}
+        rows = {"kind": "panel", "width": 4 * m, "length": m, "tilt": 30, "rows": 3, "pitch": 1.5 * m, "cells": [1, 2]}
+        surfaces = (
+            {**tile, "repeat": "infinite"},
+            {**tile, "repeat": [3, 3], "clearance": m, "reflectance": 0.2},
+            {**rows, "clearance": 0.2 * m, "bifacial": True},
+        )
+        return [run_of(surface).metric("incident_kwh") / m**2 for surface in surfaces]
+
+    assert light(scale) == pytest.approx(light(1.0), rel=1e-4)

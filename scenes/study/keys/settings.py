@@ -12,7 +12,7 @@ from sunform.scenes.study.keys.cpvt import AbsorberTable, CpvtTable
 from sunform.scenes.study.keys.kinds import AnySurface
 from sunform.scenes.study.keys.search import Optimize, Validate
 from sunform.scenes.study.keys.site import Site
-from sunform.scenes.study.keys.system import Cost, Inverter
+from sunform.scenes.study.keys.system import Cost, Inverter, Losses
 
 Steps = Annotated[int, Field(ge=1, le=200)]
 KINDS: dict[str, type[AnySurface]] = {kind.leaves()["kind"][0]: kind for kind in typing.get_args(AnySurface)}
@@ -70,6 +70,7 @@ class Settings(Table):
     poses: Poses | None = None
     cost: Cost = Cost()
     inverter: Inverter = Inverter()
+    losses: Losses = Losses()
     cpvt: CpvtTable | None = None
     absorber: AbsorberTable | None = None
     optimize: Optimize | None = None

@@ -137,8 +137,8 @@ class WiringKeys(Table):
     wiring: Wiring | None = key(
         None,
         "How the cells of one tile or panel are connected: as one series string or as parallel strings, running "
-        "along the width or across it. ideal gives each cell its own MPPT. Default: series-along; ideal on imported "
-        "meshes.",
+        "along the width or across it. ideal gives each cell its own MPPT. Default: in series, on a panel along its "
+        "long side and on other shapes along the width; ideal on imported meshes.",
     )
     bypass_diodes: Annotated[int, Field(ge=0, le=40_000)] = key(3, "Number of bypass diodes in each string of cells.")
     mounting: Literal["building-integrated", "roof", "open-rack"] | None = key(

@@ -30,3 +30,18 @@ class Inverter(Table):
     dc_ac_ratio: Annotated[float, Field(gt=0, le=100)] = key(
         1.1, "DC/AC ratio: the rated power of the cells divided by that of the inverter."
     )
+
+
+Loss = Annotated[float, Field(ge=0, lt=1)]
+
+
+class Losses(Table):
+    """Losses between the glass and the meter, each as a share: 0.02 is 2%. None is counted unless it is given."""
+
+    soiling: Loss | Annotated[list[Loss], Field(min_length=12, max_length=12)] = key(
+        0.0, "Light that dirt and snow keep from the cells: one number, or twelve from January on. Typical: 0.02."
+    )
+    spread: Loss = key(0.0, "DC power lost because modules differ from their datasheet and each other. Typical: 0.01.")
+    wiring: Loss = key(0.0, "DC power lost in cables and connectors. Typical: 0.015.")
+    availability: Loss = key(0.0, "AC energy lost to faults and maintenance. Typical: 0.01, for 99% availability.")
+    ageing: Loss = key(0.0, "Yield lost in each year after the first, compounded. Typical: 0.005.")

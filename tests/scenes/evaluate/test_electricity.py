@@ -101,3 +101,26 @@ def test_half_hours_from_a_frame_give_hours_and_a_part_year_says_so(study_tables
     assert sunform.simulate(tmp_path / "out").summary["surfaces"]["panel"]["dc_kwh"] == pytest.approx(
         own["dc_kwh"], rel=1e-4
     )
+
+
+FIELD = {"kind": "panel", "tilt": 25, "rows": 3, "columns": 4, "module": "Canadian Solar Inc. CS6U-330P"}
+PORTRAIT = {**FIELD, "width": 0.992, "length": 1.895, "pitch": 2.53}
+
+
+def test_a_portrait_modules_diode_runs_lie_along_its_long_side(run_of):
+    def dc(**keys):
+        return run_of({**PORTRAIT, "cells": [6, 12], **keys}).metric("dc_kwh")
+
+    default = dc()
+    assert default == dc(wiring="series-across")
+    assert default < 0.96 * dc(wiring="series-along")
+    # A row's shadow stops all three runs, however coarse the grid of cells.
+    assert dc(cells=[1, 12]) == pytest.approx(default, rel=0.015)
+
+
+def test_a_results_study_keeps_the_wiring_of_a_surface_that_is_like_another(study_tables, tmp_path):
+    portrait = {"name": "portrait", "kind": "panel", "width": 0.3, "length": 0.6}
+    landscape = {"name": "landscape", "like": "portrait", "width": 0.9, "position": [5, 0]}
+    sunform.simulate(study_tables(portrait, landscape), tmp_path / "out", report=False)
+    again = sunform.simulate(tmp_path / "out").summary["surfaces"]
+    assert [own["wiring"] for own in again.values()] == ["series-across", "series-along"]

@@ -5,12 +5,17 @@ import itertools
 import math
 import random
 import statistics
+import sys
+import threading
+import time
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 
 from sunform.optim import Problem, Score, SearchError, Settings, Variable, hypervolume, non_dominated, search
+from sunform.optim.global_random import drawing_from
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -64,6 +69,41 @@ def test_the_seed_decides_and_global_random_is_left_alone(mixed, algorithm):
     meddling = replace(mixed, evaluate=lambda design: random.seed(0) or mixed.evaluate(design))
     assert search(meddling, settings) == outcome
     assert search(mixed, replace(settings, seed=6)) != outcome
+
+
+@pytest.mark.parametrize("meddle", [random.random, lambda: random.seed(0)])
+def test_other_threads_and_their_searches_do_not_disturb_a_seed(problems, meddle):
+    problem, seeds, done = problems.mixed(2), range(3), threading.Event()
+    meddling = replace(problem, evaluate=lambda design: (meddle(), problem.evaluate(design))[1])
+
+    def keep_meddling():
+        while not done.is_set():
+            meddle()
+            time.sleep(1e-5)
+
+    alone = [search(problem, Settings("nsga2", 20, 8, seed)) for seed in seeds]
+    turn = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    with ThreadPoolExecutor(4) as threads:
+        try:
+            threads.submit(keep_meddling)
+            together = list(threads.map(lambda seed: search(meddling, Settings("nsga2", 20, 8, seed)), seeds))
+        finally:
+            done.set()
+            sys.setswitchinterval(turn)
+    assert together == alone
+
+
+def test_deap_draws_as_it_would_from_the_same_seed():
+    from deap.tools import mutPolynomialBounded
+
+    def mutate():
+        return mutPolynomialBounded([0.5] * 4, 20.0, 0.0, 1.0, 0.5)
+
+    rng = random.Random(7)
+    ours = [drawing_from(rng, mutate), drawing_from(rng, mutate), rng.random()]
+    random.seed(7)
+    assert ours == [mutate(), mutate(), random.random()]
 
 
 def test_start_designs_come_first_and_exactly():
@@ -137,10 +177,10 @@ def test_memory_does_not_hold_the_designs():
             gc.collect()
             held[progress.evaluations] = tracemalloc.get_traced_memory()[0]
 
-    search(problem, Settings("ga", 2, 2, seed=0))  # imports are slow to trace
+    search(problem, Settings("particle-swarm", 4, 2, seed=0))  # imports are slow to trace
     tracemalloc.start()
     try:
-        search(problem, Settings("ga", 100, 100, seed=0), on_generation=measure)
+        search(problem, Settings("particle-swarm", 100, 100, seed=0), on_generation=measure)
     finally:
         tracemalloc.stop()
     # Hashes, history and snapshots. Keeping every scored design would take over 600 bytes each.

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sunform.sky.errors import WeatherError
 from sunform.sky.formats.files import read_file
-from sunform.sky.record import TYPICAL_YEAR, Record, Site, nominal_offset
+from sunform.sky.record import TYPICAL_YEAR, Hints, Record, Site, nominal_offset
 from sunform.sky.sun import place_suns, quiet_pvlib
 
 CLEAR_SKY = "clear-sky"
@@ -46,11 +46,11 @@ def builtin_name(source: str) -> str | None:
 def read_builtin(name: str) -> Record:
     """One of the years that pvlib ships, or one of our climate tables."""
     if name in _OURS:
-        record = read_file(Path(__file__).with_name("data") / _OURS[name], None)
+        record = read_file(Path(__file__).with_name("data") / _OURS[name], Hints())
         return replace(record, name=name.removeprefix("builtin:").title())
     import pvlib
 
-    return read_file(Path(pvlib.__file__).with_name("data") / _IN_PVLIB[name], None)
+    return read_file(Path(pvlib.__file__).with_name("data") / _IN_PVLIB[name], Hints())
 
 
 @quiet_pvlib()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta, timezone
 from numbers import Integral
@@ -12,18 +13,19 @@ from typing import get_args
 import pandas as pd
 
 from sunform.sky.builtin import CLEAR_SKY, builtin_name, clear_sky, read_builtin
-from sunform.sky.clock import ClockCheck, apply_shifts, check_clock, describe_shifts
 from sunform.sky.errors import WeatherError
 from sunform.sky.formats.files import read_file
 from sunform.sky.formats.frame import read_frame
-from sunform.sky.formats.stamps import FIRST_YEAR, LAST_YEAR
-from sunform.sky.light import complete_light, drop_dead_columns, require_light
-from sunform.sky.record import DateOrder, Record, Site, TimeLabel, nominal_offset
+from sunform.sky.record import DateOrder, Hints, Record, Site, TimeLabel, nominal_offset
+from sunform.sky.repair.clock import ClockCheck, apply_shifts, check_clock, describe_shifts
+from sunform.sky.repair.light import complete_light, drop_dead_columns, require_light
+from sunform.sky.repair.spread import follow_sunrise, split_long_steps
+from sunform.sky.repair.timeline import Timeline, make_timeline
+from sunform.sky.repair.values import complete_air
 from sunform.sky.site import check_site, settle_site
-from sunform.sky.spread import follow_sunrise, split_long_steps
 from sunform.sky.sun import middles, place_suns
-from sunform.sky.timeline import Timeline, make_timeline
-from sunform.sky.values import complete_air
+from sunform.sky.tables.columns import check_names
+from sunform.sky.tables.dates import FIRST_YEAR, LAST_YEAR
 from sunform.sky.weather import Weather
 
 # No country keeps UTC as its own time this far from Greenwich.
@@ -41,6 +43,7 @@ def load_weather(
     date_order: DateOrder | None = None,
     year: int | None = None,
     correct_time: bool = True,
+    columns: Mapping[str, str] | None = None,
 ) -> Weather:
     """Read at most one year of weather. Every repair and assumption is in the result's `warnings`.
 
@@ -48,7 +51,8 @@ def load_weather(
     east), `altitude` (m), `utc_offset` (hours east of UTC) and `time_label` (the moment of its interval
     that a stamp marks) supply or override what it states. `date_order` settles dates like 01/02/2023, and
     `year` picks from a longer record. With `correct_time` off, a clock that disagrees with the sun is
-    reported but left alone. Raises WeatherError.
+    reported but left alone. `columns` gives a table's titles for our names, each with its unit if need be,
+    as in {"ghi": "Solar [kW/m2]"}. Raises WeatherError.
     """
     if not isinstance(source, str | PathLike | pd.DataFrame):
         raise WeatherError(f"weather is a {type(source).__name__}. Give a path, a built-in name or a DataFrame.")
@@ -56,7 +60,9 @@ def load_weather(
     try:
         check_site(given)
         _check_options(time_label, date_order, year)
-        return _prepare(_read(source, given, date_order, year), given, time_label, year, correct_time)
+        hints = Hints(given, date_order, {} if columns is None else columns)
+        check_names(hints.columns)
+        return _prepare(_read(source, hints, year), given, time_label, year, correct_time)
     except WeatherError as error:
         raise WeatherError(f"{'weather frame' if isinstance(source, pd.DataFrame) else source}: {error}") from None
 
@@ -69,12 +75,15 @@ def _check_options(time_label: str | None, date_order: str | None, year: int | N
         raise WeatherError(f"year is {year!r}. Set it to a whole year from {FIRST_YEAR} to {LAST_YEAR}.")
 
 
-def _read(source: str | Path | pd.DataFrame, given: Site, date_order: DateOrder | None, year: int | None) -> Record:
+def _read(source: str | Path | pd.DataFrame, hints: Hints, year: int | None) -> Record:
     if isinstance(source, pd.DataFrame):
-        return replace(read_frame(source, date_order), name="weather frame")
+        return replace(read_frame(source, hints), name="weather frame")
     if name := builtin_name(str(source)):
-        return clear_sky(given, year) if name == CLEAR_SKY else read_builtin(name)
-    record = read_file(Path(source), date_order)
+        record = clear_sky(hints.site, year) if name == CLEAR_SKY else read_builtin(name)
+    else:
+        record = read_file(Path(source), hints)
+    if hints.columns and (name or not record.has_titles):
+        record = replace(record, warnings=(*record.warnings, "columns is ignored: this weather's columns are fixed."))
     return replace(record, name=record.name or Path(source).name)
 
 
@@ -164,6 +173,12 @@ def _clock_notes(clock: ClockCheck, timeline: Timeline, starts: pd.DatetimeIndex
         )
         hint = " Check utc_offset and the sign of longitude." if abs(clock.minutes).max() > 90 else ""
         notes.append(f"The clock disagrees with the sun: the light belongs {shifts}. {outcome}{hint}")
+    if minutes := clock.doubtful_minutes:
+        notes.append(
+            f"The clock is doubtful: the light seems to belong about {abs(minutes)} min "
+            f"{'later' if minutes > 0 else 'earlier'}, but too weakly to correct it. If so, east and west faces "
+            "will be wrong. Check time_label, utc_offset and longitude."
+        )
     return notes
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
+
+from sunform.sky.units import Unit
 
 TimeLabel = Literal["start", "middle", "end"]
 DateOrder = Literal["day-first", "month-first"]
@@ -26,9 +29,21 @@ class Site:
     utc_offset: float | None = None
 
 
+@dataclass(frozen=True)
+class Hints:
+    """What the user says that helps to read a table."""
+
+    site: Site = Site()
+    date_order: DateOrder | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # our name to the source's title
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Rows in the source's order, indexed by their naive stamps, with any of the five columns of Weather."""
+    """Rows in the source's order, indexed by their naive stamps.
+
+    The columns are any of the five of Weather, and bhi, the beam on the horizontal.
+    """
 
     format: str
     data: pd.DataFrame
@@ -38,7 +53,8 @@ class Record:
     delay_hours: float = 0.0  # that moment comes this long after the stamp
     stamp_offset: float | None = None  # the stamps' zone, where it is certain whatever the site says
     local_offset: float | None = None  # the site's zone, where the stamps are in another
-    energy_columns: tuple[str, ...] = ()  # these hold Wh/m² a row, not W/m²
+    units: Mapping[str, Unit] = field(default_factory=dict)  # by column, where they may not be ours
+    has_titles: bool = False  # its columns were found by their titles, not by their places
     is_climate_table: bool = False
     warnings: tuple[str, ...] = ()
 

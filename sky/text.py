@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import re
+import unicodedata
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -21,6 +23,13 @@ def decode_text(data: bytes) -> str:
     """
     text = _decode(data).lstrip("\ufeff").rstrip("\x1a\x00")  # DOS programs end a file with Ctrl-Z
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def plain(text: str) -> str:
+    """Lower case, with ² as 2, and without accents or degree signs."""
+    # Â is what a second decoding leaves before ° and ².
+    text = unicodedata.normalize("NFKD", re.sub("[°º˚]", " ", re.sub("Â(?=[°º²·])", "", text)))
+    return re.sub("[−–]", "-", text).encode("ascii", "ignore").decode().lower().strip()
 
 
 def _decode(data: bytes) -> str:

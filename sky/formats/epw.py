@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
-from itertools import combinations, dropwhile
+from itertools import combinations, dropwhile, takewhile
 
 import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
-from sunform.sky.formats.cells import numbered_rows, pick_columns, split_line, to_number, to_numbers
-from sunform.sky.formats.dialects import as_pvgis
-from sunform.sky.formats.stamps import assemble, each, require_times
 from sunform.sky.record import Record, Site
+from sunform.sky.tables.cells import numbered_rows, pick_columns, split_line, to_number, to_numbers
+from sunform.sky.tables.publishers import as_pvgis
+from sunform.sky.tables.site_line import as_site, is_plausible, site_in
+from sunform.sky.tables.stamps import assemble, each, require_times
 
 _TIME_FIELDS = {"year": 0, "month": 1, "day": 2, "hour": 3}
 _VALUE_FIELDS = {"temp_air": 6, "ghi": 13, "dni": 14, "dhi": 15, "wind_speed": 21}
+_SITE = ("latitude", "longitude", "utc_offset", "altitude")
+_SITE_FIELD = 6
 _MOST_FIELDS = 35
 _HEADER_LINES = 30
 
@@ -67,36 +70,30 @@ def _divide_hours(hour_ends: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 
 def _read_site(fields: list[str]) -> tuple[Site, tuple[str, ...]]:
-    """The last four values of LOCATION, which decimal commas or a comma in a name may have displaced."""
-    tail = fields[6:]
-    if len(tail) > 4:
-        for site, text in _rejoined(tail):
-            if _is_plausible(site):
-                return site, (f"The LOCATION line has decimal commas; its last values are read as {text}.",)
-    site = Site(*map(to_number, _site_order(tail[-4:]))) if len(tail) >= 4 else Site()
-    if len(tail) > 4 and not _is_plausible(site):
-        site = Site()
-    return site, ()
+    """Four values of LOCATION, which added fields, decimal commas or a comma in a name may have displaced."""
+    tail = list(takewhile(lambda field: to_number(field) is not None, fields[_SITE_FIELD:]))
+    if len(tail) == 4 and is_plausible(site := as_site(tail, _SITE)):
+        return site, ()
+    for site, text in _rejoined(tail):
+        if is_plausible(site):
+            return site, (f"The LOCATION line has decimal commas; its last values are read as {text}.",)
+    found = site_in(fields, _SITE, _SITE_FIELD)
+    if found is None:
+        # A zone that does not suit the longitude is for the clock check to find.
+        values = fields[_SITE_FIELD:]
+        return as_site(values, _SITE) if len(tail) == 4 or len(values) <= 4 else Site(), ()
+    if len(tail) <= 4 or to_number(fields[_SITE_FIELD]) != found.latitude:
+        return found, ()
+    place = f"latitude {found.latitude:g}, longitude {found.longitude:g}, UTC{found.utc_offset:+g}"
+    return found, (f"The LOCATION line has more numbers than it should; it is read as {place}.",)
 
 
 def _rejoined(tail: list[str]) -> list[tuple[Site, str]]:
     """Every way to join neighbouring fields into four numbers, those that join the time zone first."""
     found = []
-    for joined in combinations((2, 3, 1, 0), len(tail) - 4):
+    for joined in combinations((2, 3, 1, 0), len(tail) - 4) if len(tail) > 4 else ():
         remaining = iter(tail)
         texts = [f"{next(remaining)}.{next(remaining)}" if i in joined else next(remaining) for i in range(4)]
-        found.append((Site(*map(to_number, _site_order(texts))), ", ".join(texts)))
+        if len(texts[2].partition(".")[2]) <= 2:  # else an altitude has been taken for a fraction of an hour
+            found.append((as_site(texts, _SITE), ", ".join(texts)))
     return found
-
-
-def _site_order(texts: list[str]) -> list[str]:
-    latitude, longitude, utc_offset, altitude = texts
-    return [latitude, longitude, altitude, utc_offset]
-
-
-def _is_plausible(site: Site) -> bool:
-    if site.latitude is None or site.longitude is None or site.utc_offset is None or site.altitude is None:
-        return False
-    hours_from_meridian = abs((site.utc_offset - site.longitude / 15 + 12) % 24 - 12)
-    on_earth = abs(site.latitude) <= 90 and abs(site.longitude) <= 180
-    return on_earth and site.utc_offset % 0.25 == 0 and hours_from_meridian < 4

@@ -11,20 +11,22 @@ from pathlib import Path, PurePosixPath
 
 from sunform.sky.errors import WeatherError
 from sunform.sky.formats.epw import read_epw
-from sunform.sky.formats.pvgis_json import read_pvgis_json
-from sunform.sky.formats.table import read_table
+from sunform.sky.formats.json_series import read_json
 from sunform.sky.formats.tmy2 import read_tmy2
 from sunform.sky.formats.wea import read_wea
-from sunform.sky.record import MAX_BYTES, MAX_ROWS, DateOrder, Record
+from sunform.sky.record import MAX_BYTES, MAX_ROWS, Hints, Record
+from sunform.sky.tables.columns import no_sunlight
+from sunform.sky.tables.header import likely_titles
+from sunform.sky.tables.table import read_table
 from sunform.sky.text import decode_text
 
-_READERS = (read_pvgis_json, read_epw, read_tmy2, read_wea)
+_READERS = (read_epw, read_tmy2, read_wea)
 # Downloads hold one climate in several formats; the fullest comes first.
-_IN_ARCHIVES = (".epw", ".tm2", ".csv", ".json", ".wea", ".txt")
+_IN_ARCHIVES = (".epw", ".tm2", ".csv", ".json", ".wea", ".txt", ".dat")
 _TOO_LONG = f"it has more than {MAX_ROWS:,} rows, which is the limit. Cut it to the year you need."
 
 
-def read_file(path: Path, date_order: DateOrder | None) -> Record:
+def read_file(path: Path, hints: Hints) -> Record:
     """Read a weather file, plain, zipped, gzipped or in an Excel workbook."""
     try:
         _check_size(path.stat().st_size)
@@ -37,23 +39,29 @@ def read_file(path: Path, date_order: DateOrder | None) -> Record:
             raise
         cause = getattr(error, "strerror", None) or error
         raise WeatherError(f"it cannot be read ({cause}). Give the path of a weather file.") from None
+    titles: list[str] = []
     for text in _texts(content):
         if text.count("\n") > MAX_ROWS:
             raise WeatherError(_TOO_LONG)
-        if record := _recognise(text.split("\n"), date_order):
+        if record := _recognise(text.split("\n"), hints):
             return record
+        titles = titles or likely_titles(text.split("\n", 500)[:500])
+    if titles:
+        raise no_sunlight(titles, hints.columns)
     raise WeatherError(
-        f"{'no sunlight was found in it' if content.strip() else 'it is empty'}. Use an EPW, TMY3, TMY2, "
-        "PVGIS, NSRDB, SAM or .wea file, or a table with columns named time and ghi (or dni and dhi); a "
-        "climate table has month and hour in place of time."
+        f"{'no sunlight was found in it' if content.strip() else 'it is empty'}. Use a weather file such as EPW "
+        "or TMY3, or a table with columns named time and ghi (or dni and dhi); a climate table has month and "
+        "hour in place of time."
     )
 
 
-def _recognise(lines: list[str], date_order: DateOrder | None) -> Record | None:
+def _recognise(lines: list[str], hints: Hints) -> Record | None:
+    if record := read_json(lines, hints):
+        return record
     for reader in _READERS:
         if record := reader(lines):
             return record
-    return read_table(lines, date_order)
+    return read_table(lines, hints)
 
 
 def _texts(content: bytes) -> list[str]:

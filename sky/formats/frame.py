@@ -3,53 +3,55 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
-from sunform.sky.formats.cells import to_numbers
-from sunform.sky.formats.columns import LIGHT_ROLES, doubts, find_columns
-from sunform.sky.formats.table import energy_columns, read_table, values_by_role
-from sunform.sky.record import MAX_ROWS, DateOrder, Record, Site
-from sunform.sky.weather import AIR
+from sunform.sky.record import MAX_ROWS, Hints, Record, Site
+from sunform.sky.tables.cells import to_numbers
+from sunform.sky.tables.columns import find_columns, no_sunlight, require_named
+from sunform.sky.tables.legend import Legend
+from sunform.sky.tables.publishers import usual_roles
+from sunform.sky.tables.table import measurements, read_table
+from sunform.sky.tables.titles import LIGHT_ROLES, QUANTITIES
+from sunform.sky.tables.zones import standard_offset
 
 _FORMAT = "pandas frame"
 
 
-def read_frame(frame: pd.DataFrame, date_order: DateOrder | None) -> Record:
+def read_frame(frame: pd.DataFrame, hints: Hints) -> Record:
     """Times come from a DatetimeIndex, or else from columns as in a CSV file."""
     if len(frame) > MAX_ROWS:
         raise WeatherError(f"it has {len(frame):,} rows, and the limit is {MAX_ROWS:,}. Pass one year of it.")
-    titles = [str(title) for title in frame.columns]
-    columns = find_columns(titles)
-    if frame.empty or not set(LIGHT_ROLES) & set(columns):
+    if frame.empty:
         raise WeatherError("it has no rows of sunlight. Name its columns ghi, dni and dhi, in W/m².")
+    titles = list(map(_title, frame.columns))
+    frame = frame.set_axis(titles, axis=1)
+    columns = find_columns(titles, hints.columns, usual_roles(titles, []))
+    if not set(LIGHT_ROLES) & set(columns):
+        raise no_sunlight(titles, hints.columns)
     if not isinstance(frame.index, pd.DatetimeIndex):
-        return _read_as_text(frame, date_order)
+        return _read_as_text(frame, hints)
     if frame.index.hasnans:
         raise WeatherError(f"row {frame.index.isna().argmax() + 1} has no time (NaT). Drop that row.")
-    values = {
-        role: _floats(frame.iloc[:, column.position], column.title)
-        for role, column in columns.items()
-        if role in (*LIGHT_ROLES, *AIR)
-    }
-    data = values_by_role(values, columns)
-    data.index, offset = _standard_time(frame.index)
-    return Record(
-        _FORMAT,
-        data,
-        Site(utc_offset=offset),
-        stamp_offset=offset,
-        energy_columns=energy_columns(columns),
-        warnings=tuple(doubts(titles)),
-    )
+    require_named(columns, titles, hints.columns)
+    index, offset = _standard_time(frame.index)
+    data = pd.DataFrame({r: _floats(frame.iloc[:, c.position], c.title) for r, c in columns.items() if r in QUANTITIES})
+    record = measurements(_FORMAT, data.set_axis(index), columns, Legend(titles), hints.columns)
+    return replace(record, site=Site(utc_offset=offset), stamp_offset=offset)
 
 
-def _read_as_text(frame: pd.DataFrame, date_order: DateOrder | None) -> Record:
+def _title(label: object) -> str:
+    """Of several levels, the lower ones mostly hold the unit."""
+    if isinstance(label, tuple):
+        return " ".join([str(label[0]), *(f"({part})" for part in label[1:] if part)])
+    return str(label)
+
+
+def _read_as_text(frame: pd.DataFrame, hints: Hints) -> Record:
     has_index = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
-    record = read_table(frame.to_csv(index=has_index, lineterminator="\n").split("\n"), date_order)
+    record = read_table(frame.to_csv(index=has_index, lineterminator="\n").split("\n"), hints)
     if record is None:
         raise WeatherError("it has no times. Give it a DatetimeIndex, or a column named time.")
     return record if record.is_climate_table else replace(record, format=_FORMAT)
@@ -65,6 +67,5 @@ def _standard_time(index: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, float | N
     """Naive stamps without summer time, and their hours east of UTC."""
     if index.tz is None:
         return index, None
-    seasons = (datetime(index[0].year, month, 15) for month in (1, 7))
-    offset = min(pd.Timestamp(day, tz=index.tz).utcoffset() for day in seasons)
-    return index.tz_convert(None) + offset, offset.total_seconds() / 3600
+    offset = standard_offset(index.tz, index[0].year)
+    return index.tz_convert(None) + pd.Timedelta(hours=offset), offset

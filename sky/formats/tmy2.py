@@ -6,11 +6,11 @@ import re
 
 import pandas as pd
 
-from sunform.sky.formats.cells import pick_columns, to_numbers
-from sunform.sky.formats.stamps import assemble, each, require_times
 from sunform.sky.record import Record, Site
+from sunform.sky.tables.cells import pick_columns, to_numbers
+from sunform.sky.tables.stamps import assemble, each, require_times
 
-_STATION = re.compile(r"\s*\d{5}\s+(.{0,40}?)\s+(-?\d+)\s+([NS])\s*(\d+)\s+(\d+)\s+([EW])\s*(\d+)\s+(\d+)\s+(-?\d+)\s*")
+_STATION = re.compile(r"\s*\d{5}\s+(.{0,40}?)\s+(-?\d+)\s+([NS])\s*(\d+)\s+(\d+)\s+([EW])\s*(\d+)\s+(\d+)\s+(-?\d+)")
 # Characters, counted from the first digit of the row.
 _TIME_FIELDS = {"year": (0, 2), "month": (2, 4), "day": (4, 6), "hour": (6, 8)}
 _VALUE_FIELDS = {
@@ -26,7 +26,7 @@ _FIELDS = _TIME_FIELDS | _VALUE_FIELDS
 def read_tmy2(lines: list[str]) -> Record | None:
     """Hour 1 is the interval that ends at 01:00."""
     first = next((number for number, line in enumerate(lines) if line.strip()), 0)
-    station = _STATION.fullmatch(lines[first][:200])
+    station = _STATION.match(lines[first][:200])
     if not station:
         return None
     rows = (

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from itertools import dropwhile
 
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
-from sunform.sky.formats.cells import numbered_rows, pick_columns, to_number, to_numbers
-from sunform.sky.formats.stamps import assemble, each, require_times
 from sunform.sky.record import Record, Site
+from sunform.sky.tables.cells import numbered_rows, pick_columns, to_number, to_numbers
+from sunform.sky.tables.preamble import read_value
+from sunform.sky.tables.stamps import assemble, each, require_times
 
 _FIELDS = {"month": 0, "day": 1, "hour": 2, "direct": 3, "diffuse": 4}
 
@@ -34,10 +36,11 @@ def read_wea(lines: list[str]) -> Record | None:
     direct, diffuse = (to_numbers(cells[name], f"the {name} light") for name in ("direct", "diffuse"))
     # In units 2 the direct light is on the horizontal.
     light = {"dni": direct, "dhi": diffuse} if units == 1 else {"ghi": direct + diffuse, "dhi": diffuse}
-    site = Site(to_number(header["latitude"]), altitude=to_number(header.get("site_elevation", "")))
-    if (west := to_number(header["longitude"])) is not None:
-        site = replace(site, longitude=0.0 - west)
-    if (meridian := to_number(header["time_zone"])) is not None:
+    site = Site(read_value(header["latitude"]), altitude=read_value(header.get("site_elevation", "")))
+    if (west := read_value(header["longitude"])) is not None:
+        has_side = re.match(r"[\d.° ]+[ew]\b", header["longitude"].lower())
+        site = replace(site, longitude=west if has_side else 0.0 - west)
+    if (meridian := read_value(header["time_zone"])) is not None:
         site = replace(site, utc_offset=round(-meridian / 15 * 4) / 4)  # some writers drop the half degree
     data = pd.DataFrame(light, index=stamps.times)
     return Record("Radiance .wea", data, site, header.get("place", ""), label="middle")

@@ -2,48 +2,28 @@
 
 from __future__ import annotations
 
-import calendar
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import date
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
-from sunform.sky.formats.cells import to_number
-from sunform.sky.record import TYPICAL_LEAP_YEAR, TYPICAL_YEAR, DateOrder
+from sunform.sky.record import TYPICAL_LEAP_YEAR, TYPICAL_YEAR, DateOrder, TimeLabel
+from sunform.sky.tables.cells import to_number
+from sunform.sky.tables.dates import FIRST_YEAR, LAST_YEAR, MONTHS, full_year, read_dates
+from sunform.sky.tables.zones import is_zone
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-FIRST_YEAR, LAST_YEAR = 1800, 2200
-
-_COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[t:_ ]?(\d\d)(\d\d)?(\d\d)?(?=$|[z+-])")
+_COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[t:_ ]?(\d\d)(\d\d)?(\d\d)?(?=$|[ z+-])")
 _CLOCK = re.compile(
     r"(?:^|[\st_,]+)(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?"
     r"|(?=\s*[ap]\.?m))\s*(?:(?P<half>[ap])\.?m\.?)?"
-    r"\s*(?P<utc>z|utc|gmt)?\s*(?:(?P<sign>[+-])(?P<zone_hour>\d{1,2}):?(?P<zone_minute>\d\d)?)?$"
+    r"\s*\(?(?P<zone>[a-z+-][\w/:+ -]*?)?\)?(?:\s*\[.*\])?$"
 )
-_ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
-_DATE_WORDS = {
-    *MONTHS,
-    "mon",
-    "tue",
-    "wed",
-    "thu",
-    "fri",
-    "sat",
-    "sun",
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "年",
-    "月",
-    "日",
-}
-_NO_DATE = (np.nan, np.nan, np.nan)
+_INTERVAL = re.compile(
+    r"(.*\d:\d\d[\d:.z+-]*?)(?:/| ?- ?(?=\d\d?:\d\d$)| - | to )(?:\d.*\d:\d\d.*|\d\d?:\d\d.*|pt?\d.*)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +31,8 @@ class Stamps:
     """One time for each row: NaT where it is unreadable."""
 
     times: pd.DatetimeIndex  # naive
-    utc_offset: float | None = None  # where the stamps carry their own
-    counts_to_24: bool = False  # the day ends at hour 24, so stamps mark the ends of intervals
+    zones: np.ndarray | None = None  # (N,) names, where the stamps carry their own; "" for none
+    label: TimeLabel | None = None  # known if the day ends at hour 24, or if each stamp is an interval
     warnings: tuple[str, ...] = ()
 
 
@@ -68,16 +48,30 @@ def assemble(year: np.ndarray | None, month: np.ndarray, day: np.ndarray, hours:
     valid &= days.astype("datetime64[M]") == months
     times = days.astype("datetime64[s]") + np.round(np.where(valid, hours, 0) * 3600).astype(int)
     times[~valid] = np.datetime64("NaT")
-    return Stamps(pd.DatetimeIndex(times), counts_to_24=bool((hours == 24).any()))
+    return Stamps(pd.DatetimeIndex(times), label="end" if (hours == 24).any() else None)
 
 
 def read_stamps(cells: pd.DataFrame, date_order: DateOrder | None) -> Stamps:
     """Stamps from whichever time columns `cells` has, named by role."""
+    stamps = _read_naive(cells, date_order)
+    clock = next((cells[role] for role in ("time", "hour") if role in cells), None)
+    if stamps.zones is None and clock is not None and ":" in clock.iloc[len(clock) // 2]:
+        zones = _split(clock)[2]
+        stamps = replace(stamps, zones=zones if any(zones) else None)
+    middle = cells.iloc[len(cells) // 2]
+    return replace(stamps, label="start") if any(_INTERVAL.fullmatch(text.lower()) for text in middle) else stamps
+
+
+def _read_naive(cells: pd.DataFrame, date_order: DateOrder | None) -> Stamps:
+    has_date = bool({"stamp", "date"} & set(cells))
+    if "day" in cells and not has_date and 31 < np.nanmax(each(cells["day"]), initial=0) < 367:
+        if "month" not in cells or (each(cells["day"]) > 31).mean() > 0.05:
+            return _from_day_of_year(_years(cells), each(cells["day"]), hours_of_day(cells))
     if "month" in cells and "day" in cells:
         month = each(cells["month"], month_number)
-        return assemble(_years(cells), month, each(cells["day"]), hours_of_day(cells))
-    if "day_of_year" in cells:
-        return _from_day_of_year(_years(cells), each(cells["day_of_year"]), hours_of_day(cells))
+        return assemble(_years(cells), month, each(cells["day"]), _within_day(hours_of_day(cells)))
+    if "day_of_year" in cells and ("year" in cells or not has_date):
+        return _from_day_of_year(_years(cells), each(cells["day_of_year"]), _within_day(hours_of_day(cells)))
     role = next((role for role in ("stamp", "date", "time", "day") if role in cells), None)
     if role is None:
         return _from_hour_of_year(cells)
@@ -88,17 +82,19 @@ def read_stamps(cells: pd.DataFrame, date_order: DateOrder | None) -> Stamps:
     if "hour" in cells or (role != "time" and "time" in cells):
         if not np.nan_to_num(hours).any():  # a spreadsheet's date may come with a time of 00:00
             hours = hours_of_day(cells)
-        if "time" in cells and np.isnan(zones).all():
-            zones = _split(cells["time"])[2]
     else:
         hours = np.nan_to_num(hours)  # spreadsheets leave out the time at midnight
-    (year, month, day), warnings = _read_dates(dates, date_order)
-    stamps = assemble(year, month, day, hours)
-    if np.isnan(zones).all():
-        return Stamps(stamps.times, None, stamps.counts_to_24, warnings)
-    standard = float(np.nanmin(zones))  # summer time is the greater offset
-    ahead = pd.to_timedelta(np.round(np.nan_to_num(zones - standard) * 60).astype(int), unit="min")
-    return Stamps(stamps.times - ahead, standard, stamps.counts_to_24, warnings)
+    (year, month, day), warnings = read_dates(dates, date_order)
+    return replace(assemble(year, month, day, hours), zones=zones if any(zones) else None, warnings=warnings)
+
+
+def _within_day(hours: np.ndarray) -> np.ndarray:
+    """Beside a date, hours may still count through the year, from 1."""
+    return (hours - 1) % 24 + 1 if _counts_through_year(hours) else hours
+
+
+def _counts_through_year(hours: np.ndarray) -> bool:
+    return bool(np.nanmax(hours, initial=0) > 48 and (np.diff(hours) == 1).mean() > 0.99)
 
 
 def require_times(stamps: Stamps, cells: pd.DataFrame, needed: np.ndarray | bool = True) -> None:
@@ -108,7 +104,7 @@ def require_times(stamps: Stamps, cells: pd.DataFrame, needed: np.ndarray | bool
         row = cells.iloc[int(bad.argmax())]
         raise WeatherError(
             f"line {row.name}: {' '.join(row)[:60]!r} is not a date and time. Write it like 2023-01-31 13:00"
-            ", and check date_order if you set it."
+            ", with any zone like +01:00 or CET, and check date_order if you set it."
         )
 
 
@@ -129,7 +125,8 @@ def hours_of_day(cells: pd.DataFrame) -> np.ndarray:
     if role is None:
         return np.zeros(len(cells))
     hours = each(cells[role], _hour_of_day)
-    if ((hours > 24) & (hours <= 2400) & (hours % 100 < 60)).mean() > 0.5:  # loggers write 13:30 as 1330
+    is_hhmm = ((hours > 24) & (hours <= 2400) & (hours % 100 < 60)).mean() > 0.5  # loggers write 13:30 as 1330
+    if is_hhmm and not _counts_through_year(hours):
         hours = hours // 100 + hours % 100 / 60
     elif role == "time" and np.nanmax(hours, initial=0) <= 1 and len(np.unique(hours)) > 3:
         hours = hours * 24  # a spreadsheet's time is a fraction of the day
@@ -145,11 +142,7 @@ def _years(cells: pd.DataFrame) -> np.ndarray | None:
     if "year" not in cells:
         return None
     years = each(cells["year"])
-    return np.where(years < 100, _full_year(years), years)
-
-
-def _full_year(two_digits: Any) -> Any:
-    return two_digits + 1900 + 100 * (two_digits < 50)
+    return np.where(years < 100, full_year(years), years)
 
 
 def _from_day_of_year(year: np.ndarray | None, day: np.ndarray, hours: np.ndarray) -> Stamps:
@@ -157,8 +150,11 @@ def _from_day_of_year(year: np.ndarray | None, day: np.ndarray, hours: np.ndarra
         year = np.full(len(day), float(TYPICAL_LEAP_YEAR if (day == 366).any() else TYPICAL_YEAR))
     ones = np.ones(len(day))
     first = assemble(year, ones, ones, hours)
-    later = pd.to_timedelta(np.where((day >= 1) & (day <= 366), day - 1, np.nan), unit="D")
-    return Stamps(first.times + later, counts_to_24=first.counts_to_24)
+    exists = (day >= 1) & (day < 366 + first.times.is_leap_year + (day == 366) * (hours == 0))
+    if np.nan_to_num(hours).any():
+        day = np.floor(day)  # its fraction repeats the time of day
+    later = pd.to_timedelta(np.where(exists, np.round((day - 1) * 1440), np.nan), unit="min")
+    return Stamps(first.times + later, label=first.label)
 
 
 def _from_hour_of_year(cells: pd.DataFrame) -> Stamps:
@@ -190,76 +186,27 @@ def _from_serial_numbers(texts: pd.Series) -> pd.Series | None:
 
 
 def _split(texts: pd.Series) -> tuple[pd.Series, np.ndarray, np.ndarray]:
-    """Each text's date as text, its hour of the day and its UTC offset; NaN where it has none."""
+    """Each text's date as text, its hour of the day (NaN for none) and its zone."""
     codes, uniques = pd.factorize(texts)
     dates, hours, zones = zip(*map(_split_one, uniques), strict=True)
-    return pd.Series(np.array(dates, dtype=object)[codes]), np.array(hours)[codes], np.array(zones)[codes]
+    return pd.Series(np.array(dates, dtype=object)[codes]), np.array(hours)[codes], np.array(zones, object)[codes]
 
 
-def _split_one(text: str) -> tuple[str, float, float]:
+def _split_one(text: str) -> tuple[str, float, str]:
     text = text[:80].strip("'=\" ").lower().replace("−", "-")
+    if interval := _INTERVAL.fullmatch(text):
+        text = interval[1]
     if compact := _COMPACT.match(text):
         text = "{}-{}-{} {}:{}:{}".format(*compact.groups("00")) + text[compact.end() :]
+    text = re.sub(r" (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})$", r" \2 \1", text)  # Thu Jun 1 13:00:00 CEST 2023
     clock = _CLOCK.search(text)
     is_dotted_date = clock and clock.start() == 0 and text.count(".") == 2 and ":" not in text
-    if not clock or is_dotted_date or int(clock["minute"] or 0) > 59:
-        return text, np.nan, np.nan
+    # In "+0200 CEST", the offset says all.
+    zone = re.sub(r"(?<=\d) +[a-z]+$", "", clock["zone"] or "") if clock else ""
+    if not clock or is_dotted_date or int(clock["minute"] or 0) > 59 or (zone and not is_zone(zone)):
+        return text, np.nan, ""
     hour = int(clock["hour"])
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"] == "p")
     hours = hour + int(clock["minute"] or 0) / 60 + float((clock["second"] or "0").replace(",", ".")) / 3600
-    zone = 0.0 if clock["utc"] else np.nan
-    if clock["sign"]:
-        zone = int(clock["sign"] + "1") * (int(clock["zone_hour"]) + int(clock["zone_minute"] or 0) / 60)
     return text[: clock.start()], hours, zone
-
-
-def _read_dates(texts: pd.Series, date_order: DateOrder | None) -> tuple[np.ndarray, tuple[str, ...]]:
-    """(3, N) year, month and day, in the order asked for or else the only one that makes sense."""
-    codes, uniques = pd.factorize(texts)
-    orders = [date_order] if date_order else list(_ORDERS)
-    readings = {order: np.array([_read_date(text, order) for text in uniques], float) for order in orders}
-    fits = {order: _fit(reading) for order, reading in readings.items()}
-    best = max(orders, key=fits.__getitem__)
-    differing = [order for order in orders if not np.array_equal(readings[order], readings[best], True)]
-    # Year-first with two digits is rare, so it counts only where it fits better.
-    rivals = [order for order in differing if fits[order][0] == fits[best][0] and order != "year-first"]
-    if not rivals or not fits[best][0]:
-        return readings[best][codes].T, ()
-    example = uniques[int(np.nan_to_num(abs(readings[best] - readings[rivals[0]])).any(axis=1).argmax())]
-    remedy = 'Set date_order to "day-first" or "month-first"'
-    if any(fits[order] == fits[best] for order in rivals):
-        raise WeatherError(f"the date {example!r} could have the day or the month first. {remedy}.")
-    note = f"Dates like {example!r} are read {best}, as that makes the days consecutive. {remedy} to be sure."
-    return readings[best][codes].T, (note,)
-
-
-def _fit(reading: np.ndarray) -> tuple[int, int]:
-    """How many of the (N, 3) dates exist, and how many lie a day from the one before."""
-    known = reading[~np.isnan(reading[:, 1])].astype(int)
-    days = [date(year or TYPICAL_LEAP_YEAR, month, day).toordinal() for year, month, day in known]
-    return len(days), int((abs(np.diff(days)) == 1).sum())
-
-
-def _read_date(text: str, order: str) -> tuple[float, float, float]:
-    """Year (0 if there is none), month and day."""
-    parts = re.findall(r"[0-9]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
-    numbers = [int(part) for part in parts]
-    words = [word[:3] for word in re.findall(r"[^\W\d]+", text)]
-    if not set(words) <= _DATE_WORDS:
-        return _NO_DATE
-    named = [MONTHS.index(word) + 1 for word in words if word in MONTHS]
-    if parts and len(parts[0]) == 4:
-        order = "year-first"
-    elif named:
-        order = "day-first"
-    if named:
-        numbers.insert(1, named[0])
-    if len(numbers) not in (2, 3) or (len(numbers) == 2 and order == "year-first"):
-        return _NO_DATE
-    year, month, day = ([*numbers, 0][position] for position in _ORDERS[order])
-    if len(numbers) == 3 and year < 100:
-        year = _full_year(year)
-    if not (1 <= month <= 12 and year <= LAST_YEAR):
-        return _NO_DATE
-    return (year, month, day) if 1 <= day <= calendar.monthrange(year or 2000, month)[1] else _NO_DATE

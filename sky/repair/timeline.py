@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
-from sunform.sky.record import MAX_ROWS, TYPICAL_LEAP_YEAR, TYPICAL_YEAR, Record, TimeLabel
-from sunform.sky.values import screen
+from sunform.sky.record import MAX_ROWS, Record, TimeLabel
+from sunform.sky.repair.steps import rounded_gaps, row_seconds, to_longest_step
+from sunform.sky.repair.values import screen, usable_light
+from sunform.sky.repair.years import DAY, is_leap_day, one_year
 
-DAY = pd.Timedelta(days=1)
 LONGEST_FILLED_GAP = pd.Timedelta(days=14)
 _STEPS_TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
 
@@ -35,11 +36,14 @@ def make_timeline(record: Record, time_label: TimeLabel | None, year: int | None
     step = _step(stamps)
     stated = time_label or record.label or ("end" if midnight_ends_day else None)
     label = stated or _likely_label(stamps, step)
-    to_middle = step * _STEPS_TO_MIDDLE[label] + pd.Timedelta(hours=record.delay_hours)
-    data = data.set_axis(stamps + to_middle.round("s"))
-    data = _one_year(data, year, notes).sort_index(kind="stable")
-    data = screen(data, dict.fromkeys(record.energy_columns, 3600 / step.total_seconds()), notes)
-    data = _regular(_without_repeats(data, notes), step, notes)
+    seconds = row_seconds(stamps, int(step.total_seconds()), label)
+    to_middle = np.round(seconds * _STEPS_TO_MIDDLE[label] + record.delay_hours * 3600).astype(int)
+    data = data.assign(seconds=seconds).set_axis(stamps + pd.to_timedelta(to_middle, unit="s"))
+    data = one_year(data, usable_light(data, record.units), year, notes).sort_index(kind="stable")
+    data = _without_repeats(screen(data, record.units, notes).assign(seconds=data["seconds"].to_numpy()), notes)
+    data, longest = to_longest_step(data.drop(columns="seconds"), data["seconds"].to_numpy(), notes)
+    step = pd.Timedelta(seconds=longest)
+    data = _regular(data, step, notes)
     data.index = (data.index - (step / 2).round("s")).as_unit("s")
     return Timeline(data, step.total_seconds() / 3600, label, stated is None)
 
@@ -57,12 +61,10 @@ def _mend_midnights(stamps: pd.DatetimeIndex, notes: list[str]) -> tuple[pd.Date
 
 
 def _step(stamps: pd.DatetimeIndex) -> pd.Timedelta:
-    seconds = np.diff(np.unique(stamps.asi8))
-    if not len(seconds):
+    times = np.unique(stamps.asi8)
+    if len(times) < 2:
         raise WeatherError("it has only one time, so no time step. Give each row its date and time of day.")
-    if np.median(seconds) >= 50:
-        seconds = np.maximum(np.round(seconds / 60), 1) * 60  # loggers' clocks wander by seconds
-    step = pd.Timedelta(seconds=int(pd.Series(seconds).mode().iloc[0]))
+    step = pd.Timedelta(seconds=int(pd.Series(rounded_gaps(times)).mode().iloc[0]))
     if step > DAY:
         raise WeatherError(
             f"its rows are {step / DAY:.3g} days apart, and the longest step is one day. Use hourly weather, "
@@ -75,56 +77,8 @@ def _likely_label(stamps: pd.DatetimeIndex, step: pd.Timedelta) -> TimeLabel:
     first, last = (stamp - stamp.normalize() for stamp in (stamps[0], stamps[-1]))
     if first % step == step / 2:
         return "middle"
-    return "end" if first == step and not last else "start"
-
-
-def _one_year(data: pd.DataFrame, year: int | None, notes: list[str]) -> pd.DataFrame:
-    """`data` is indexed by the middle of each interval."""
-    middles = data.index
-    days = middles.normalize().unique()
-    several = middles.max() - middles.min() >= 366 * DAY or (middles.max() >= middles.min() + pd.DateOffset(years=1))
-    # In a typical year no date recurs, but for the odd row where two months join.
-    slots = pd.Index(_seconds_into_leap_year(middles.unique()))
-    if (
-        several
-        and slots.duplicated().sum() <= min(12, len(slots) // 100)
-        and days.to_series().diff().abs().max() > 27 * DAY
-    ):
-        if year is not None:
-            notes.append(f"year = {year} is ignored: this is one typical year, with months from several.")
-        return data.set_axis(_typical_calendar(middles))
-    days_in = pd.Series(days.year).value_counts().sort_index()
-    span = f"{days_in.index[0]} to {days_in.index[-1]}" if len(days_in) > 1 else str(days_in.index[0])
-    if year is not None:
-        if year not in days_in.index:
-            raise WeatherError(f"year = {year} is not in it; its rows are dated {span}. Change or remove year.")
-        return data[middles.year == year]
-    if not several:
-        return data
-    for least_days in (365, 347):
-        if len(full := days_in.index[days_in >= least_days]):
-            notes.append(f"The record runs from {span}; only {full[-1]} is used. Set year to choose another.")
-            return data[middles.year == full[-1]]
-    notes.append(f"The record runs from {span} with no full year; its last twelve months are used. Set year to choose.")
-    return data[middles > middles.max() - pd.DateOffset(years=1)]
-
-
-def _seconds_into_leap_year(times: pd.DatetimeIndex) -> np.ndarray:
-    day = times.day_of_year - 1 + ((times.month > 2) & ~times.is_leap_year)
-    return np.asarray(day * 86400 + (times - times.normalize()).total_seconds(), dtype=np.int64)
-
-
-def _is_leap_day(times: pd.DatetimeIndex) -> np.ndarray:
-    return (times.month == 2) & (times.day == 29)
-
-
-def _typical_calendar(middles: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    seconds = _seconds_into_leap_year(middles)
-    year = TYPICAL_LEAP_YEAR
-    if _is_leap_day(middles).sum() < len(middles) / 730:
-        # A stray row on 29 February belongs to the midnight between 28 February and 1 March.
-        year, seconds = TYPICAL_YEAR, seconds - 86400 * (seconds >= 59.5 * 86400)
-    return pd.Timestamp(year, 1, 1) + pd.to_timedelta(seconds, unit="s")
+    second = stamps[1] - stamps[0]  # the usual step, unless it changes later
+    return "end" if first in (step, second) and not last else "start"
 
 
 def _without_repeats(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -162,6 +116,6 @@ def _regular(data: pd.DataFrame, step: pd.Timedelta, notes: list[str]) -> pd.Dat
     bounds = np.r_[grid[0] - 1, given, grid[-1] + 1]
     gap = np.diff(bounds)[np.searchsorted(given, grid)] - 1
     absent = ~np.isin(grid, given)
-    leap_day = _is_leap_day(times)
+    leap_day = is_leap_day(times)
     skipped = (gap * length > LONGEST_FILLED_GAP.total_seconds()) | (leap_day & (gap * length >= 23 * 3600))
     return data.reindex(grid).set_axis(times)[~(absent & skipped)]

@@ -20,6 +20,12 @@ _LEAST_GAIN = 0.0005
 _WORST_CLOSURE = 0.12
 # W/m² normal to the sun, and in twilight: at low sun, hardly any sky gives more on level ground.
 _BRIGHTEST, _TWILIGHT = 1100.0, 5.0
+# Dawn and dusk are the rows whose cos(zenith) is below this.
+_LOW_SUN = 0.45
+# Clouds mislead dawn and dusk in fewer days than these: for a whole record, and for a part that differs.
+_LEAST_DAYS, _LEAST_DAYS_APART = 7, 45
+# Minutes by which the whole day, and dawn and dusk, must both be off for an unproven offset to be reported.
+_DOUBTFUL_DAY, _DOUBTFUL_TWILIGHT = 15, 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +38,38 @@ class _Evidence:
     light: np.ndarray  # (D,)
     tolerance: int  # minutes: what this evidence cannot tell apart
     grain: int = 30  # minutes: clocks are mostly wrong by a multiple of this
+    twilight: np.ndarray | None = None  # (S, D) the misfit of dawn and dusk alone: a second proof
+
+    def least(self, misfit: np.ndarray, days: np.ndarray) -> int:
+        return int(self.shifts[misfit[:, days].sum(axis=1).argmin()])
 
     def best(self, days: np.ndarray) -> int:
-        shift = int(self.shifts[self.misfit[:, days].sum(axis=1).argmin()])
+        shift = self.least(self.misfit, days)
         usual = self.grain * round(shift / self.grain)
         return usual if abs(shift - usual) < self.tolerance else shift
 
     def prefers(self, shift: int, other: int, days: np.ndarray) -> bool:
         new, old = (self.proof[self.shifts == minutes][0, days].sum() for minutes in (shift, other))
         is_clear = new < _CLEAR_RATIO * old and old - new > _LEAST_GAIN * self.light[days].sum()
-        return is_clear and abs(shift - other) >= min(self.tolerance, self.grain)
+        if abs(shift - other) < min(self.tolerance, self.grain):
+            return False
+        return is_clear or self._twilight_prefers(shift, other, days)
+
+    def _twilight_prefers(self, shift: int, other: int, days: np.ndarray) -> bool:
+        is_most = self.light[days].sum() > self.light.sum() / 2
+        if self.twilight is None or (self.light[days] > 0).sum() < (_LEAST_DAYS if is_most else _LEAST_DAYS_APART):
+            return False
+        found = [self.least(misfit, days) for misfit in (self.misfit, self.twilight)]
+        return abs(shift - other) >= self.tolerance and all(abs(f - shift) < abs(f - other) for f in found)
+
+    def doubt(self, shifts: np.ndarray) -> int:
+        """Minutes by which the days that keep their times still seem to be off; 0 if they do not."""
+        days = shifts == 0
+        if self.twilight is None or self.light[days].sum() < self.light.sum() / 4:
+            return 0
+        day, twilight = (self.least(misfit, days) for misfit in (self.misfit, self.twilight))
+        is_off = abs(day) >= _DOUBTFUL_DAY and twilight * np.sign(day) >= _DOUBTFUL_TWILIGHT
+        return 5 * round((day + twilight) / 10) if is_off else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +78,7 @@ class ClockCheck:
 
     minutes: np.ndarray  # (H,) the light of each row belongs this much later
     is_precise: bool  # judged by GHI = DNI·cos(zenith) + DHI, not by the shape of the day alone
+    doubtful_minutes: int = 0  # an offset that the light suggests, but too weakly to correct it
 
 
 def check_clock(data: pd.DataFrame, step_hours: float, latitude: float, longitude: float) -> ClockCheck:
@@ -88,12 +117,21 @@ def check_clock(data: pd.DataFrame, step_hours: float, latitude: float, longitud
         # Each day is fitted with a clear day's shape, in square roots to stress dawn and dusk. Morning fog
         # or a mountain skews that too, but only a wrong clock gives light where there is no sun for it.
         root, shape = np.sqrt(light), np.where(np.isnan(light), 0, cosines**0.575)
-        scale = daily(root * shape) / np.maximum(daily(shape**2), 1e-9)
+
+        def misfit(rows: np.ndarray | bool) -> np.ndarray:
+            scale = daily(root * shape * rows) / np.maximum(daily(shape**2 * rows), 1e-9)
+            return daily((root - scale[:, day] * shape) ** 2 * rows)
+
         impossible = daily(np.maximum(light - _BRIGHTEST * cosines - _TWILIGHT, 0))
-        misfit = daily((root - scale[:, day] * shape) ** 2)
+        # Under clouds, half an hour gives no such light. But it moves the times at which light begins and
+        # ends, which dawn and dusk show whatever their brightness when each is fitted by itself.
+        is_low = arcs.mean_cos_zenith(rough / 60) < _LOW_SUN
+        is_morning = np.sin(arcs.hour_angle + rough / 60 * RADIANS_PER_HOUR) < 0
+        twilight = misfit(is_low & is_morning) + misfit(is_low & ~is_morning) if step_hours <= 1 else None
         grain = 15 if step_hours <= 0.5 else 30
-        evidence = _Evidence(shifts, misfit, impossible, daily(light)[0], tolerance=20, grain=grain)
-    return ClockCheck(_daily_shifts(evidence, dates)[day_of_row], is_precise)
+        evidence = _Evidence(shifts, misfit(True), impossible, daily(light)[0], 20, grain, twilight)
+    minutes = _daily_shifts(evidence, dates)
+    return ClockCheck(minutes[day_of_row], is_precise, evidence.doubt(minutes))
 
 
 def _daily_shifts(evidence: _Evidence, dates: pd.DatetimeIndex) -> np.ndarray:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
+from sunform.sky.repair.values import fill_gaps
 from sunform.sky.sun import Suns, quiet_pvlib
-from sunform.sky.values import fill_gaps
 from sunform.sky.weather import LIGHT
 
 # Closer to the horizon, dividing by cos(zenith) turns small errors into a strong beam.

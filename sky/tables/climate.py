@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
-from sunform.sky.formats.stamps import Stamps, assemble, each, hours_of_day, month_number
 from sunform.sky.record import Record
+from sunform.sky.tables.stamps import Stamps, assemble, each, hours_of_day, month_number
 
 
 def is_table(times: pd.DataFrame) -> bool:

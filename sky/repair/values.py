@@ -2,33 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
+from sunform.sky.units import Unit
 from sunform.sky.weather import LIGHT
 
+_ANY_LIGHT = (*LIGHT, "bhi")
 # Sensors read a little below zero at night; the brightest flashes between clouds stay under 2,000 W/m².
-_POSSIBLE = {**dict.fromkeys(LIGHT, (-50.0, 2000.0)), "temp_air": (-90.0, 65.0), "wind_speed": (0.0, 75.0)}
-_UNITS = {**dict.fromkeys(LIGHT, "W/m²"), "temp_air": "°C", "wind_speed": "m/s"}
+_POSSIBLE = {**dict.fromkeys(_ANY_LIGHT, (-50.0, 2000.0)), "temp_air": (-90.0, 65.0), "wind_speed": (0.0, 75.0)}
+_UNITS = {**dict.fromkeys(_ANY_LIGHT, "W/m²"), "temp_air": "°C", "wind_speed": "m/s"}
 _CODES = (99, 99.9, 999, 999.9, 9900, 9999, 9999.9, 99999, 999999, 6999, 7999)
 _AIR_DEFAULTS = {"temp_air": 20.0, "wind_speed": 1.0}
 _LONGEST_INTERPOLATION_HOURS = 3
 _DAYS_AVERAGED = 15
 
 
-def screen(data: pd.DataFrame, to_watts: dict[str, float], notes: list[str]) -> pd.DataFrame:
-    """All five columns, with NaN for codes and impossible values. `to_watts` scales columns of energy."""
+def usable_light(data: pd.DataFrame, units: Mapping[str, Unit]) -> np.ndarray:
+    """(N,) W/m² of the fullest measure of light that `data` has; NaN for codes and impossible values."""
+    name = next((name for name in ("ghi", "dhi", "dni", "bhi") if name in data and (data[name] > 0).any()), "ghi")
+    raw, values = _converted(data, name, units)
+    low, high = _POSSIBLE[name]
+    return np.where((values < low) | (values > high) | _is_light_code(raw), np.nan, values)
+
+
+def screen(data: pd.DataFrame, units: Mapping[str, Unit], notes: list[str]) -> pd.DataFrame:
+    """All five columns in our units, with NaN for codes and impossible values.
+
+    `data` has the source's columns, and each row's length in a column named seconds.
+    """
     screened = {}
     for name, (low, high) in _POSSIBLE.items():
-        raw = data[name].to_numpy(float) if name in data else np.full(len(data), np.nan)
-        values = raw * to_watts.get(name, 1.0)
+        raw, values = _converted(data, name, units)
         if name == "temp_air" and ((values > 180) & (values < 340)).mean() > 0.5:
             notes.append("The temperatures are in kelvin; they are converted to °C.")
             values = values - 273.15
         impossible = (values < low) | (values > high)
-        if name in LIGHT:
-            impossible |= np.isin(raw, (-9999, -999, -99)) | _is_common_999(raw)
+        if name in _ANY_LIGHT:
+            impossible |= _is_light_code(raw)
         unexplained = impossible & ~np.isin(abs(raw), _CODES) & (values > high) & (values < 1e20)
         if unexplained.sum() > max(3, 0.05 * (values > 0).sum()) and len(np.unique(raw[unexplained])) > 3:
             raise WeatherError(
@@ -41,10 +55,25 @@ def screen(data: pd.DataFrame, to_watts: dict[str, float], notes: list[str]) -> 
                 "codes for missing data, and count as missing."
             )
         values = np.where(impossible, np.nan, values)
-        if name in LIGHT and (negative := values < 0).any():
+        if name in _ANY_LIGHT and (negative := values < 0).any():
             notes.append(f"{negative.sum():,} slightly negative value(s) of {name} are set to 0.")
-        screened[name] = np.maximum(values, 0) + 0.0 if name in LIGHT else values
+        screened[name] = np.maximum(values, 0) + 0.0 if name in _ANY_LIGHT else values
+    beam = screened.pop("bhi")
+    screened["ghi"] = np.where(np.isnan(screened["ghi"]), beam + screened["dhi"], screened["ghi"])
+    screened["dhi"] = np.where(np.isnan(screened["dhi"]), np.maximum(screened["ghi"] - beam, 0), screened["dhi"])
     return pd.DataFrame(screened, index=data.index)
+
+
+def _converted(data: pd.DataFrame, name: str, units: Mapping[str, Unit]) -> tuple[np.ndarray, np.ndarray]:
+    """(N,) a column as written, and (N,) in our unit."""
+    raw = data[name].to_numpy(float) if name in data else np.full(len(data), np.nan)
+    unit = units.get(name, Unit())
+    values = raw * unit.factor + unit.offset
+    return raw, values * (3600 / data["seconds"].to_numpy()) if unit.is_energy else values
+
+
+def _is_light_code(raw: np.ndarray) -> np.ndarray:
+    return np.isin(raw, (-9999, -999, -99)) | _is_common_999(raw)
 
 
 def _example_unit(name: str) -> str:

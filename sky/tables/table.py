@@ -1,0 +1,146 @@
+"""Any table with titled columns: a publisher's, a climate table, or a user's own."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sunform.sky.errors import WeatherError
+from sunform.sky.record import Hints, Record, Site, TimeLabel
+from sunform.sky.tables import climate, publishers
+from sunform.sky.tables.cells import pick_columns, to_number, to_numbers
+from sunform.sky.tables.columns import HOW_TO_NAME, Column, doubts, list_titles, require_named, settle_beam
+from sunform.sky.tables.dates import AmbiguousDates
+from sunform.sky.tables.header import Header, body, find_header
+from sunform.sky.tables.legend import Legend, find_units
+from sunform.sky.tables.preamble import key_of, label_above, read_facts, site_of, zone_above
+from sunform.sky.tables.stamps import Stamps, read_stamps, require_times
+from sunform.sky.tables.titles import LIGHT_ROLES, QUANTITIES, TIME_ROLES
+from sunform.sky.tables.zones import is_zone, standard_time, zone_in
+from sunform.sky.text import plain
+
+
+def read_table(lines: list[str], hints: Hints) -> Record | None:
+    """Read the first table that has a column of sunlight."""
+    header = find_header(lines, hints.columns)
+    if header is None:
+        return None
+    columns = header.columns
+    require_named(columns, header.titles, hints.columns)
+    cells = pick_columns(body(lines, header), _positions(header))
+    times = cells[[role for role in TIME_ROLES if role in cells]]
+    is_climate_table = climate.is_table(times)
+    try:
+        stamps = climate.stamps(times) if is_climate_table else read_stamps(times, hints.date_order)
+        if stamps.times.isna().all():
+            require_times(stamps, times)
+    except AmbiguousDates:
+        raise
+    except WeatherError as error:
+        remedy = f"To name the column of times, set {HOW_TO_NAME.format('time', 'TITLE')}."
+        raise WeatherError(f"{error} {list_titles(header.titles)} {remedy}") from None
+    skipped = _check_undated(stamps, cells, times)
+    dated = ~stamps.times.isna()
+    data = pd.DataFrame({r: to_numbers(cells[r][dated], c.title) for r, c in columns.items() if r in QUANTITIES})
+    first_row = next(body(lines, header))[1]
+    record = measurements("table", data, columns, _with_unit_columns(header, first_row), hints.columns)
+    facts = {**_facts_in_columns(header, first_row), **read_facts(header.above)}
+    time_titles = " ".join(_with_unit_rows(header, column) for column in columns.values() if column.role in TIME_ROLES)
+    site = site_of(facts)
+    longitude = site.longitude if hints.site.longitude is None else hints.site.longitude
+    index, offset = stamps.times[dated], None
+    if (zones := _zones(stamps, cells, time_titles)) is not None:
+        index, offset = standard_time(index, zones[dated], longitude)
+        site = replace(site, utc_offset=offset)
+    elif stated := zone_above(header.above, site.utc_offset is not None or hints.site.utc_offset is not None):
+        index, offset = standard_time(index, np.full(len(index), stated, dtype=object), longitude)
+        site = replace(site, utc_offset=offset)
+    record = replace(
+        record,
+        data=record.data.set_axis(index),
+        site=site,
+        label=stamps.label or _label_in(plain(time_titles)) or label_above(header.above),
+        stamp_offset=offset,
+        warnings=(*record.warnings, *stamps.warnings, *skipped),
+    )
+    if is_climate_table:
+        return climate.expand(record)
+    return publishers.apply(record, header.titles, header.above, facts)
+
+
+def measurements(
+    format: str, data: pd.DataFrame, columns: dict[str, Column], legend: Legend, named: Mapping[str, str]
+) -> Record:
+    """A record of the columns of `data`, which are named by role, with their units. It has no times or site yet."""
+    settled = settle_beam(columns, data)
+    if "dni" in columns and "dni" not in settled:
+        data = data.rename(columns={"dni": "bhi"})
+    notes = doubts(settled, list(legend.titles), named)
+    units = find_units(settled, legend, notes)
+    return Record(format, data, Site(), units=units, has_titles=True, warnings=tuple(notes))
+
+
+def _positions(header: Header) -> dict[str, int]:
+    positions = {role: column.position for role, column in header.columns.items()}
+    if not set(TIME_ROLES) & set(positions) and 0 not in positions.values():
+        positions["stamp"] = 0
+    for position, title in enumerate(header.titles):
+        if re.fullmatch(r"tz|(time[ _]?)?zone", plain(title)):
+            positions.setdefault("zone", position)
+    return positions
+
+
+def _with_unit_rows(header: Header, column: Column) -> str:
+    """A column's title and the cells below it, where a column of times may state its zone."""
+    below = (row[column.position] for row in header.legend.unit_rows if column.position < len(row))
+    return " ".join((column.title, *below))
+
+
+def _with_unit_columns(header: Header, first_row: list[str]) -> Legend:
+    """Some exports repeat the unit in every row, in a column of its own."""
+    pairs = zip(header.titles, first_row, strict=False)
+    stated = [[f"{title.replace('_', ' ')}: {cell}"] for title, cell in pairs if re.search(r"units?$", plain(title))]
+    return replace(header.legend, rows=[*header.legend.rows, *stated])
+
+
+def _facts_in_columns(header: Header, first_row: list[str]) -> dict[str, float]:
+    """Some exports repeat the site in every row."""
+    if not any(key_of(title) == "latitude" for title in header.titles):
+        return {}
+    return read_facts([header.titles, first_row])
+
+
+def _zones(stamps: Stamps, cells: pd.DataFrame, time_titles: str) -> np.ndarray | None:
+    """(N,) the zone of each row, if its stamp, a column of zones or the title of the times names one."""
+    if stamps.zones is not None:
+        return stamps.zones
+    if "zone" in cells:
+        names = {text: name if is_zone(name := plain(text)) else "" for text in cells["zone"].unique()}
+        if any(names.values()):
+            return cells["zone"].map(names).to_numpy(object)
+    name = zone_in(time_titles)
+    return np.full(len(cells), name, dtype=object) if name else None
+
+
+def _check_undated(stamps: Stamps, cells: pd.DataFrame, times: pd.DataFrame) -> list[str]:
+    """Legends, repeated titles and totals may be skipped. A row of data with a bad date may not."""
+    undated = np.asarray(stamps.times.isna())
+    light = cells.loc[undated, [role for role in LIGHT_ROLES if role in cells]]
+    has_light = np.zeros(len(cells), bool)
+    has_light[undated] = [any(to_number(text) is not None for text in row) for row in light.to_numpy()]
+    has_digits = np.zeros(len(cells), bool)
+    has_digits[undated] = [bool(re.search(r"\d", "".join(row))) for row in times[undated].to_numpy()]
+    require_times(stamps, times, has_light & has_digits)
+    if not has_light.any():
+        return []
+    return [f"Skipped {has_light.sum()} row(s) without a date, the first on line {cells.index[has_light][0]}."]
+
+
+def _label_in(titles: str) -> TimeLabel | None:
+    if re.search(r"end(ing)?(?![a-z])|(?<![a-z])end", titles):
+        return None if "start" in titles else "end"
+    return "start" if re.search("start|beginning", titles) else None

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sunform.sky.errors import WeatherError
 from sunform.sky.formats.files import read_file
-from sunform.sky.record import TYPICAL_YEAR, Hints, Record, Site, nominal_offset
+from sunform.sky.record import NO_CLOUDS, TYPICAL_YEAR, Hints, Record, Site, nominal_offset
 from sunform.sky.sun import place_suns, quiet_pvlib
 
 CLEAR_SKY = "clear-sky"
@@ -73,5 +73,5 @@ def clear_sky(site: Site, year: int | None) -> Record:
         site=Site(site.latitude, site.longitude, float(place.altitude), offset),
         name="Clear sky",
         label="start",
-        warnings=("This year has no clouds: it overstates real yields, and the share of beam light in them.",),
+        warnings=(NO_CLOUDS,),
     )

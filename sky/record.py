@@ -17,6 +17,7 @@ MAX_ROWS = 3_000_000
 MAX_BYTES = 256 * 2**20
 # The calendar given to typical years; the second serves those with a 29 February.
 TYPICAL_YEAR, TYPICAL_LEAP_YEAR = 1990, 1992
+NO_CLOUDS = "This year has no clouds: it overstates real yields, and the share of beam light in them."
 
 
 @dataclass(frozen=True)

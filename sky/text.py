@@ -29,6 +29,8 @@ def plain(text: str) -> str:
     """Lower case, with ² as 2, and without accents or degree signs."""
     # Â is what a second decoding leaves before ° and ².
     text = unicodedata.normalize("NFKD", re.sub("[°º˚]", " ", re.sub("Â(?=[°º²·])", "", text)))
+    # A unit in another script must not vanish, or it would pass for no unit.
+    text = re.sub(r"(?<=/)[^\W\x00-\x7f]+|[^\W\x00-\x7f]+(?=/)", "?", text.replace("μ", "u"))
     return re.sub("[−–]", "-", text).encode("ascii", "ignore").decode().lower().strip()
 
 

@@ -56,7 +56,7 @@ _LIGHT = re.compile(
 _SPEED = re.compile(rf"(?P<length>{'|'.join(_METRES)})(?P<time>{'|'.join(_SECONDS)})1?")
 _SCALE = re.compile(r"(?:(?P<decimal>0[.,]0*1|10{1,4})|1/(?P<fraction>10+)|tenths?)\s*(?:of\b(?: an?\b)?|[x*])?")
 _FOREIGN = re.compile(
-    r"[a-z]\s*/\s*[a-z]|[%^]|m-?2|\bper\b|(?<![a-z])[x*] ?\d|^0[.,]\d+$|tenth|scaled"
+    r"[a-z?]\s*/\s*[a-z?]|[%^]|m-?2|\bper\b|(?<![a-z])[x*] ?\d|^0[.,]\d+$|tenth|scaled"
     r"|(?<![a-z])(k?lux|k?lx|fc|[mu]?v|ma|u?mol|bft|beaufort|rankine|reaumur|k?wh?|[km]?j|btu|cal|imperial)(?![a-z])"
 )
 
@@ -86,6 +86,7 @@ def _size(text: str, sizes: dict[str, float]) -> float | None:
 
 
 def _light(letters: str) -> Unit | None:
+    letters = "mjm2hr" if letters == "mjhr" else letters  # NASA POWER leaves out the m² here
     match = _LIGHT.fullmatch(re.sub("^(langleys?|ly)", "calcm2", letters))
     if not match:
         return None

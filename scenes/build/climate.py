@@ -22,6 +22,7 @@ _WEATHER_KEYS = (
     "date_order",
     "year",
     "correct_time",
+    "columns",
 )
 _SAMPLE_LEVELS = 8  # 256 hours stand for the year in a search
 

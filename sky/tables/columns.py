@@ -64,7 +64,7 @@ def find_columns(titles: list[str], named: Mapping[str, str], usual: Mapping[str
     for _, column in sorted(candidates, key=lambda candidate: candidate[0]):
         if column.role not in barred:
             chosen.setdefault(column.role, column)
-    if "date" in chosen and not {"time", "hour"} & set(chosen):
+    if {"date", "day", "day_of_year"} & set(chosen) and not {"time", "hour"} & set(chosen):
         # Some stations title the time of day with its zone alone.
         for position, title in enumerate(titles):
             if zone_in(title, whole=True) and not meaning_of(title):
@@ -122,9 +122,9 @@ def doubts(columns: dict[str, Column], titles: list[str], named: Mapping[str, st
     unused = [title for position, title in enumerate(titles) if position not in used]
     for title in unused:
         meaning = meaning_of(title)
-        if meaning and meaning.role in QUANTITIES and meaning.role not in named and not meaning.doubt:
-            if first := columns.get(meaning.role):
-                notes.append(f"Columns {first.title!r} and {title!r} both look like {first.role}; the first is used.")
+        first = columns.get(meaning.role) if meaning and not meaning.doubt else None
+        if first and first.role in QUANTITIES and first.role not in named:
+            notes.append(f"Columns {first.title!r} and {title!r} both look like {first.role}; the first is used.")
     planes = {"ghi": "global horizontal", "dni": "direct normal", "bhi": "direct horizontal"}
     notes += [
         f"Column {column.title!r} is taken as {planes[role]} light. To confirm that, set "
@@ -148,7 +148,9 @@ def _candidate(title: str, position: int, usual: Mapping[str, str]) -> tuple[int
     if title in usual:
         return (0, _as_role(usual[title], title, position)) if usual[title] else None
     meaning = meaning_of(title)
-    return meaning and (meaning.doubt, Column(meaning.role, title, position, meaning.remarks, meaning.is_vague))
+    if meaning is None:
+        return None
+    return (meaning.doubt, Column(meaning.role, title, position, meaning.remarks, meaning.is_vague))
 
 
 def _as_role(role: str, title: str, position: int) -> Column:

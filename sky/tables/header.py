@@ -124,7 +124,8 @@ def _body_line(lines: list[str], titles_line: int, delimiter: str) -> int | None
     """The first line of data, if it follows soon; the end, if nothing follows."""
     rows = numbered_rows(lines[: _LINES_SEARCHED + 50], delimiter, titles_line + 1)
     soon = list(islice(rows, _MOST_UNIT_ROWS + 1))
-    return next((number - 1 for number, cells in soon if _is_data(cells)), None if soon else len(lines))
+    data = (n - 1 for n, cells in soon if _is_data(cells) and (len(cells) > 1 or delimiter in lines[n - 1]))
+    return next(data, None if soon else len(lines))
 
 
 def _header(lines: list[str], number: int, delimiter: str, titles: list[str], columns: dict[str, Column]) -> Header:

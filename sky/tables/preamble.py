@@ -123,7 +123,7 @@ def _pairs(rows: list[list[str]]) -> list[tuple[str, str]]:
     pairs = []
     for row, below in zip(rows, [*rows[1:], []], strict=False):
         # A comma between digits was a decimal comma, which splitting the line has cut.
-        line = re.sub(r"(?<=\d), (?=\d)", ",", as_lines([row])[0]) if re.search("[:=]", row[0]) else as_lines([row])[0]
+        line = re.sub(r"(?<=\d), (?=\d)", ",", as_lines([row])[0]) if re.search("[:=;]", row[0]) else as_lines([row])[0]
         keys = list(_KEY.finditer(line))
         is_keys = len(keys) > 1 and not any(read_value(cell) is not None for cell in row) and ":" not in line
         if not is_keys or len(row) == 1:

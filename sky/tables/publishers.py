@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from sunform.sky.errors import WeatherError
-from sunform.sky.record import Record, Site, nominal_offset
+from sunform.sky.record import NO_CLOUDS, Record, Site, TimeLabel, nominal_offset
 from sunform.sky.tables.cells import to_number
 from sunform.sky.tables.lambert import from_lambert
 from sunform.sky.tables.preamble import as_lines
@@ -28,6 +28,7 @@ _OPEN_METEO = {
     "direct_normal_irradiance": "dni",
 }
 _OPEN_METEO_AIR = {r"temperature_2m": "temp_air", r"wind_?speed_10m": "wind_speed"}
+_MCCLEAR = {"Clear sky GHI": "ghi", "Clear sky BHI": "bhi", "Clear sky DHI": "dhi", "Clear sky BNI": "dni"}
 _TMY3_SITE = ("utc_offset", "latitude", "longitude", "altitude")
 _METEONORM_SITE = ("latitude", "longitude", "altitude", "utc_offset")
 _SOLARGIS_NO_DATA = -9
@@ -56,6 +57,8 @@ def usual_roles(titles: list[str], above: list[str]) -> dict[str, str]:
         return _PVGIS_SERIES
     if _is_open_meteo(titles, "".join(above)):
         return _open_meteo_roles(titles)
+    if _is_mcclear(titles):
+        return _MCCLEAR
     if "Day" in titles and not {"Month", "Date"} & set(titles) and "solargis" in "".join(above).lower():
         return {"Day": "day_of_year"}
     return {}
@@ -169,10 +172,16 @@ def _open_meteo(record: Record, head: _Head) -> Record | None:
     return replace(record, label="start") if is_daily else record
 
 
+def _is_mcclear(titles: list[str]) -> bool:
+    return "Observation period" in titles and "Clear sky GHI" in titles and "GHI" not in titles
+
+
 def _cams(record: Record, head: _Head) -> Record | None:
     """Its light is energy in each period, in universal time."""
     if plain(head.titles[0]) != "observation period":
         return None
+    if _is_mcclear(head.titles):
+        record = replace(record, warnings=(*record.warnings, NO_CLOUDS))
     units = {**dict.fromkeys(LIGHT_ROLES, Unit(is_energy=True)), **record.units}
     offset = record.stamp_offset or 0.0
     site = replace(record.site, utc_offset=offset)
@@ -185,7 +194,7 @@ def _solargis(record: Record, head: _Head) -> Record | None:
         return None
     light = record.data.filter(LIGHT_ROLES)
     name = re.search(r"site name:\s*(.*)", "\n".join(",".join(row) for row in head.above), re.IGNORECASE)
-    usual = "start" if _is_daily(record) else "middle" if record.data.index.minute.any() else None
+    usual: TimeLabel | None = "start" if _is_daily(record) else "middle" if record.data.index.minute.any() else None
     return replace(
         record,
         format="Solargis",

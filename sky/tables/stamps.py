@@ -21,9 +21,8 @@ _CLOCK = re.compile(
     r"|(?=\s*[ap]\.?m))\s*(?:(?P<half>[ap])\.?m\.?)?"
     r"\s*\(?(?P<zone>[a-z+-][\w/:+ -]*?)?\)?(?:\s*\[.*\])?$"
 )
-_INTERVAL = re.compile(
-    r"(.*\d:\d\d[\d:.z+-]*?)(?:/| ?- ?(?=\d\d?:\d\d$)| - | to )(?:\d.*\d:\d\d.*|\d\d?:\d\d.*|pt?\d.*)"
-)
+_INTERVAL = re.compile(r"(.*\d:\d\d[\d:.z+-]*?)(?:/| - | to )(?:\d.*\d:\d\d.*|\d\d?:\d\d.*|pt?\d.*)")
+_DASHED_END = re.compile(r"(?<=:\d\d) ?[-–] ?(\d\d?:\d\d)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +50,12 @@ def assemble(year: np.ndarray | None, month: np.ndarray, day: np.ndarray, hours:
     return Stamps(pd.DatetimeIndex(times), label="end" if (hours == 24).any() else None)
 
 
+def mark_intervals(texts: pd.Series) -> pd.Series:
+    """Write "04:00-05:00" as "04:00/05:00" where its end changes from row to row, unlike a zone west of UTC."""
+    ends = {match[1] for text in texts.iloc[:3000] if (match := _DASHED_END.search(text))}
+    return texts.str.replace(_DASHED_END, r"/\1", regex=True) if len(ends) > 3 else texts
+
+
 def read_stamps(cells: pd.DataFrame, date_order: DateOrder | None) -> Stamps:
     """Stamps from whichever time columns `cells` has, named by role."""
     stamps = _read_naive(cells, date_order)
@@ -64,9 +69,9 @@ def read_stamps(cells: pd.DataFrame, date_order: DateOrder | None) -> Stamps:
 
 def _read_naive(cells: pd.DataFrame, date_order: DateOrder | None) -> Stamps:
     has_date = bool({"stamp", "date"} & set(cells))
-    if "day" in cells and not has_date and 31 < np.nanmax(each(cells["day"]), initial=0) < 367:
-        if "month" not in cells or (each(cells["day"]) > 31).mean() > 0.05:
-            return _from_day_of_year(_years(cells), each(cells["day"]), hours_of_day(cells))
+    days = each(cells["day"]) if "day" in cells and not has_date else np.zeros(1)
+    if 31 < np.nanmax(days, initial=0) < 367 and ("month" not in cells or (days > 31).mean() > 0.05):
+        return _from_day_of_year(_years(cells), days, hours_of_day(cells))
     if "month" in cells and "day" in cells:
         month = each(cells["month"], month_number)
         return assemble(_years(cells), month, each(cells["day"]), _within_day(hours_of_day(cells)))

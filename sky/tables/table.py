@@ -18,7 +18,7 @@ from sunform.sky.tables.dates import AmbiguousDates
 from sunform.sky.tables.header import Header, body, find_header
 from sunform.sky.tables.legend import Legend, find_units
 from sunform.sky.tables.preamble import key_of, label_above, read_facts, site_of, zone_above
-from sunform.sky.tables.stamps import Stamps, read_stamps, require_times
+from sunform.sky.tables.stamps import Stamps, mark_intervals, read_stamps, require_times
 from sunform.sky.tables.titles import LIGHT_ROLES, QUANTITIES, TIME_ROLES
 from sunform.sky.tables.zones import is_zone, standard_time, zone_in
 from sunform.sky.text import plain
@@ -32,7 +32,7 @@ def read_table(lines: list[str], hints: Hints) -> Record | None:
     columns = header.columns
     require_named(columns, header.titles, hints.columns)
     cells = pick_columns(body(lines, header), _positions(header))
-    times = cells[[role for role in TIME_ROLES if role in cells]]
+    times = cells[[role for role in TIME_ROLES if role in cells]].apply(mark_intervals)
     is_climate_table = climate.is_table(times)
     try:
         stamps = climate.stamps(times) if is_climate_table else read_stamps(times, hints.date_order)
@@ -122,8 +122,8 @@ def _zones(stamps: Stamps, cells: pd.DataFrame, time_titles: str) -> np.ndarray 
         names = {text: name if is_zone(name := plain(text)) else "" for text in cells["zone"].unique()}
         if any(names.values()):
             return cells["zone"].map(names).to_numpy(object)
-    name = zone_in(time_titles)
-    return np.full(len(cells), name, dtype=object) if name else None
+    zone = zone_in(time_titles)
+    return np.full(len(cells), zone, dtype=object) if zone else None
 
 
 def _check_undated(stamps: Stamps, cells: pd.DataFrame, times: pd.DataFrame) -> list[str]:

@@ -21,10 +21,10 @@ QUANTITIES: dict[str, Quantity] = {
 # Names in lower case, less punctuation and the filler words below.
 _NAMES = {
     "ghi": "ghi gh ggh global globalhorizontal horizontalglobal totalhorizontal globhor glohor ghor shortwave "
-    "allskysfcswdwn globalstrahlung",
+    "globalhoriz allskysfcswdwn globalstrahlung",
     "dni": "dni dn bni gbn bn directnormal beamnormal normaldirect normalbeam dirnor dirnorm beamnor allskysfcswdni",
     "dhi": "dhi df dif diff gdh dh diffuse diffusehorizontal horizontaldiffuse diffhor difhor "
-    "allskysfcswdiff diffusstrahlung",
+    "diffusehoriz allskysfcswdiff diffusstrahlung",
     "bhi": "bhi gbh beamhorizontal directhorizontal horizontalbeam horizontaldirect beamhor allskysfcswdirh",
     "temp_air": "tempair airtemp airtemperature temperatureair temperature temp tair ta tamb tdry t2m "
     "drybulb drybulbtemp drybulbtemperature ambient ambienttemp ambienttemperature temperature2m "
@@ -61,6 +61,7 @@ _HEIGHT = re.compile(r"(?<![a-z0-9.])(?:at[ _]*)?(?:[12]?\d(?:\.\d)?|30)[ _]?m(?
 _HARMLESS = re.compile(
     r"\b(in|at|of|the|tot|total|smp|wvc|hourly|daily|horizontal|horiz|normal|air|ambient|outdoor|outside|corrected|"
     r"raw|modell?ed|calculated|derived|satellite|station|sensor|pyranometer|pyrheliometer|roof|value|si|metric|"
+    r"mast|tower|anemometer|sonic|cup|screen|shade|ground|surface|site|platform|tracker|scalar|vector|speed|wind|"
     r"\d+ ?(m|min)|\d|(?![a-z]*(m2|ft2))[a-z]{2,} ?\d+[a-z]?)\b"
 )
 BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
@@ -91,7 +92,7 @@ def remarks_in(text: str, quantity: Quantity) -> tuple[str, ...]:
     pieces = [_bare(BRACKETS.sub(" ", text))]
     for group in BRACKETS.findall(text):
         pieces += map(_bare, re.split(r";|,(?!\d)", group[1:-1]))
-    return tuple(piece for piece in pieces if re.search(r"[a-z0-9%]", piece))
+    return tuple(piece for piece in pieces if re.search(r"[a-z0-9%?]", piece))
 
 
 def is_harmless(remark: str) -> bool:

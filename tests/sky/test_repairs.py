@@ -207,3 +207,12 @@ def test_builtin_tables_keep_their_published_sums(on_plane):
     pretoria = load_weather("builtin:pretoria")
     assert pretoria.summary()["ghi_kwh_m2"] == pytest.approx(1811, abs=0.5)
     assert says(pretoria, "up to 1185") and not says(pretoria, "clock") and not says(toronto, "clock")
+
+
+@pytest.mark.parametrize("code", [-999, float("nan"), 0])
+def test_the_latest_year_is_passed_over_when_months_of_it_are_missing(code, year, load):
+    later = year[["ghi"]].shift(-730, freq="D") * 1.02
+    later.loc["2017-09":] = code
+    earlier = year[["ghi"]].set_axis(pd.date_range("2015", periods=8760, freq="h"))
+    weather = load(pd.concat([earlier, later]), correct_time=False)
+    assert weather.data["ghi"].sum() == year["ghi"].sum() and "only 2015" in weather.warnings[0]

@@ -37,6 +37,29 @@ def test_sums_and_sun_times(name):
         assert after == pytest.approx(expected, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("name", "sums", "place"),
+    [
+        ("dwd_try2015.dat", {"ghi": 1066.3, "dhi": 564.5}, (50.79, 6.05)),  # Aachen
+        ("uccle_meteonorm.dat", {"ghi": 1015.0}, (50.8, 4.35)),
+    ],
+)
+def test_files_that_pvlib_cannot_read(name, sums, place):
+    weather = load_weather(FOLDER / name)
+    assert {key: weather.summary()[f"{key}_kwh_m2"] for key in sums} == pytest.approx(sums, abs=0.06)
+    assert (weather.latitude, weather.longitude) == pytest.approx(place, abs=0.01)
+    assert not any("clock" in note for note in weather.warnings)
+
+
+@pytest.mark.parametrize("minutes", [-30, 30])
+@pytest.mark.parametrize("name", ["london_city_tmyx.epw", "uccle_meteonorm.dat"])
+def test_half_an_hour_is_found_in_a_cloudy_year_of_ghi(name, minutes):
+    right = load_weather(FOLDER / name)
+    wrong = right.data[["ghi"]].shift(minutes, freq="min")
+    weather = load_weather(wrong, latitude=right.latitude, longitude=right.longitude, time_label="start")
+    assert weather.data["ghi"].idxmax() == right.data["ghi"].idxmax()
+
+
 def test_pvgis_files_agree_on_an_east_wall(on_plane):
     walls = [on_plane(build_sky(load_weather(path), "perez"), 90, 90) for path in FOLDER.glob("pvgis*")]
     assert len(walls) == 3 and max(walls) / min(walls) < 1.002

@@ -37,6 +37,9 @@ class Site(Table):
     )
     year: int | None = key(None, "The year to take from a longer record. Default: the latest full one.")
     correct_time: bool = key(True, "Shift the weather's clock where it clearly disagrees with the sun.")
+    columns: dict[str, str] | None = key(
+        None, 'Names the columns of a weather table that are not recognised, like `{ ghi = "Solar [kW/m2]" }`.'
+    )
     sunshine_hours: Annotated[list[float], Field(min_length=12, max_length=12)] | None = key(
         None, "For hay1979: mean daily hours of sunshine in each month from January. Default: a clear sky."
     )

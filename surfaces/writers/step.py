@@ -101,7 +101,7 @@ def _face(step: StepText, surface: str, loop: list[tuple[str, bool]]) -> _Face:
 
 def _flat_faces(step: StepText, body: Body) -> list[_Face]:
     points = [step.point(at) for at in body.vertices]
-    corners = [step.add(f"VERTEX_POINT('',{point})") for point in points]
+    corners = [step.vertex(at) for at in body.vertices]
     edges: dict[tuple[int, int], str] = {}
     directions: dict[tuple[int, int], str] = {}
     faces = []
@@ -130,7 +130,7 @@ def _exact_faces(step: StepText, patches: tuple[Patch, ...]) -> list[_Face]:
 
     def corner(number: int) -> str:
         if number not in corners:
-            corners[number] = step.add(f"VERTEX_POINT('',{step.point(points[number])})")
+            corners[number] = step.vertex(points[number])
         return corners[number]
 
     faces = []

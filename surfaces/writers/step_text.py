@@ -11,6 +11,9 @@ from sunform.surfaces.units import METRES_PER_UNIT
 SI_PREFIXES = {"m": "$", "cm": ".CENTI.", "mm": ".MILLI.", "km": ".KILO."}
 IMPERIAL_NAMES = {"in": "INCH", "ft": "FOOT"}
 TOLERANCE_M = 1e-7
+FAR_M = 1e4
+# In steps of rounding, and along no line that a model is likely to have.
+VERTEX_SLACK = np.array([7.0, 11.0, 13.0])
 
 
 class StepText:
@@ -18,6 +21,7 @@ class StepText:
 
     def __init__(self, file: TextIO, description: str, units: str) -> None:
         self._file, self._count = file, 0
+        self._far = FAR_M / METRES_PER_UNIT[units]
         file.write(
             f"ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(({text(description)}),'2;1');\n"
             "FILE_NAME('','',(''),(''),'sunform','sunform','');\n"
@@ -38,6 +42,16 @@ class StepText:
 
     def point(self, at: np.ndarray) -> str:
         return self.add(f"CARTESIAN_POINT('',{reals(at)})")
+
+    def vertex(self, at: np.ndarray) -> str:
+        """A corner of faces. Far from the origin it is set some nanometres aside, within the file's tolerance.
+
+        Open CASCADE ignores the stated tolerance, and gives each vertex the gap that it measures to its edges. At
+        survey coordinates, a gap of nothing is less than the rounding in its own checks, which then fail.
+        """
+        reach = np.abs(at).max()
+        aside = VERTEX_SLACK * np.spacing(reach) if reach > self._far else 0.0
+        return self.add(f"VERTEX_POINT('',{self.point(at + aside)})")
 
     def direction(self, vector: np.ndarray) -> str:
         return self.add(f"DIRECTION('',{reals(vector / np.linalg.norm(vector))})")

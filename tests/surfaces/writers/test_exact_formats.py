@@ -1,5 +1,6 @@
 """STEP is read back by Open CASCADE through Gmsh; .3dm is evaluated by openNURBS."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -139,3 +140,15 @@ def test_3dm_layers(tmp_path, place, box):
     _, layers = rhino_layers(tmp_path / "solid.3dm")
     assert layers["Solids"][0].IsClosed
     assert len(layers["PV"]) == 4
+
+
+@pytest.mark.parametrize("far", [False, True])
+def test_step_vertices_leave_room_for_rounding_at_survey_coordinates(tmp_path, box, far):
+    """Open CASCADE's face check fails now and then where a vertex's gap to its edges is below the rounding."""
+    corners = box.vertices + np.multiply(SURVEY, far)
+    write_cad(tmp_path / "box.step", [replace(box, vertices=corners)])
+    text = (tmp_path / "box.step").read_text()
+    points = dict(re.findall(r"(#\d+)=CARTESIAN_POINT\('',\((.*?)\)", text))
+    written = np.array([points[each].split(",") for each in re.findall(r"VERTEX_POINT\('',(#\d+)", text)], float)
+    gaps = np.linalg.norm(written[:, None] - corners, axis=2).min(axis=0)
+    assert ((gaps > 8 * np.spacing(SURVEY[1])) & (gaps < 1e-7)).all() if far else not gaps.any()

@@ -76,7 +76,9 @@ class Surface:
         """m² of one module: a shape's outline, or what a drawing shows along its mean normal."""
         if self.shape and not self.keys.drawn:
             return self.shape.footprint
-        return float(np.maximum(self.area_vectors @ self.mean_normal, 0).sum()) or float(self.face_area.sum())
+        shown, area = float(np.maximum(self.area_vectors @ self.mean_normal, 0).sum()), float(self.face_area.sum())
+        # An upright tube shows nothing from above but rounding error.
+        return shown if shown > 1e-4 * area else area
 
     @functools.cached_property
     def _cells(self) -> tuple[np.ndarray, np.ndarray]:

@@ -76,7 +76,7 @@ def _build(file: str, reading: Reading, units: str | None, up: str | None, flip:
     faces = np.where((turn ^ flip)[:, None], piece.faces[:, [0, 2, 1]], piece.faces)
 
     warnings = _frame_warnings(piece, reading, units, up, scale)
-    if reading.north and abs((reading.north - north + 180) % 360 - 180) > 0.1:
+    if (reading.north or reading.turned_north) and abs((reading.north - north + 180) % 360 - 180) > 0.1:
         warnings.append(
             f"it places true north {reading.north:.6g}° clockwise from +y, but {north:g}° is used. "
             f"If the file is right, set north = {reading.north:.6g} under [site]"

@@ -160,6 +160,7 @@ class Reading:
     usual_up: str = "z"
     north: float = 0.0  # degrees clockwise from +y
     city: bool = False  # kilometres are a normal size
+    turned_north: bool = False  # the reader turned the model, so a `north` of 0 is a statement too
 
 
 def clean(names: Iterable[object]) -> Names:

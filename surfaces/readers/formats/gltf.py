@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
+from sunform.surfaces.readers.formats.normals import note_contrary_normals
 from sunform.surfaces.readers.formats.text import CUT_SHORT, decode
 from sunform.surfaces.readers.model import Floats, Ints
 from sunform.surfaces.readers.soup import Reading, Soup, check_count
@@ -100,6 +101,9 @@ class _File:
             soup.note_rounding(vertices)
             material = self.document["materials"][primitive["material"]] if "material" in primitive else {}
             soup.add(vertices, faces, [mesh.get("name"), material.get("name")])
+            normals = primitive["attributes"].get("NORMAL")
+            if normals is not None and not packed:
+                note_contrary_normals(soup, vertices, faces, 3, self.accessor(normals), faces)
         return soup
 
     def accessor(self, index: int) -> np.ndarray:

@@ -10,29 +10,19 @@ from typing import Any
 import ifcopenshell
 import ifcopenshell.geom
 import numpy as np
-from ifcopenshell.util import element as elements
 from ifcopenshell.util import geolocation, unit
 
 from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.georeference import Georeference
 from sunform.surfaces.readers.arrays import bearing
+from sunform.surfaces.readers.formats import ifc_elements
+from sunform.surfaces.readers.formats.archive import only_member
 from sunform.surfaces.readers.formats.text import CUT_SHORT
 from sunform.surfaces.readers.model import Floats
-from sunform.surfaces.readers.soup import MAX_FILE_BYTES, Reading, Soup
+from sunform.surfaces.readers.soup import Reading, Soup
 
-# Voids are cut from their walls, and the rest are drawings.
-_NOT_MATTER = (
-    "IfcFeatureElement",
-    "IfcAnnotation",
-    "IfcGrid",
-    "IfcVirtualElement",
-    "IfcPort",
-    "IfcStructuralItem",
-)
-_AIR = ("IfcSpace", "IfcSpatialZone", "IfcExternalSpatialElement")
-_NOT_BODY = {"axis", "footprint", "box", "annotation", "profile", "clearance", "lighting", "cog", "plan"}
-_LINES = ("curve", "point", "annotation", "geometriccurveset")
 _SYSTEM_NAMES = ("Name", "Description", "GeodeticDatum", "VerticalDatum", "MapProjection", "MapZone")
+_SAME_NORTH = 0.1  # degrees
 _ANGLE_STEP = 0.2  # radians; OpenCascade then draws a circle with about 64 sides
 
 
@@ -62,24 +52,9 @@ def georeference(path: Path) -> Georeference:
 
 def _opened(path: Path) -> Any:
     if zipfile.is_zipfile(path):
-        with tempfile.TemporaryDirectory() as folder:
-            return _opened_plain(_unzip(path, Path(folder)))
+        with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(path) as archive:
+            return _opened_plain(Path(archive.extract(only_member(archive, ".ifc"), folder)))
     return _opened_plain(path)
-
-
-def _unzip(path: Path, folder: Path) -> Path:
-    with zipfile.ZipFile(path) as archive:
-        members = [
-            m for m in archive.infolist() if m.filename.lower().endswith(".ifc") and "__MACOSX" not in m.filename
-        ]
-        if len(members) != 1:
-            raise GeometryError(f"the archive holds {len(members)} .ifc files, not one. Unpack it and name one")
-        if members[0].file_size > MAX_FILE_BYTES:
-            raise GeometryError(
-                f"it unpacks to {members[0].file_size / 2**30:.1f} GiB and the limit is "
-                f"{MAX_FILE_BYTES / 2**30:g} GiB. Export a smaller part"
-            )
-        return Path(archive.extract(members[0], folder))
 
 
 def _opened_plain(path: Path) -> Any:
@@ -98,30 +73,36 @@ def _reading(file: Any) -> Reading:
 
     local = Soup()
     _note_errors(local, "reading its records")
-    products = []
-    for product in file.by_type("IfcProduct"):
-        if _is_any(product, _NOT_MATTER) or not _has_body(product):
-            continue
-        if _is_any(product, _AIR):
-            local.note("spaces and zones passed over, being air: {count}")
-        else:
-            products.append(product)
-    _add_products(local, file, products, metres)
+    _add_products(local, file, metres)
     _note_errors(local, "building its shapes")
 
     soup = Soup()
     matrix = _map_conversion(file, metres)
     soup.place(local, np.eye(4) if matrix is None else matrix)
-    north = 0.0
-    if matrix is None:
-        north = -float(geolocation.get_true_north(file))
-    else:
+    north = _true_north(file, np.eye(4) if matrix is None else matrix)
+    turn = 0.0
+    if matrix is not None:
         x, y, z = matrix[:3, 3] * metres
+        turn = bearing(matrix[0, 1], matrix[1, 1])
         soup.note(
-            f"its map conversion was applied: turned {bearing(matrix[0, 1], matrix[1, 1]):.6g}° clockwise, "
+            f"its map conversion was applied: turned {turn:.6g}° clockwise, "
             f"so that +y is grid north, and moved by ({x:.3f}, {y:.3f}, {z:.3f}) m"
         )
-    return Reading(soup, metres if stated else None, "z", north=north)
+        if abs(north) > _SAME_NORTH:
+            soup.note(
+                f"its TrueNorth and its map conversion conflict by {abs(north):.6g}°. Under [site], "
+                f"north = {north:.6g} follows TrueNorth and north = 0 the map. Check which is right on a site plan"
+            )
+    return Reading(soup, metres if stated else None, "z", north=north, turned_north=abs(turn) > _SAME_NORTH)
+
+
+def _true_north(file: Any, matrix: Floats) -> float:
+    """Degrees clockwise from +y once the model is moved by `matrix`; 0 if the file does not say."""
+    contexts = file.by_type("IfcGeometricRepresentationContext", include_subtypes=False)
+    for context in sorted(contexts, key=lambda context: context.ContextType != "Model"):
+        if context.TrueNorth:
+            return round(bearing(*matrix[:2, :2] @ context.TrueNorth.DirectionRatios[:2]), 6)
+    return 0.0
 
 
 def _note_errors(soup: Soup, stage: str) -> None:
@@ -135,60 +116,39 @@ def _note_errors(soup: Soup, stage: str) -> None:
         )
 
 
-def _is_any(product: Any, kinds: tuple[str, ...]) -> bool:
-    return any(product.is_a(kind) for kind in kinds)
-
-
-def _has_body(product: Any) -> bool:
-    shapes = product.Representation.Representations if product.Representation else ()
-    return any(
-        (shape.RepresentationIdentifier or "").lower() not in _NOT_BODY
-        and not (shape.RepresentationType or "").lower().startswith(_LINES)
-        for shape in shapes
-    )
-
-
-def _add_products(soup: Soup, file: Any, products: list[Any], metres: float) -> None:
-    """Add the products' triangles in the file's unit, and count those that give none."""
+def _add_products(soup: Soup, file: Any, metres: float) -> None:
+    """Add the products' bodies in the file's unit, and count those that give no triangles."""
     settings = ifcopenshell.geom.settings()
     settings.set("use-world-coords", True)
     settings.set("mesher-angular-deflection", _ANGLE_STEP)
-    meshes: dict[int, tuple[Floats, np.ndarray]] = {}
-    shape: Any
-    if products:
-        for shape in ifcopenshell.geom.iterate(settings, file, include=products):
-            meshes.setdefault(shape.id, _triangles(shape))
-    for product in sorted(products, key=lambda product: product.id()):
-        vertices, faces = meshes.get(product.id()) or _alone(settings, product)
-        if len(faces):
-            soup.add(vertices / metres, faces, _names(file, product))
-        else:
-            soup.skip(f"{product.is_a()} elements whose shape could not be built", "Export them tessellated")
+    # Shapes are asked for by name: left to choose, IfcOpenShell takes one for each product, and not always a body.
+    kernel = ifcopenshell.geom.kernel(settings, file)
+    for product in sorted(file.by_type("IfcProduct"), key=lambda product: product.id()):
+        if ifc_elements.is_any(product, ifc_elements.NOT_MATTER):
+            continue
+        alternatives = ifc_elements.bodies(product)
+        if ifc_elements.is_any(product, ifc_elements.AIR):
+            soup.note("spaces and zones passed over, being air: {count}", bool(alternatives))
+        elif alternatives:
+            for shapes in alternatives:
+                meshes = [mesh for shape in shapes if (mesh := _triangles(kernel, product, shape))]
+                if meshes:
+                    break
+            for vertices, faces in meshes:
+                soup.add(vertices / metres, faces, ifc_elements.names(file, product))
+            if len(meshes) < len(shapes):
+                soup.skip(f"{product.is_a()} elements whose shape could not be built", "Export them tessellated")
+        elif ifc_elements.has_envelope(product):
+            soup.skip("elements with a bounding box, clearance or reference shape but no body", "Export their bodies")
 
 
-def _triangles(shape: Any) -> tuple[Floats, np.ndarray]:
-    return np.reshape(shape.geometry.verts, (-1, 3)), np.reshape(shape.geometry.faces, (-1, 3))
-
-
-def _alone(settings: Any, product: Any) -> tuple[Floats, np.ndarray]:
-    """The iterator passes over products drawn in an unusual context; asked for singly, they often work."""
+def _triangles(kernel: Any, product: Any, shape: Any) -> tuple[Floats, np.ndarray] | None:
     try:
-        return _triangles(ifcopenshell.geom.create_shape(settings, product))
+        built = kernel.create_shape(product, shape)
     except RuntimeError:
-        return np.empty((0, 3)), np.empty((0, 3))
-
-
-def _names(file: Any, product: Any) -> list[str | None]:
-    """Its own class, name and id, then those of what it is part of: a roof, a storey, a building."""
-    names = [product.is_a(), product.is_a().removesuffix("StandardCase"), product.Name, product.GlobalId]
-    names += [layer.Name for layer in elements.get_layers(file, product)]
-    names += [material.Name for material in elements.get_materials(product) if material]
-    seen = {product.id()}
-    whole = product
-    while (whole := elements.get_aggregate(whole) or elements.get_container(whole)) and whole.id() not in seen:
-        seen.add(whole.id())
-        names += [whole.Name, whole.is_a() if whole.is_a("IfcElement") else None]
-    return names
+        return None
+    faces = np.reshape(built.geometry.faces, (-1, 3))
+    return (np.reshape(built.geometry.verts, (-1, 3)), faces) if len(faces) else None
 
 
 def _map_conversion(file: Any, metres: float) -> Floats | None:

@@ -8,11 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.readers.formats.text import CUT_SHORT, decode, parse_points, stated_units, stated_up
+from sunform.surfaces.readers.formats.normals import note_contrary_normals
+from sunform.surfaces.readers.formats.text import (
+    CUT_SHORT,
+    decode,
+    parse_normals,
+    parse_points,
+    stated_units,
+    stated_up,
+)
 from sunform.surfaces.readers.model import Ints, Names
 from sunform.surfaces.readers.soup import Reading, Soup, check_count, clean
 
 _TEXTURE_AND_NORMAL = re.compile(r"/\S*")
+_NORMAL_OF_CORNER = re.compile(r"(?<!\S)[^/\s]+(?:/[^/\s]*/(-?\d{1,18}))?")
 _ROWS_AT_ONCE = 100_000
 
 
@@ -26,6 +35,8 @@ def read(path: Path) -> Reading:
     soup = Soup()
     point_rows: list[str] = []
     face_rows: list[str] = []
+    normal_rows: list[str] = []
+    normal_lines = array("q")
     point_lines, face_lines, face_names = array("q"), array("q"), array("q")
     current = {"o": "", "g": "", "usemtl": ""}
     name_sets: dict[Names, int] = {(): 0}
@@ -39,6 +50,9 @@ def read(path: Path) -> Reading:
             face_rows.append(rest.partition("#")[0])
             face_lines.append(number)
             face_names.append(names)
+        elif keyword == "vn":
+            normal_rows.append(rest)
+            normal_lines.append(number)
         elif keyword in current:
             current[keyword] = rest
             # "g a b" is two groups by the standard, and one name with a space in many exporters.
@@ -50,6 +64,7 @@ def read(path: Path) -> Reading:
 
     vertices = parse_points(point_rows, point_lines.__getitem__, soup)
     corners, sizes = _parse_faces(face_rows, face_lines)
+    normal_of = _parse_normal_numbers(face_rows) if normal_rows else None
     del point_rows, face_rows
     if len(sizes) and sizes[-1] < 3:
         raise GeometryError(f"line {face_lines[-1]}: the last face has under three corners. {CUT_SHORT}")
@@ -63,6 +78,9 @@ def read(path: Path) -> Reading:
             f"{len(vertices):,}, numbered from 1. {CUT_SHORT}"
         )
     soup.add_polygons(vertices, indices, sizes, list(name_sets), face_names)
+    if normal_of is not None:
+        normal_of += np.where(normal_of < 0, np.repeat(np.searchsorted(normal_lines, face_lines), sizes), -1)
+        note_contrary_normals(soup, vertices, indices, sizes, parse_normals(normal_rows), normal_of)
     usual_up = "y" if re.match(r"# (Blender|This file uses centimeters)", header) else "z"
     maya_units = re.match(r"# This file uses (\w+) as units", header)
     units = stated_units(f"units: {maya_units[1]}" if maya_units else header)
@@ -77,6 +95,11 @@ def _join_continued(lines: list[str]) -> list[str]:
         if line.endswith("\\") and not line.startswith(("#", "mtllib", "usemtl", "o ")):
             lines[number], lines[number + 1] = f"{line[:-1]} {lines[number + 1]}", ""
     return lines
+
+
+def _parse_normal_numbers(rows: list[str]) -> Ints:
+    """Each corner's normal as the file numbers it; 0 for none."""
+    return np.fromiter((int(number or 0) for row in rows for number in _NORMAL_OF_CORNER.findall(row)), np.int64)
 
 
 def _parse_faces(rows: list[str], lines: Sequence[int]) -> tuple[Ints, Ints]:

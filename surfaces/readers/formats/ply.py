@@ -10,6 +10,7 @@ import numpy as np
 
 from sunform.surfaces.errors import MAX_TRIANGLES, GeometryError
 from sunform.surfaces.readers.arrays import ragged
+from sunform.surfaces.readers.formats.normals import note_contrary_normals
 from sunform.surfaces.readers.formats.text import CUT_SHORT, decode, stated_units, stated_up
 from sunform.surfaces.readers.model import Ints
 from sunform.surfaces.readers.soup import Reading, Soup, check_count
@@ -71,12 +72,30 @@ def read(path: Path) -> Reading:
     for name in ("vertex_indices", "vertex_index"):
         if ("face", name) in columns:
             soup.add_polygons(vertices, *columns["face", name])
+            _check_normals(soup, vertices, *columns["face", name], columns)
         if ("tristrips", name) in columns:
-            soup.add(vertices, _unstrip(*columns["tristrips", name]))
+            faces = _unstrip(*columns["tristrips", name])
+            soup.add(vertices, faces)
+            _check_normals(soup, vertices, faces, np.full(len(faces), 3), columns)
     comments = "\n".join(re.findall(r"^(?:comment|obj_info).*", header, re.MULTILINE))
     if vertices.dtype.kind == "f" and vertices.dtype.itemsize == 4:
         soup.note_rounding(vertices)
     return Reading(soup, stated_units(comments), stated_up(comments))
+
+
+def _check_normals(
+    soup: Soup,
+    vertices: np.ndarray,
+    corners: np.ndarray,
+    sizes: Ints,
+    columns: dict[tuple[str, str], tuple[np.ndarray, Ints]],
+) -> None:
+    for element in ("face", "vertex"):
+        if all((element, f"n{axis}") in columns for axis in "xyz"):
+            normals = np.stack([columns[element, f"n{axis}"][0] for axis in "xyz"], axis=1)
+            normal_of = corners if element == "vertex" else ragged(sizes)[0]
+            note_contrary_normals(soup, vertices, corners, sizes, normals, normal_of)
+            return
 
 
 def _parse_header(header: str) -> list[_Element]:
@@ -131,7 +150,7 @@ def _read_element(
     if end > len(body):
         raise short
     for column, item in enumerate(element.properties):
-        if item.name in ("x", "y", "z", "vertex_indices", "vertex_index"):
+        if item.name in ("x", "y", "z", "nx", "ny", "nz", "vertex_indices", "vertex_index"):
             record, place = ragged(lengths[:, column])
             kind = np.dtype(order + item.code)
             values = _at_every_byte(body, kind)[starts[record, column] + place * kind.itemsize]

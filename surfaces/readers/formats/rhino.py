@@ -10,6 +10,7 @@ import rhino3dm
 from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.readers.arrays import bearing
 from sunform.surfaces.readers.formats.brep import BrepMesher
+from sunform.surfaces.readers.formats.normals import note_contrary_normals
 from sunform.surfaces.readers.formats.text import CUT_SHORT
 from sunform.surfaces.readers.soup import Reading, Soup, clean
 
@@ -93,7 +94,7 @@ class _Document:
 
     def _add_shape(self, soup: Soup, geometry: Any, names: list[str | None]) -> None:
         if isinstance(geometry, rhino.Mesh):
-            self._add_mesh(soup, geometry, names)
+            self._add_mesh(soup, geometry, names, check_normals=True)
         elif isinstance(geometry, rhino.SubD):
             self._add_subd(soup, geometry, names)
         elif isinstance(geometry, rhino.Extrusion):
@@ -124,7 +125,7 @@ class _Document:
         self._add_mesh(soup, mesh, names)
         return True
 
-    def _add_mesh(self, soup: Soup, mesh: Any, names: list[str | None]) -> None:
+    def _add_mesh(self, soup: Soup, mesh: Any, names: list[str | None], check_normals: bool = False) -> None:
         vertices = np.array([(p.X, p.Y, p.Z) for p in mesh.Vertices.ToPoint3dArray()])
         table = mesh.Faces
         faces = np.array([table[index] for index in range(len(table))], dtype=np.int64).reshape(-1, 4)
@@ -132,6 +133,9 @@ class _Document:
         used = np.ones(faces.shape, dtype=bool)
         used[:, 3] = faces[:, 2] != faces[:, 3]
         soup.add_polygons(vertices, faces[used], used.sum(axis=1), [clean(names)])
+        if check_normals:
+            normals = [(n.X, n.Y, n.Z) for n in (mesh.Normals[index] for index in range(len(mesh.Normals)))]
+            note_contrary_normals(soup, vertices, faces[used], used.sum(axis=1), normals, faces[used])
         if not mesh.Vertices.UseDoublePrecisionVertices:
             soup.note_rounding(vertices)
 

@@ -1,4 +1,4 @@
-"""STL, binary and text. The corner order gives the winding; stored normals are often zero or stale."""
+"""STL, binary and text. The corner order gives the winding: stored normals are often zero or stale."""
 
 import re
 from itertools import islice
@@ -7,12 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.readers.formats.text import CUT_SHORT, decode, parse_points, stated_units, stated_up
+from sunform.surfaces.readers.formats.normals import note_contrary_normals
+from sunform.surfaces.readers.formats.text import (
+    CUT_SHORT,
+    decode,
+    parse_normals,
+    parse_points,
+    stated_units,
+    stated_up,
+)
 from sunform.surfaces.readers.soup import Reading, Soup, check_count
 
 _HEADER = 84
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("colour", "<u2")])
 _VERTEX = re.compile(r"\bvertex[ \t]+(\S*[ \t]*\S*[ \t]*\S*)", re.IGNORECASE)
+_NORMAL = re.compile(r"\bfacet[ \t]+normal[ \t]+(\S*[ \t]*\S*[ \t]*\S*)", re.IGNORECASE)
 _SOLID = re.compile(r"^[ \t]*solid\b(.*)", re.IGNORECASE | re.MULTILINE)
 
 
@@ -37,8 +46,10 @@ def read(path: Path) -> Reading:
     elif stored > declared:
         soup.skip("bytes after the last announced triangle", CUT_SHORT, (stored - declared) * 50 + spare)
     check_count(declared)
-    corners = np.fromfile(path, _FACET, count=declared, offset=_HEADER)["corners"]
-    soup.add(corners, np.arange(3 * declared).reshape(-1, 3))
+    facets = np.fromfile(path, _FACET, count=declared, offset=_HEADER)
+    corners, order = facets["corners"], np.arange(3 * declared)
+    soup.add(corners, order.reshape(-1, 3))
+    note_contrary_normals(soup, corners, order, 3, facets["normal"], order // 3)
     soup.note_rounding(corners[:, 0])
     header = head[:80].decode("latin-1")
     return Reading(soup, stated_units(header), stated_up(header))
@@ -62,16 +73,14 @@ def _add_solid(soup: Soup, text: str, start: int, end: int, name: str) -> None:
 
     loops = re.compile("endloop", re.IGNORECASE).split(text[start:end])[:-1]
     rows: list[str] = []
-    sizes = []
+    sizes, normals = [], []
     for loop in loops:
         corners = _VERTEX.findall(loop)
         rows += corners
         sizes.append(len(corners))
+        normals.append(found[1] if (found := _NORMAL.search(loop)) else "0 0 0")
     if sizes and min(sizes) < 3:
         raise GeometryError(f"facet {np.argmin(sizes) + 1} has under three corners. {CUT_SHORT}")
-    soup.add_polygons(
-        parse_points(rows, line_of, soup),
-        np.arange(len(rows)),
-        sizes,
-        [(name.strip(),) if name.strip() else ()],
-    )
+    points, order = parse_points(rows, line_of, soup), np.arange(len(rows))
+    soup.add_polygons(points, order, sizes, [(name.strip(),) if name.strip() else ()])
+    note_contrary_normals(soup, points, order, sizes, parse_normals(normals), np.arange(len(sizes)).repeat(sizes))

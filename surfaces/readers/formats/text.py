@@ -81,3 +81,11 @@ def parse_points(rows: Sequence[str], line_of: Callable[[int], int], soup: Soup)
         points[number] = x, y, z
     soup.note("vertices whose commas were read as decimal points: {count}", commas)
     return points
+
+
+def parse_normals(rows: Sequence[str]) -> Floats:
+    """As `parse_points`, but none at all if one is unreadable: the model does not depend on them."""
+    try:
+        return parse_points(rows, int, Soup())
+    except GeometryError:
+        return np.empty((0, 3))

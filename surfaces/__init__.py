@@ -1,6 +1,7 @@
 """Shapes as exact NURBS patches, their meshes and cells, and how hard they are to build."""
 
 from sunform.surfaces.bending import bent, fitted_nets, flat_net
+from sunform.surfaces.bent_patch import bent_patches
 from sunform.surfaces.errors import MAX_TRIANGLES, GeometryError
 from sunform.surfaces.fabrication import buildability
 from sunform.surfaces.flattening import flatten, stretches
@@ -21,6 +22,7 @@ __all__ = [
     "Patch",
     "Shape",
     "bent",
+    "bent_patches",
     "bezier_tile",
     "buildability",
     "cell_outlines",

@@ -1,6 +1,6 @@
 """What a run found, as plain data: on disk, back again, and out to CAD."""
 
-from sunform.scenes.results.cad_export import check_target, export_figures
+from sunform.scenes.results.cad.export import check_target, export_figures
 from sunform.scenes.results.csv_tables import cell_hours
 from sunform.scenes.results.disk.folder import Folder
 from sunform.scenes.results.disk.result_files import read_record, write_record, write_summary

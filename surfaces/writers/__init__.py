@@ -2,5 +2,6 @@
 
 from sunform.surfaces.writers.export import EXPORT_FORMATS, write_cad
 from sunform.surfaces.writers.part import Part
+from sunform.surfaces.writers.tiling import Block, Figures, Tiling
 
-__all__ = ["EXPORT_FORMATS", "Part", "write_cad"]
+__all__ = ["EXPORT_FORMATS", "Block", "Figures", "Part", "Tiling", "write_cad"]

@@ -4,13 +4,14 @@ import numpy as np
 
 from sunform.surfaces.writers.part import Body, Model, face_vectors
 
-CELLS, SOLIDS, IRRADIATION = "Cells", "Solids", "Irradiation"
+CELLS, BLANKS, SOLIDS, IRRADIATION = "Cells", "Blanks", "Solids", "Irradiation"
 ROLE_LAYERS = {"pv": "PV", "mirror": "Mirrors", "obstacle": "Obstacles"}
 LAYER_COLOURS = {
     "PV": (205, 200, 190),
     "Mirrors": (165, 200, 220),
     "Obstacles": (150, 150, 150),
     CELLS: (30, 60, 140),
+    BLANKS: (205, 200, 190),
     SOLIDS: (205, 200, 190),
     IRRADIATION: (33, 145, 140),
 }
@@ -40,6 +41,11 @@ def vertex_colours(body: Body, model: Model) -> np.ndarray:
     with np.errstate(invalid="ignore"):
         values = around(areas * np.where(known, body.values, 0)) / around(areas)
     return _colours(values, around(body.is_cell) > 0, body.role, model)
+
+
+def unit_colours(light: np.ndarray, model: Model) -> np.ndarray:
+    """sRGB bytes (units, 3), for the mean light on each."""
+    return _colours(light, np.zeros(len(light), bool), "pv", model)
 
 
 def _colours(values: np.ndarray, is_cell: np.ndarray, role: str, model: Model) -> np.ndarray:

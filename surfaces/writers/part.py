@@ -1,12 +1,14 @@
 """What is exported: named parts, and the welded model that the format writers receive."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
+from sunform.surfaces.georeference import Georeference
 from sunform.surfaces.patch import Patch
+from sunform.surfaces.writers.tiling import Tiling
 
 ROLES = ("pv", "obstacle", "mirror")
 
@@ -71,6 +73,8 @@ class Model:
     bodies: tuple[Body, ...]
     units: str
     value_range: tuple[float, float] | None
+    tilings: tuple[Tiling[Body], ...] = ()  # only for formats with blocks
+    georeference: Georeference = field(default_factory=Georeference)
 
     @property
     def description(self) -> str:
@@ -87,7 +91,7 @@ def welded(part: Part) -> Body:
     vertices, count = np.asarray(part.vertices, dtype=float), len(part.faces)
     faces = first_coincident(vertices)[part.faces]
     body = Body(
-        "".join(letter if letter.isprintable() else " " for letter in part.name).strip() or part.role,
+        printable(part.name) or part.role,
         part.role,
         vertices,
         faces,
@@ -100,6 +104,10 @@ def welded(part: Part) -> Body:
     if not sound.any():
         raise GeometryError(f"surface {part.name!r} has no area, so there is nothing to export.")
     return body.only(sound)
+
+
+def printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in name).strip()
 
 
 def first_coincident(points: np.ndarray) -> np.ndarray:

@@ -1,6 +1,8 @@
-"""Rhino's .3dm, with shapes as editable NURBS surfaces."""
+"""Rhino's .3dm, with shapes as editable NURBS surfaces, and repeated tiles as blocks."""
 
 import importlib
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +11,17 @@ import numpy as np
 from sunform.surfaces.patch import Patch
 from sunform.surfaces.units import METRES_PER_UNIT
 from sunform.surfaces.writers.appearance import (
+    BLANKS,
     CELLS,
     IRRADIATION,
     LAYER_COLOURS,
     ROLE_LAYERS,
     by_layer,
+    unit_colours,
     vertex_colours,
 )
 from sunform.surfaces.writers.part import Body, Model
+from sunform.surfaces.writers.tiling import Block, Tiling
 
 # Untyped on purpose: its stubs mark settable properties read-only and leave out constructors.
 rhino3dm: Any = importlib.import_module("rhino3dm")
@@ -39,32 +44,84 @@ def write_3dm(path: Path, model: Model) -> list[str]:
     file.StartSectionComments = model.description
     file.Settings.ModelUnitSystem = getattr(rhino3dm.UnitSystem, UNIT_SYSTEMS[model.units])
     file.Settings.ModelAbsoluteTolerance = TOLERANCE_M / METRES_PER_UNIT[model.units]
-    layers: dict[str, int] = {}
+    contents = _Contents(file, model)
+    for body in model.bodies:
+        for geometry, layer in _objects(body, model):
+            file.Objects.Add(geometry, contents.attributes(layer, body.name))
+    for tiling in model.tilings:
+        contents.add_tiling(tiling)
+    if not file.Write(str(path), RHINO_VERSION):
+        raise OSError("rhino3dm could not save it")
+    return []
 
-    def add(geometry: Any, layer_name: str, name: str) -> None:
-        if layer_name not in layers:
+
+class _Contents:
+    def __init__(self, file: Any, model: Model) -> None:
+        self._file, self._model = file, model
+        self._layers: dict[str, int] = {}
+        self._block_names: set[str] = set()
+
+    def attributes(self, layer_name: str, name: str) -> Any:
+        if layer_name not in self._layers:
             layer = rhino3dm.Layer()
             layer.Name, layer.Color = layer_name, (*LAYER_COLOURS[layer_name], 255)
             # It lies on the exact surfaces, and the two would flicker through each other.
             layer.Visible = layer_name != IRRADIATION
-            layers[layer_name] = file.Layers.Add(layer)
+            self._layers[layer_name] = self._file.Layers.Add(layer)
         attributes = rhino3dm.ObjectAttributes()
-        attributes.Name, attributes.LayerIndex = name, layers[layer_name]
-        file.Objects.Add(geometry, attributes)
+        attributes.Name, attributes.LayerIndex = name, self._layers[layer_name]
+        return attributes
 
-    for body in model.bodies:
-        for patch in body.patches:
-            add(_surface(patch.clamped()), ROLE_LAYERS[body.role], body.name)
-        if body.solid or not body.patches:
-            for layer_name, piece in by_layer(body):
-                add(_mesh(piece, model), layer_name, body.name)
-        elif np.isfinite(body.values).any():
-            add(_mesh(body, model), IRRADIATION, body.name)
-        for outline in body.outlines:
-            add(rhino3dm.PolylineCurve([rhino3dm.Point3d(*at) for at in outline.tolist()]), CELLS, body.name)
-    if not file.Write(str(path), RHINO_VERSION):
-        raise OSError("rhino3dm could not save it")
-    return []
+    def add_tiling(self, tiling: Tiling[Body]) -> None:
+        definitions, light = [self._define(block) for block in tiling.blocks], tiling.light()
+        colours = unit_colours(light, self._model).tolist()
+        for index, which in enumerate(tiling.block.tolist()):
+            block = tiling.blocks[which]
+            attributes = self.attributes(_layer_of(block), f"{block.geometry.name} {index + 1}")
+            for key, value in tiling.figures[index].items():
+                attributes.SetUserString(key, str(value))
+            if np.isfinite(light[index]):
+                attributes.ObjectColor = (*colours[index], 255)
+                attributes.ColorSource = rhino3dm.ObjectColorSource.ColorFromObject
+            move = rhino3dm.Transform.Identity()
+            for (i, j), entry in np.ndenumerate(np.column_stack([tiling.rotations[index], tiling.origins[index]])):
+                setattr(move, f"M{i}{j}", entry)
+            self._file.Objects.AddInstanceObject(rhino3dm.InstanceReference(definitions[which], move), attributes)
+
+    def _define(self, block: Block[Body]) -> Any:
+        """The new definition's id."""
+        body, geometries, attributes = block.geometry, [], []
+        for geometry, layer in _objects(body, self._model):
+            is_skin = layer == ROLE_LAYERS[body.role]
+            geometries.append(geometry)
+            attributes.append(self.attributes(_layer_of(block) if is_skin else layer, body.name))
+            if is_skin:
+                attributes[-1].ColorSource = rhino3dm.ObjectColorSource.ColorFromParent
+        # Rhino refuses a block's name that starts with a bracket, or differs from another only in case.
+        name = re.sub(r"^[(\[{]", "_", f"{body.name} {block.label}".strip())
+        while name.casefold() in self._block_names:
+            name += "_"
+        self._block_names.add(name.casefold())
+        about = ", ".join(f"{key} = {value}" for key, value in block.figures.items())
+        definitions, origin = self._file.InstanceDefinitions, rhino3dm.Point3d(0, 0, 0)
+        return definitions[definitions.Add(name, about, "", "", origin, tuple(geometries), tuple(attributes))].Id
+
+
+def _layer_of(block: Block[Body]) -> str:
+    return BLANKS if block.is_blank else ROLE_LAYERS[block.geometry.role]
+
+
+def _objects(body: Body, model: Model) -> Iterator[tuple[Any, str]]:
+    """Each piece of geometry, and its layer."""
+    for patch in body.patches:
+        yield _surface(patch.clamped()), ROLE_LAYERS[body.role]
+    if body.solid or not body.patches:
+        for layer, piece in by_layer(body):
+            yield _mesh(piece, model), layer
+    elif np.isfinite(body.values).any():
+        yield _mesh(body, model), IRRADIATION
+    for outline in body.outlines:
+        yield rhino3dm.PolylineCurve([rhino3dm.Point3d(*at) for at in outline.tolist()]), CELLS
 
 
 def _surface(patch: Patch) -> Any:

@@ -1,6 +1,6 @@
 """What a run found, as plain data: on disk, back again, and out to CAD."""
 
-from sunform.scenes.results.cad.export import check_target, export_figures
+from sunform.scenes.results.cad.export import Export
 from sunform.scenes.results.csv_tables import cell_hours
 from sunform.scenes.results.disk.folder import Folder
 from sunform.scenes.results.disk.result_files import read_record, write_record, write_summary
@@ -8,17 +8,17 @@ from sunform.scenes.results.figure import MAPS, Figure, figure_of, figures_of, j
 from sunform.scenes.results.headline import figure, headline, lookup
 from sunform.scenes.results.open_study import design_values, is_result_folder, open_study
 from sunform.scenes.results.record import Record, json_ready
+from sunform.scenes.results.schedule import schedule_of, tiles_of, type_name
 from sunform.scenes.results.summary import record_of, simulate
 
 __all__ = [
     "MAPS",
+    "Export",
     "Figure",
     "Folder",
     "Record",
     "cell_hours",
-    "check_target",
     "design_values",
-    "export_figures",
     "figure",
     "figure_of",
     "figures_of",
@@ -30,7 +30,10 @@ __all__ = [
     "open_study",
     "read_record",
     "record_of",
+    "schedule_of",
     "simulate",
+    "tiles_of",
+    "type_name",
     "write_record",
     "write_summary",
 ]

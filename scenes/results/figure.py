@@ -9,7 +9,7 @@ import numpy as np
 
 from sunform.scenes.build import Laid, Surface, as_bent
 from sunform.scenes.evaluate import Run, WiredSurface, tile_types
-from sunform.surfaces import Patch, cell_outlines
+from sunform.surfaces import Patch, bent_patches, cell_outlines
 from sunform.surfaces.writers import Part
 
 MAPS = ("front", "rear", "beam", "sky", "reflected", "absorbed")
@@ -83,18 +83,27 @@ class Figure:
         steps = np.indices((along, up)).reshape(2, -1).T - (np.array([along, up]) - 1) / 2
         return replace(self.take(np.zeros(len(steps), int)), offsets=steps @ self.periods, periods=None)
 
-    def one_tile(self) -> Figure:
-        """The middle module, centred on the origin in its own frame."""
+    def middle_tile(self, kind: int | None = None) -> int:
+        """The module nearest the middle, among those of this type, or else among those with cells."""
         centres = self.place(np.zeros((1, 3)))[:, 0]
-        middle = self.take(np.linalg.norm(centres - centres.mean(axis=0), axis=1).argmin(keepdims=True))
-        centre = (self.vertices.min(axis=0) + self.vertices.max(axis=0))[None] / 2
+        away = np.linalg.norm(centres - centres.mean(axis=0), axis=1)
+        if self.kept is not None:
+            away[self.types() == 0 if kind is None else self.types() != kind] = np.inf
+        return int(away.argmin())
+
+    def one_tile(self, kind: int | None = None) -> Figure:
+        """The `middle_tile`, centred on the origin in its own frame."""
+        middle = self.take(np.array([self.middle_tile(kind)]))
+        points = as_bent(self.vertices, middle.laid).reshape(-1, 3)
+        centre = (points.min(axis=0) + points.max(axis=0))[None] / 2
         return replace(middle, anchors=np.zeros((1, 3)), offsets=-centre, rotations=np.eye(3)[None])
 
     def part(self) -> Part:
-        centres = self.place(np.zeros((1, 3)))[:, 0]
-        patches = (
-            [self.patch.transformed(*pose) for pose in zip(self.rotations, centres, strict=True)] if self.patch else []
-        )
+        shapes = [self.patch] * len(self.anchors) if self.patch else []
+        if self.patch and self.laid and self.laid.bends is not None:
+            shapes = bent_patches(self.patch, self.laid.bends, self.laid.size)
+        origins = self.anchors + np.einsum("nij,nj->ni", self.rotations, self.offsets)
+        patches = [shape.transformed(*pose) for shape, *pose in zip(shapes, self.rotations, origins, strict=False)]
         values = None if self.maps is None else self.values()
         is_cell = None if self.kept is None else self.is_cell()
         return Part(self.name, self.role, *self.mesh(), values, is_cell, tuple(patches), tuple(self.outlines()))  # type: ignore[arg-type]

@@ -39,7 +39,7 @@ def _single(body: Body) -> Tiling[Body]:
     """About its own middle, since viewers keep an element's triangles in single precision."""
     middle = (body.vertices.min(axis=0) + body.vertices.max(axis=0)) / 2
     block = Block("", replace(body, vertices=body.vertices - middle))
-    return Tiling((block,), np.zeros(1, int), np.eye(3)[None], middle[None], ({},))
+    return Tiling((block,), np.zeros(1, int), np.eye(3)[None], middle[None], ({"id": 1},))
 
 
 def _kind(block: Block[Body]) -> tuple[str, str]:
@@ -66,15 +66,14 @@ class _Elements:
             axes = project.axes(tiling.origins[index], tiling.rotations[index])
             element = project.named(
                 _kind(block)[0],
-                f"{block.geometry.name} {index + 1}",
+                f"{block.geometry.name} {figures['id']}",
                 ObjectPlacement=self._file.createIfcLocalPlacement(project.building.ObjectPlacement, axes),
                 Representation=self._mapped(kinds[which].RepresentationMaps[0]),
-                Tag=str(index + 1),
+                Tag=str(figures["id"]),
                 PredefinedType=_kind(block)[1],
             )
-            if figures:
-                own = self._property_set("Sunform_Module", figures)
-                project.named("IfcRelDefinesByProperties", RelatedObjects=[element], RelatingPropertyDefinition=own)
+            own = self._property_set("Sunform_Module", figures)
+            project.named("IfcRelDefinesByProperties", RelatedObjects=[element], RelatingPropertyDefinition=own)
             members[which].append(element)
             added.append(element)
         for kind, own in zip(kinds, members, strict=True):

@@ -77,7 +77,7 @@ class _Contents:
         colours = unit_colours(light, self._model).tolist()
         for index, which in enumerate(tiling.block.tolist()):
             block = tiling.blocks[which]
-            attributes = self.attributes(_layer_of(block), f"{block.geometry.name} {index + 1}")
+            attributes = self.attributes(_layer_of(block), f"{block.geometry.name} {tiling.figures[index]['id']}")
             for key, value in tiling.figures[index].items():
                 attributes.SetUserString(key, str(value))
             if np.isfinite(light[index]):

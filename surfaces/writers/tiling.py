@@ -21,13 +21,13 @@ class Block(Generic[Geometry]):
 
 @dataclass(frozen=True, eq=False)
 class Tiling(Generic[Geometry]):
-    """A point p of unit i's block lies at origins[i] + rotations[i] @ p. Units are numbered from 1."""
+    """A point p of unit i's block lies at origins[i] + rotations[i] @ p."""
 
     blocks: tuple[Block[Geometry], ...]
     block: np.ndarray  # (units,)
     rotations: np.ndarray  # (units, 3, 3)
     origins: np.ndarray  # (units, 3)
-    figures: tuple[Figures, ...]  # of each unit, named as in modules.csv
+    figures: tuple[Figures, ...]  # of each unit, named as in modules.csv; at least its "id"
 
     def light(self) -> np.ndarray:
         """(units,) kWh/m² on the cells of each; NaN for blanks, and where it is not known."""

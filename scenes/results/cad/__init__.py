@@ -1,0 +1,1 @@
+"""A result's surfaces handed over to CAD, BIM and the fabricator."""

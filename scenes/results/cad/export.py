@@ -120,6 +120,9 @@ class Export:
             warnings = _other_tiles(chosen[0], self.tile_type)
         elif self.suffix == ".ifc":
             frame, warnings = host_frame(record, chosen, self.units)
+        days = (record.summary.get("weather") or {}).get("days", 365)
+        if days < 360 and any(map(self.has_blocks, chosen)):
+            warnings.append(f"The tiles' light and electricity are for the weather's {days:g} days, not for a year.")
         parts = [self._part(record, figure) for figure in chosen]
         return [
             *warnings,

@@ -8,7 +8,7 @@ from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.results.cad.blocks import shapes_of
 from sunform.scenes.results.figure import Figure
 from sunform.scenes.results.schedule import type_name
-from sunform.scenes.study import ShapeKeys, Study
+from sunform.scenes.study import Study, with_defaults
 from sunform.surfaces.writers.flat import Piece, Unrolled, pattern_of, unrolled_mesh, unrolled_patch
 
 
@@ -31,7 +31,7 @@ def pieces_of(figure: Figure, study: Study, only: int | None = None) -> tuple[li
     if not worst.is_exact:
         warnings.append(
             f'Surface "{figure.name}" cannot be unrolled exactly: the flat material must {worst.strain_text}. '
-            "Check that it can, or choose a shape that is curved or folded one way only."
+            "Check that it can, or keep to a shape that curves or folds one way only."
         )
     if worst.pattern.overlaps:
         warnings.append(f'The pattern of "{figure.name}" overlaps itself, so it cannot be cut from one sheet.')
@@ -43,8 +43,9 @@ def _unrolled(figure: Figure, study: Study) -> Unrolled:
         cell = np.zeros(len(figure.faces), int) if figure.cell is None else figure.cell
         return unrolled_mesh(figure.vertices, figure.faces, cell)
     keys = next(keys for keys in study.settings.surface if keys.name == figure.name)
-    assert isinstance(keys, ShapeKeys)
-    unrolled = unrolled_patch(figure.patch, keys.cells or (1, 1))
+    cells = keys.cells or with_defaults(keys, study.settings, latitude=0).cells
+    assert isinstance(cells, tuple)
+    unrolled = unrolled_patch(figure.patch, cells)
     if figure.kept is not None and len(np.unique(unrolled.cell)) != figure.kept.shape[1]:
         raise InputError("its cells differ from those of the result's study.toml. Run that study again.")
     return unrolled

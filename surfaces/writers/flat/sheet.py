@@ -90,7 +90,7 @@ def _caption(piece: Piece) -> list[tuple[str, str, float]]:
 
 
 def _notes(pieces: Sequence[Piece]) -> list[str]:
-    notes = ["Scale 1:1, seen from the active side. No allowance for thickness or seams."]
+    notes = ["Scale 1:1, seen from the active side, upper edge at the top.", "No allowance for thickness or seams."]
     if any(piece.pattern.folds for piece in pieces):
         notes.append("A mountain fold points towards you. Angles are the turn from flat.")
     return notes
@@ -101,7 +101,7 @@ def _fold_label(fold: Fold, corner: np.ndarray, height: float) -> Label:
     steps = np.diff(fold.points, axis=0)
     longest = int(np.linalg.norm(steps, axis=1).argmax())
     start, step = fold.points[longest], steps[longest]
-    if step @ [1, 1e-3] < 0:
+    if step @ [1, 0.2] < 0:
         start, step = start + step, -step
     along = step / np.linalg.norm(step)
     angles = " to ".join(dict.fromkeys(f"{degrees:.1f}°" for degrees in fold.degrees))

@@ -69,7 +69,7 @@ class _Contents:
             layer.Visible = layer_name != IRRADIATION
             self._layers[layer_name] = self._file.Layers.Add(layer)
         attributes = rhino3dm.ObjectAttributes()
-        attributes.Name, attributes.LayerIndex = name, self._layers[layer_name]
+        attributes.Name, attributes.LayerIndex = _valid(name), self._layers[layer_name]
         return attributes
 
     def add_tiling(self, tiling: Tiling[Body]) -> None:
@@ -97,14 +97,18 @@ class _Contents:
             attributes.append(self.attributes(_layer_of(block) if is_skin else layer, body.name))
             if is_skin:
                 attributes[-1].ColorSource = rhino3dm.ObjectColorSource.ColorFromParent
-        # Rhino refuses a block's name that starts with a bracket, or differs from another only in case.
-        name = re.sub(r"^[(\[{]", "_", f"{body.name} {block.label}".strip())
-        while name.casefold() in self._block_names:
+        name = _valid(f"{body.name} {block.label}")
+        while name.casefold() in self._block_names:  # Rhino ignores their case
             name += "_"
         self._block_names.add(name.casefold())
         about = ", ".join(f"{key} = {value}" for key, value in block.figures.items())
         definitions, origin = self._file.InstanceDefinitions, rhino3dm.Point3d(0, 0, 0)
         return definitions[definitions.Add(name, about, "", "", origin, tuple(geometries), tuple(attributes))].Id
+
+
+def _valid(name: str) -> str:
+    """Rhino drops a name that starts with a bracket."""
+    return re.sub(r"^[][(){}]", r"_\g<0>", name.strip())
 
 
 def _layer_of(block: Block[Body]) -> str:

@@ -17,7 +17,7 @@ from sunform.scenes.results.record import Record
 from sunform.scenes.results.schedule import tiles_of, type_name
 from sunform.surfaces import METRES_PER_UNIT
 from sunform.surfaces.writers import EXPORT_FORMATS, Part, Tiling, write_cad
-from sunform.surfaces.writers.flat import PATTERN_FORMATS, write_patterns
+from sunform.surfaces.writers.flat import PATTERN_FORMATS, Piece, write_patterns
 
 _MOST_TILES = 10_000
 
@@ -99,7 +99,7 @@ class Export:
         return chosen
 
     def _patterns(self, record: Record, chosen: list[Figure]) -> list[str]:
-        only, warnings, pieces = self.tile_type, [], []
+        only, warnings, pieces = self.tile_type, [], list[Piece]()
         if self.one_tile and only is None and chosen[0].kept is not None:
             only = int(chosen[0].types()[chosen[0].middle_tile()])
             warnings += _other_types(chosen[0], only)

@@ -10,6 +10,13 @@ from sunform.surfaces import bent
 
 
 @dataclass(frozen=True, eq=False)
+class HostFaces:
+    """The selected faces of a host. Designs on the same host share one of these, by which it is recognised."""
+
+    triangles: np.ndarray  # (m, 3, 3)
+
+
+@dataclass(frozen=True, eq=False)
 class Laid:
     host: str  # the host surface's name
     host_area: float  # m² of its selected faces

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunform.raytrace import Ground
+from sunform.scenes.build.cladding import laid_surface
 from sunform.scenes.build.collisions import check_height, check_pairs, check_rows, height_warnings, shape_warnings
 from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
@@ -42,6 +43,7 @@ def build_layout(
     settings, latitude = study.settings, inputs.latitude(study)
     ground = ground_of(study, inputs)
     built: list[Surface] = []
+    to_lay: list[TileKeys] = []
     for written in settings.surface:
         with blaming(f'surface "{written.name}"'):
             keys = with_defaults(written, settings, latitude)
@@ -49,6 +51,9 @@ def build_layout(
                 keys.role != "pv" or (whole_panels and not keys.coverage and not keys.focus_of)
             ):
                 keys = keys.model_copy(update={"cells": (1, 1)})
+            if isinstance(keys, TileKeys) and keys.on is not None:
+                to_lay.append(keys)
+                continue
             if isinstance(keys, Panel) and keys.focus_of:
                 built.append(_at_focus(keys, built))
                 continue
@@ -57,6 +62,13 @@ def build_layout(
                 (keys, ground, settings.site.north, sharing_file(keys, study)),
                 lambda keys=keys: _build(keys, study, inputs, ground, quality),  # type: ignore[misc]
             )
+    # Tiles are laid last, so that they keep clear of all the rest wherever it stands in the study.
+    for tiles in to_lay:
+        with blaming(f'surface "{tiles.name}"'):
+            built.append(_laid(tiles, built, study, inputs, ground, quality))
+    if to_lay:
+        order = [keys.name for keys in settings.surface]
+        built.sort(key=lambda surface: order.index(surface.name) if surface.name in order else len(order))
     if quick:
         built = [
             s.measured_finely() if s.keys.role == "pv" and s.keys.kind in ("tile", "free-tile") else s for s in built
@@ -96,6 +108,18 @@ def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quali
         check_height(part, ground)
         check_rows(part)
     return parts
+
+
+def _laid(
+    keys: TileKeys, built: list[Surface], study: Study, inputs: Inputs, ground: Ground, quality: Quality
+) -> Surface:
+    def make() -> Surface:
+        surface = laid_surface(keys, built, study, inputs, quality)
+        _check_counts([surface])
+        check_height(surface, ground)
+        return replace(surface, warnings=surface.warnings + shape_warnings(keys))
+
+    return inputs.keep(("laid", keys.name, quality), (keys, list(built)), make)
 
 
 def _at_focus(keys: Panel, earlier: list[Surface]) -> Surface:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,6 +47,13 @@ class Placement:
     @property
     def row(self) -> np.ndarray:
         return np.arange(len(self.anchors)) // (len(self.anchors) // self.rows)
+
+    def take(self, modules: np.ndarray) -> Placement:
+        """Some of the tiles on a host."""
+        assert self.laid is not None
+        anchors, laid = self.anchors[modules], self.laid.take(modules)
+        own = {"anchors": anchors, "offsets": self.offsets[modules], "rotations": self.rotations[modules]}
+        return replace(self, columns=len(anchors), laid=laid, **own)
 
     def points(self, local: np.ndarray, rotations: np.ndarray | None = None) -> np.ndarray:
         """(modules, n, 3) model coordinates of (n, 3) points of the shape."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunform.raytrace import Body, Material, cluster_labels, split_points
+from sunform.scenes.build.laid import HostFaces
 from sunform.scenes.build.placement import Placement
 from sunform.scenes.study import AnySurface
 from sunform.surfaces import Mesh, Shape, panel, tessellate
@@ -29,6 +30,8 @@ class Surface:
     # (cells,) their area on a finer mesh over their area on this one. A coarse mesh catches the right light
     # on too little area, so a search divides by the finer one.
     stretch: np.ndarray | float = 1.0
+    host_faces: HostFaces | None = None  # what it is laid on
+    active: np.ndarray | None = None  # (modules,) False for the blanks; None if all have cells
 
     @property
     def name(self) -> str:
@@ -111,7 +114,7 @@ class Surface:
     def groups(self, pooled: bool) -> np.ndarray:
         """(modules,) numbers from 0 that are equal for modules which share one result."""
         place = self.placement
-        if not pooled or self.modules == 1:
+        if not pooled or self.modules == 1 or place.laid:
             return np.arange(self.modules)
         counts = place.rows, place.columns, *place.repeat
         edges = place.rows if self.keys.row_turn else _EDGE_ROWS, _EDGE_COLUMNS, _EDGE_TILES, _EDGE_TILES
@@ -129,7 +132,7 @@ class Surface:
         normals = None
         if keys.role == "mirror":
             front = Material(0.0, keys.reflectivity, keys.slope_error / 1000)
-            if self.mesh:
+            if self.mesh and getattr(keys, "fit", None) != "bent":
                 turned = self.placement.rotations if rotations is None else rotations
                 normals = np.broadcast_to(self.mesh.normals @ turned.swapaxes(-1, -2), (count, *self.vertices.shape))
         elif keys.role == "pv":
@@ -145,6 +148,11 @@ class Surface:
             Material(keys.reflectance if keys.cladding_reflectance is None else keys.cladding_reflectance),
             part_size=self.size,
         )
+
+    def take(self, modules: np.ndarray) -> Surface:
+        """Some of the tiles on a host."""
+        active = None if self.active is None else self.active[modules]
+        return replace(self, placement=self.placement.take(modules), active=active)
 
     def alone(self) -> Surface:
         """One unit with its repeats, lying at the origin in its own frame."""
@@ -167,9 +175,14 @@ class Surface:
         if self.mesh and self.shape and hasattr(keys, "width"):
             shape = panel(self.shape.width, self.shape.length)
             mesh = tessellate(shape, self.mesh.cells, "draft")
-            return replace(
+            flat = replace(
                 self, keys=keys, vertices=mesh.vertices, faces=mesh.faces, shape=shape, mesh=mesh, stretch=1.0
             )
+            if not self.placement.laid:
+                return flat
+            # On a host it lies where the tile's back does.
+            offsets = self.placement.offsets + np.array([0, 0, self.vertices[:, 2].min()])
+            return replace(flat, placement=replace(self.placement, offsets=offsets))
         shape = panel(self.footprint**0.5, self.footprint**0.5)
         mesh = tessellate(shape, (1, 1), "draft")
         vertices = mesh.vertices @ _axes(self.mean_normal) + self.vertices.mean(axis=0)

@@ -6,10 +6,16 @@ from dataclasses import replace
 from typing import Literal
 
 from sunform.scenes.build import Surface
+from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate.electricity.stage import Electricity, WiredSurface
 from sunform.scenes.evaluate.geometry import Geometry
 from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.stage import Lighting, LitSurface
+from sunform.scenes.evaluate.method import Method
+from sunform.scenes.study import ActiveTileKeys, AnySurface, Panel, Study, TileKeys
+
+_STAND_INS = 256
+_MODULE_M = 1.722, 1.134  # the commonest module for buildings: 108 half-cut cells of 182 mm
 
 Baseline = Literal["itself", "in place", "open plane"]
 
@@ -45,9 +51,33 @@ class Comparison:
         study, layout = self.geometry.study, self.geometry.layout
         surfaces = tuple(_made_flat(curved[s.name]) if s.name in curved else s for s in layout.surfaces)
         areas = {name: lit.cell_area for name, lit in curved.items()}
-        return _wired(
-            Geometry(study, self.geometry.inputs, self.geometry.method, replace(layout, surfaces=surfaces), areas)
-        )
+        return _wired(Geometry(study, self.geometry.inputs, self._method, replace(layout, surfaces=surfaces), areas))
+
+    @lazy
+    def flat_whole(self) -> Electricity | None:
+        """Flat PV with cells all over, wherever the design has tiles; None if the design is that already."""
+        geometry, study = self.geometry, self.geometry.study
+        tiled = [own.surface for own in self.electricity.surfaces if _could_be_plainer(own.surface)]
+        if not tiled:
+            return None
+        filled = geometry.layout.keys
+        for surface in tiled:
+            options = [_with_surface(study, keys) for keys in _plain_panels(filled[surface.name])]
+            study = max(options, key=lambda option, name=surface.name: self._cover(option, name))  # type: ignore[misc]
+            if not self._cover(study, surface.name):
+                return None
+        return Electricity(Lighting(Geometry(study, geometry.inputs, self._method)))
+
+    def _cover(self, study: Study, name: str) -> float:
+        try:
+            pv = Geometry(study, self.geometry.inputs, self._method).pv
+        except InputError:  # panels of this size do not fit
+            return 0.0
+        return next(surface.footprint * surface.modules for surface in pv if surface.name == name)
+
+    @property
+    def _method(self) -> Method:
+        return self.geometry.method.with_stand_ins(_STAND_INS)
 
     def _open_plane(self, lit: LitSurface) -> dict[str, WiredSurface]:
         study, method = self.geometry.study.without("cpvt"), self.geometry.method
@@ -56,8 +86,34 @@ class Comparison:
         return _wired(Geometry(study, self.geometry.inputs, method, layout, {lit.surface.name: lit.cell_area}))
 
 
+def _could_be_plainer(surface: Surface) -> bool:
+    keys = surface.keys
+    if not isinstance(keys, TileKeys) or getattr(keys, "focus_of", None):
+        return False
+    in_racks = keys.on is not None and keys.tilt is not None
+    return keys.kind != "panel" or (keys.on is not None and bool(keys.coverage or keys.chooses_tiles or in_racks))
+
+
+def _plain_panels(keys: AnySurface) -> list[Panel]:
+    """Flat panels of the tile's own size, and on a host the usual module too, upright and on its side."""
+    dropped = {"kind", "coverage", *ActiveTileKeys.model_fields}
+    own = {name: getattr(keys, name) for name in TileKeys.model_fields if name not in dropped}
+    if own["on"] is None:
+        return [Panel(kind="panel", **own)]
+    if own["tilt"] is not None:
+        own |= {"tilt": None, "azimuth": None, "pitch": None, "row_gap": None, "mounting": "roof"}
+    usual = {"cells": None, "wiring": None, "grid_shift": None}
+    sizes = [{}, *({"width": a, "length": b, **usual} for a, b in (_MODULE_M, _MODULE_M[::-1]))]
+    return [Panel(kind="panel", **own | size) for size in sizes]
+
+
+def _with_surface(study: Study, keys: Panel) -> Study:
+    surfaces = [keys if other.name == keys.name else other for other in study.settings.surface]
+    return replace(study, settings=study.settings.model_copy(update={"surface": surfaces}))
+
+
 def _made_flat(lit: LitSurface) -> Surface:
-    share = lit.cell_area / lit.footprint
+    share = lit.coverage
     return lit.surface.flattened(share if share < 1 and lit.surface.keys.coverage else None)
 
 

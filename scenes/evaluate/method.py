@@ -18,6 +18,10 @@ class Method:
     threads: int
     quick: bool = False  # for a search: good means, rough triangles, and a sample of the hours
     electrical: bool = True  # whether glass and single cells matter
+    stand_ins: int | None = None  # at most about so many tiles on a host are traced, and stand for the rest
+
+    def with_stand_ins(self, most: int) -> Method:
+        return replace(self, stand_ins=min(most, self.stand_ins or most))
 
     @property
     def name(self) -> str:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from sunform.scenes.build import Climate, Inputs, Layout
 from sunform.scenes.errors import InputError, blaming
+from sunform.scenes.evaluate.active_tiles import with_active_tiles
 from sunform.scenes.evaluate.comparison import Comparison
 from sunform.scenes.evaluate.electricity.hours import cell_of
 from sunform.scenes.evaluate.electricity.stage import Electricity, WiredSurface
 from sunform.scenes.evaluate.geometry import Geometry
+from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.stage import Lighting
 from sunform.scenes.evaluate.method import Method, method_of
 from sunform.scenes.study import Study
@@ -22,10 +24,23 @@ class Run:
 
     def __init__(self, study: Study, inputs: Inputs, method: Method) -> None:
         self.study, self.settings, self.inputs, self.method = study, study.settings, inputs, method
-        self.geometry = Geometry(study, inputs, method)
-        self.lighting = Lighting(self.geometry)
-        self.electricity = Electricity(self.lighting)
-        self.comparison = Comparison(self.electricity)
+        self.as_laid = Geometry(study, inputs, method)  # before any tile becomes a blank or is left out
+
+    @property
+    def geometry(self) -> Geometry:
+        return self.lighting.geometry
+
+    @lazy
+    def lighting(self) -> Lighting:
+        return with_active_tiles(Lighting(self.as_laid))
+
+    @lazy
+    def electricity(self) -> Electricity:
+        return Electricity(self.lighting)
+
+    @lazy
+    def comparison(self) -> Comparison:
+        return Comparison(self.electricity)
 
     @property
     def layout(self) -> Layout:
@@ -33,7 +48,7 @@ class Run:
 
     @property
     def climate(self) -> Climate:
-        return self.geometry.climate
+        return self.as_laid.climate
 
     @property
     def surfaces(self) -> list[WiredSurface]:
@@ -49,10 +64,10 @@ def start_run(study: Study, inputs: Inputs | None = None) -> Run:
 
 
 def check_run(run: Run) -> None:
-    if not run.surfaces and (run.settings.surface or run.settings.absorber is None):
+    if not run.as_laid.pv and (run.settings.surface or run.settings.absorber is None):
         raise InputError('it has no PV surface. Add a [[surface]] with role = "pv".')
-    for own in run.surfaces:
-        with blaming(f'surface "{own.surface.name}"'):
-            cell_of(own.surface.keys)
+    for surface in run.as_laid.pv:
+        with blaming(f'surface "{surface.name}"'):
+            cell_of(surface.keys)
     if run.electricity.receiver:
         run.electricity.absorber  # noqa: B018

@@ -29,7 +29,8 @@ class Preview:
     def run(self, design: Mapping[str, Any], *, rough: bool = False) -> Run:
         """`rough` is a search's effort: several times faster, with flat panels as two triangles."""
         study = self.study.changed(design)
-        return Run(study, self.inputs, replace(method_of(study), quality="draft", quick=rough, electrical=False))
+        method = replace(method_of(study), quality="draft", quick=rough, electrical=False)
+        return Run(study, self.inputs, method.with_stand_ins(64 if rough else 256))
 
     def sketch(self, design: Mapping[str, Any], *, rough: bool = False, with_flat: bool = False) -> Sketch:
         with blaming(self.study.label):

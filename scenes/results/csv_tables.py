@@ -116,10 +116,13 @@ def _monthly(own: WiredSurface, flat: WiredSurface) -> pd.DataFrame:
 
 def _rows(own: WiredSurface) -> pd.DataFrame:
     light, row = own.lit.light, own.surface.placement.row
-    weight = own.lit.weight.reshape(-1, len(own.surface.faces)) / np.bincount(light.group)[:, None]
+    active = own.lit.kept.any(axis=1)
+    weight = (
+        own.lit.weight.reshape(-1, len(own.surface.faces)) / np.maximum(np.bincount(light.group, active), 1)[:, None]
+    )
 
     def by_row(per_group: np.ndarray) -> np.ndarray:
-        return np.bincount(row, per_group[light.group])
+        return np.bincount(row, per_group[light.group] * active)
 
     area = by_row(weight.sum(axis=1))
     front, rear = [

@@ -34,6 +34,20 @@ def _compared(pairs: list[tuple[float, float, str]], other: str) -> str:
     return f"{' and '.join(differ)} than {other}" + (f", and the same {same[0]}" if same else "")
 
 
+def _against_flat_all_over(design: dict[str, Any], whole: dict[str, Any]) -> str:
+    change = _compared([(whole["dc_kwh"], design["dc_kwh"], "electricity")], "this design")
+    cells = f"{figure(whole['cell_area_m2'], 3)} m² of cells against {figure(design['cell_area_m2'], 3)}"
+    text = f"Flat PV over the whole surface would give {change}, with {cells}."
+    if "payback_years" not in design:
+        return text
+    flat, own = (math.inf if each["payback_years"] is None else each["payback_years"] for each in (whole, design))
+    if math.isinf(flat) or math.isinf(own):
+        ends = {(True, True): "Neither pays back", (True, False): "It never pays back"}
+        return f"{text} {ends.get((math.isinf(flat), math.isinf(own)), 'It pays back, and this design never does')}."
+    when = "as soon" if round(flat, 1) == round(own, 1) else "sooner" if flat < own else "later"
+    return f"{text} It pays back {when}: in {flat:.1f} years against {own:.1f}."
+
+
 def headline(summary: dict[str, Any]) -> list[str]:
     """The answer, as paragraphs. The first stands alone."""
     total, flat, weather = summary["total"], summary["flat"], summary["weather"]
@@ -72,6 +86,8 @@ def headline(summary: dict[str, Any]) -> list[str]:
         if lost and "in place" in baselines:
             answer += " Flat wins." if len(lost) == len(pairs) else f" Flat wins on {lost[0]}."
     found.append(answer)
+    if "alternatives" in summary:
+        found.append(_against_flat_all_over(summary["alternatives"][0], summary["alternatives"][2]))
     if "poses" in total:
         poses = total["poses"]
         change = _compared([(poses["mean_kwh_m2"], poses["flat_mean_kwh_m2"], "light")], "a flat plane")

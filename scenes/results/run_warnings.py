@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from sunform.scenes.build import cuts_into, doubled_share, underside_share
 from sunform.scenes.errors import Unavailable
-from sunform.scenes.evaluate import Run, WiredSurface, measure
-from sunform.scenes.study import AnySurface, MeshFile
+from sunform.scenes.evaluate import Run, WiredSurface, measure, tile_types
+from sunform.scenes.study import AnySurface, MeshFile, TileKeys
 
 _WORTH_SAYING = 0.01  # of a surface's area
 _MANY_UNDERSIDES = 0.2
@@ -53,6 +53,7 @@ def warnings_of(run: Run) -> list[str]:
 def _unused_keys(keys: AnySurface) -> Iterator[str]:
     needs = {
         "bifaciality": ("bifacial = true", keys.bifacial or keys.role != "pv"),
+        "types": ("coverage", keys.coverage or keys.types == 1),
         "max_angle": ("tracking", keys.tracking != "fixed"),
         "axis_azimuth": ("tracking", keys.tracking != "fixed"),
         "reflectivity": ('role = "mirror"', keys.role == "mirror"),
@@ -61,6 +62,8 @@ def _unused_keys(keys: AnySurface) -> Iterator[str]:
     for name, (need, met) in needs.items():
         if not met and getattr(keys, name) != type(keys).model_fields[name].default:
             yield f'Surface "{keys.name}": {name} is ignored without {need}.'
+    if isinstance(keys, TileKeys) and not keys.blanks and not keys.chooses_tiles:
+        yield f'Surface "{keys.name}": blanks is ignored without active, min_kwh_m2 or max_kw.'
     if keys.tracking != "fixed" and keys.tilt:
         yield f'Surface "{keys.name}" tracks the sun, so its tilt is ignored. max_angle limits its movement.'
     if keys.tracking == "single-axis" and keys.azimuth not in (None, 0, 180):
@@ -75,14 +78,26 @@ def _unused_keys(keys: AnySurface) -> Iterator[str]:
 def _of_surface(run: Run, own: WiredSurface) -> Iterator[str]:
     keys = own.surface.keys
     yield from own.lit.light.warnings
-    if keys.coverage and abs(own.lit.cell_area / own.lit.footprint / keys.coverage - 1) > 0.05:
-        remedy = "It has no more area than that." if own.lit.kept.all() else "More cells would come closer."
+    if keys.coverage and abs(own.lit.coverage / keys.coverage - 1) > 0.05:
+        remedy = "It has no more area than that." if own.lit.kept.any(axis=0).all() else "More cells would come closer."
         yield (
-            f'Surface "{keys.name}" has whole cells on {own.lit.cell_area / own.lit.footprint:.3g} m² '
+            f'Surface "{keys.name}" has whole cells on {own.lit.coverage:.3g} m² '
             f"per m² of footprint, not the coverage of {keys.coverage:g}. {remedy}"
         )
+    if keys.coverage and keys.types is None and (types := tile_types(own.lit.kept).max()) > 1:
+        yield (
+            f'Surface "{keys.name}" has {types} different layouts of cells, each the best for its place: modules.csv '
+            "says which goes where. Set types = 1 to have one kind of tile made."
+        )
+    if getattr(keys, "active", None) == "paying" and "cost" not in run.study.data:
+        yield f'The paying tiles of "{keys.name}" were chosen by placeholder prices. Give your own in a [cost] table.'
     for other in run.layout.surfaces:
-        if not keys.drawn and other.keys.role == "obstacle" and cuts_into(own.surface, other):
+        if (
+            not keys.drawn
+            and not own.surface.placement.laid
+            and other.keys.role == "obstacle"
+            and cuts_into(own.surface, other)
+        ):
             yield f'Surface "{keys.name}" cuts into "{other.name}". Move it clear with position.'
     if (flat := run.comparison.flat(own)) is not own and flat.lit.buried > _WORTH_SAYING:
         yield f'The flat surface in the place of "{keys.name}" is partly buried, so no gain over it is given.'

@@ -12,6 +12,7 @@ import numpy as np
 from sunform.scenes.build import Surface
 from sunform.scenes.errors import blaming
 from sunform.scenes.evaluate import Run, WiredSurface, baseline_of, scope_of, start_run
+from sunform.scenes.results.alternatives import alternatives_of
 from sunform.scenes.results.csv_tables import cell_hours, tables_of
 from sunform.scenes.results.figure import figures_of
 from sunform.scenes.results.record import FORMAT, Record, json_ready, nested
@@ -49,6 +50,8 @@ def record_of(run: Run, command: str, start: float) -> Record:
             "flat": nested(everything.flat.available()),
             **{system: total[system] for system in ("cpvt", "absorber") if system in total},
         }
+        if alternatives := alternatives_of(run):
+            summary["alternatives"] = alternatives
         figures = figures_of(run)
         summary["timing"] = {
             "trace_s": run.lighting.trace_seconds,

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from sunform.scenes.errors import InputError
-from sunform.scenes.study.keys.kinds import AnySurface, Dish, Panel, Trough
+from sunform.scenes.study.cladding_rules import check_without_host, laid_defaults
+from sunform.scenes.study.keys.kinds import AnySurface, Dish, Panel, TileKeys, Trough
 from sunform.scenes.study.keys.mesh import MeshFile
 from sunform.scenes.study.keys.settings import Poses, Settings
 
@@ -53,7 +54,11 @@ def with_defaults(keys: AnySurface, settings: Settings, latitude: float) -> AnyS
         "wiring": "ideal" if isinstance(keys, MeshFile) else "series-along",
         "mounting": "open-rack" if isinstance(keys, Panel | Trough) else "building-integrated",
     }
-    if not getattr(keys, "focus_of", None):
+    if isinstance(keys, TileKeys) and keys.on is None:
+        check_without_host(keys)
+    if isinstance(keys, TileKeys) and keys.on is not None:
+        defaults |= laid_defaults(keys, settings)
+    elif not getattr(keys, "focus_of", None):
         defaults["tilt"] = middle[0] or 0.0
         as_drawn = keys.drawn and not keys.tilt
         defaults["azimuth"] = 180 - settings.site.north if as_drawn else equator if middle[1] is None else middle[1]

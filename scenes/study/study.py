@@ -181,7 +181,9 @@ def _checked(data: dict[str, Any]) -> Settings:
             hint = nearest(str(like), whole) if whole else "Put the original first."
             raise InputError(f'surface "{surface["name"]}": like = "{like}" is not an earlier surface. {hint}')
         whole[surface["name"]] = {**whole.get(str(like), {}), **surface}
-    data = {**data, "surface": list(whole.values())}
+    hosts = [surface.get("on") for surface in whole.values()]
+    surfaces = [{"role": "obstacle"} | surface if name in hosts else surface for name, surface in whole.items()]
+    data = {**data, "surface": surfaces}
     try:
         return Settings.model_validate(data)
     except ValidationError as error:

@@ -20,6 +20,10 @@ def hay_light(surface: Surface, site: Site, latitude: float) -> SurfaceLight:
     group = surface.groups(pooled=True)
     turned = rotation(0, 180 - site.north) @ surface.placement.rotations[np.unique(group, return_index=True)[1]]
     normals = (surface.area_vectors / surface.face_area[:, None] @ turned.swapaxes(1, 2)).reshape(-1, 3)
+    if surface.placement.laid:
+        a, b, c = surface.placement.points(surface.vertices)[:, surface.faces].reshape(-1, 3, 3).swapaxes(0, 1)
+        doubled = np.cross(b - a, c - a) @ rotation(0, 180 - site.north).T
+        normals = doubled / np.linalg.norm(doubled, axis=1, keepdims=True)
     climate = {"latitude": latitude, "albedo": site.albedo, "sunshine_hours": site.sunshine_hours}
     sides = (hay1979_parts(sign * normals, **climate) for sign in (1, -1)[: 1 + surface.keys.bifacial])  # type: ignore[arg-type]
     return SurfaceLight(group, tuple(Light.untraced(side.beam, side.sky, side.ground) for side in sides), None)
@@ -28,6 +32,8 @@ def hay_light(surface: Surface, site: Site, latitude: float) -> SurfaceLight:
 def field_of(surface: Surface, layout: Layout, climate: Climate, north: float) -> Field:
     """A surface as the analytic models see it, for all rows of the climate's sky."""
     keys, place, shape = surface.keys, surface.placement, surface.shape
+    if place.laid:
+        raise InputError(f'surface "{surface.name}": field models know no tiles on a host. Use the tracer.')
     level = np.ptp(surface.vertices[:, 2]) == 0
     if shape is None or not (keys.kind == "trough" or (level and shape.periodic)) or surface.endless:
         raise InputError(

@@ -7,6 +7,8 @@ import numpy as np
 from sunform.raytrace import sum_by
 from sunform.scenes.build import Surface
 
+_SETTLING_STEPS = 4
+
 
 def cell_light(surface: Surface, on_faces: np.ndarray) -> np.ndarray:
     """(groups, cells) means of values that run through one module's faces, group after group."""
@@ -14,10 +16,35 @@ def cell_light(surface: Surface, on_faces: np.ndarray) -> np.ndarray:
     return sum_by(surface.cell, by_face.T, len(surface.grid)).T / surface.cell_area
 
 
-def best_cells(surface: Surface, light: np.ndarray) -> np.ndarray:
-    """For (groups, cells) light, each group's best-lit cells whose area comes nearest to the coverage."""
+def best_cells(surface: Surface, light: np.ndarray, group: np.ndarray) -> np.ndarray:
+    """For (groups, cells) light, each group's layout of cells, with no more different ones than `types`."""
     if surface.keys.coverage is None:
         return np.ones(light.shape, bool)
+    own_best, types = _brightest(surface, light), surface.keys.types
+    if types is None or tile_types(own_best).max() <= types:
+        return own_best
+    weighted = light * np.bincount(group)[:, None]
+    reach = (weighted * _shares(surface, own_best)).sum(axis=1)
+    layouts = _brightest(surface, weighted.sum(axis=0, keepdims=True))
+    # Each new type starts as the own best of the group that loses most, and all settle as in k-means.
+    for _ in range(types - 1):
+        loss = reach - (weighted @ _shares(surface, layouts).T).max(axis=1)
+        layouts = np.vstack([layouts, own_best[loss.argmax()]])
+        for _ in range(_SETTLING_STEPS):
+            used, which = np.unique((light @ _shares(surface, layouts).T).argmax(axis=1), return_inverse=True)
+            layouts = _brightest(surface, sum_by(which, weighted, len(used)))
+    return layouts[(light @ _shares(surface, layouts).T).argmax(axis=1)]
+
+
+def _shares(surface: Surface, layouts: np.ndarray) -> np.ndarray:
+    """Each cell's share of its layout's area, so that layouts compete by light for each m² and not by size."""
+    area = layouts * surface.cell_area
+    return area / area.sum(axis=1, keepdims=True)
+
+
+def _brightest(surface: Surface, light: np.ndarray) -> np.ndarray:
+    """For each line of light, the best-lit cells whose area comes nearest to the coverage."""
+    assert surface.keys.coverage is not None
     order = np.argsort(-light, axis=1, kind="stable")
     running = np.cumsum(surface.cell_area[order], axis=1)
     last = np.abs(running - surface.keys.coverage * surface.footprint).argmin(axis=1)

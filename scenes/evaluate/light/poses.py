@@ -54,7 +54,7 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
         ]
         sums = sum_by(surface.cell, yearly[:-1] * surface.face_area[:, None], len(surface.grid))
         light = unshaded = (sums / surface.cell_area[:, None])[None]
-        flat, kept = yearly[-1], best_cells(surface, light.mean(axis=2))
+        flat, kept = yearly[-1], best_cells(surface, light.mean(axis=2), group)
     else:
         daylight, group, reflects = inputs.daylight(study), unit.groups(pooled=True), method.bounces > 0
         skies = inputs.keep(
@@ -76,7 +76,7 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
             return np.reshape(found, (2, -1, len(surface.grid), len(tilt))) / np.reshape(surface.stretch, (-1, 1))
 
         light, unshaded = trace(None)
-        flat, kept = skies.on_plane(normal), best_cells(surface, light.mean(axis=2))
+        flat, kept = skies.on_plane(normal), best_cells(surface, light.mean(axis=2), group)
         if cladding_differs(surface):
             light, unshaded = trace(kept[group])
     weight = kept * surface.cell_area * np.bincount(group)[:, None]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,15 @@ from sunform.scenes.evaluate.geometry import Geometry
 from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.analytic import hay_light, model_light
 from sunform.scenes.evaluate.light.cell_choice import best_cells, cell_light, cladding_differs
+from sunform.scenes.evaluate.light.clad import trace_with_stand_ins
 from sunform.scenes.evaluate.light.poses import Posed, judge_poses
-from sunform.scenes.evaluate.light.traced import Kept, SurfaceLight, trace_layout
+from sunform.scenes.evaluate.light.traced import Kept, SurfaceLight
+from sunform.scenes.evaluate.method import Method
 from sunform.scenes.study import Panel
 from sunform.surfaces import buildability
 
 BOTH_SIDES, REAR = slice(None), slice(1, None)
+_STAND_INS_FOR_A_CHOICE = 128
 _BURIED = 0.005  # of an open plane's light
 
 
@@ -32,19 +36,44 @@ class Lighting:
         self.geometry = geometry
         self.trace: Light | None = None
         self.trace_seconds = self.loading_seconds = 0.0
+        self._thinned = False
         self._posed: dict[str, Posed] = {}
-        self._kept: dict[str, np.ndarray] = {}
+        self._layouts: dict[str, np.ndarray] = {}
 
     @lazy
     def first_light(self) -> dict[str, SurfaceLight]:
         """With cells everywhere: what they are chosen by."""
-        return self._find_light(None, follow_glass=not self._cells_change_light)
+        method = self.geometry.method
+        if self._cells_change_light:
+            return self._find_light(method.with_stand_ins(_STAND_INS_FOR_A_CHOICE), None, follow_glass=False)
+        return self._find_light(method, None, follow_glass=True)
 
     @lazy
     def light(self) -> dict[str, SurfaceLight]:
-        if not self._cells_change_light:
+        if not self._cells_change_light and not self._thinned:
             return self.first_light
-        return self._find_light({surface.name: self.kept(surface) for surface in self.geometry.pv}, follow_glass=True)
+        layouts = {surface.name: self.layouts(surface) for surface in self.geometry.pv}
+        return self._find_light(self.geometry.method, layouts, follow_glass=True)
+
+    def with_active(self, active: Mapping[str, np.ndarray]) -> Lighting:
+        """The same with only these (modules,) tiles of some surfaces active.
+
+        Blanks look like the others, and so change no light. Where tiles are left out, the rest is traced again.
+        """
+        geometry, surfaces = self.geometry, {surface.name: surface for surface in self.geometry.layout.surfaces}
+        layouts, thinned = {surface.name: self.layouts(surface) for surface in geometry.pv}, False
+        for name, tiles in active.items():
+            if getattr(surfaces[name].keys, "blanks", True):
+                surfaces[name] = replace(surfaces[name], active=tiles)
+            elif not tiles.all():
+                surfaces[name], layouts[name], thinned = surfaces[name].take(tiles), layouts[name][tiles], True
+        layout = replace(geometry.layout, surfaces=tuple(surfaces.values()))
+        lighting = Lighting(Geometry(geometry.study, geometry.inputs, geometry.method, layout))
+        lighting._layouts, lighting._thinned = layouts, thinned
+        if not thinned:
+            lighting.__dict__["light"], lighting.trace = self.light, self.trace
+        lighting.trace_seconds, lighting.loading_seconds = self.trace_seconds, self.loading_seconds
+        return lighting
 
     def posed(self, surface: Surface) -> Posed:
         geometry = self.geometry
@@ -57,11 +86,11 @@ class Lighting:
                 self._posed[surface.name] = judge_poses(geometry.study, geometry.inputs, surface, geometry.method)
         return self._posed[surface.name]
 
-    def kept(self, surface: Surface) -> np.ndarray:
-        """(modules, cells) where the cells are."""
-        if surface.name not in self._kept:
-            self._kept[surface.name] = self._choose_cells(surface)
-        return self._kept[surface.name]
+    def layouts(self, surface: Surface) -> np.ndarray:
+        """(modules, cells) where the cells are; on a blank, where they would be."""
+        if surface.name not in self._layouts:
+            self._layouts[surface.name] = self._choose_cells(surface)
+        return self._layouts[surface.name]
 
     def _choose_cells(self, surface: Surface) -> np.ndarray:
         if surface.keys.coverage is None:
@@ -73,7 +102,7 @@ class Lighting:
         worth = sum(
             side.incident * share for side, share in zip(light.sides, (1, surface.keys.bifaciality), strict=False)
         )
-        return best_cells(surface, cell_light(surface, np.asarray(worth)))[light.group]
+        return best_cells(surface, cell_light(surface, np.asarray(worth)), light.group)[light.group]
 
     @lazy
     def _cells_change_light(self) -> bool:
@@ -85,9 +114,9 @@ class Lighting:
             for s in self.geometry.pv
         )
 
-    def _find_light(self, kept: Kept | None, follow_glass: bool) -> dict[str, SurfaceLight]:
+    def _find_light(self, method: Method, kept: Kept | None, follow_glass: bool) -> dict[str, SurfaceLight]:
         geometry = self.geometry
-        study, inputs, layout, method = geometry.study, geometry.inputs, geometry.layout, geometry.method
+        study, inputs, layout = geometry.study, geometry.inputs, geometry.layout
         model, site = method.model, study.settings.site
         if model == "hay1979":
             return {s.name: hay_light(s, site, inputs.latitude(study)) for s in layout.pv}
@@ -96,7 +125,7 @@ class Lighting:
             return {s.name: model_light(s, layout, climate, site.north, model) for s in layout.pv}
         follow = follow_glass and method.electrical and model == "traced"
         with self._timing_trace():
-            found, self.trace = trace_layout(study, inputs, layout, method, kept, follow_glass=follow)
+            found, self.trace = trace_with_stand_ins(study, inputs, layout, method, kept, follow_glass=follow)
         return found
 
     @contextmanager
@@ -125,15 +154,16 @@ class LitSurface:
     def posed(self) -> Posed:
         return self.lighting.posed(self.surface)
 
-    @property
+    @lazy
     def kept(self) -> np.ndarray:
         """(modules, cells) where the cells are."""
-        return self.lighting.kept(self.surface)
+        layouts, active = self.lighting.layouts(self.surface), self.surface.active
+        return layouts if active is None else layouts & active[:, None]
 
     @lazy
     def _own_cell_area(self) -> float:
         surface = self.surface
-        if surface.keys.coverage is None:
+        if surface.keys.coverage is None and surface.active is None:
             return float(surface.cell_area.sum() * surface.modules)
         return float(self.kept.sum(axis=0) @ surface.cell_area)
 
@@ -149,6 +179,12 @@ class LitSurface:
     def footprint(self) -> float:
         return self._holding_cells(self.surface.footprint * self.surface.modules)
 
+    @property
+    def coverage(self) -> float:
+        """m² of cells for each m² of the active modules' footprint."""
+        active = self.surface.active
+        return self.cell_area / self.footprint / (1 if active is None else float(active.mean()))
+
     def _holding_cells(self, area: float) -> float:
         """A flat surface with as many cells as a curved one may need more room."""
         return max(area, self.geometry.cell_areas.get(self.surface.name, 0.0))
@@ -156,8 +192,10 @@ class LitSurface:
     @lazy
     def group_cell_area(self) -> np.ndarray:
         """(groups, cells) m² of all the kept cells that each traced cell stands for."""
-        _, first, count = np.unique(self.light.group, return_index=True, return_counts=True)
-        return self.kept[first] * self.surface.cell_area * (count * self.cell_area / self._own_cell_area)[:, None]
+        surface, group = self.surface, self.light.group
+        layouts = self.lighting.layouts(surface)[np.unique(group, return_index=True)[1]]
+        count = np.bincount(group, surface.active)
+        return layouts * surface.cell_area * (count * self.cell_area / self._own_cell_area)[:, None]
 
     @lazy
     def weight(self) -> np.ndarray:
@@ -172,8 +210,9 @@ class LitSurface:
     def module_light(self, side: int) -> np.ndarray:
         """(modules,) kWh/m² on each module's cells; on a blank, where the cells would be."""
         surface, light = self.surface, self.light
-        area = self.kept * surface.cell_area
-        return (cell_light(surface, light.sides[side].incident)[light.group] * area).sum(axis=1) / area.sum(axis=1)
+        area = self.lighting.layouts(surface) * surface.cell_area
+        on_cells = cell_light(surface, light.sides[side].incident)[light.group]
+        return (on_cells * area).sum(axis=1) / area.sum(axis=1) * light.relative
 
     @lazy
     def buried(self) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from sunform.raytrace import (
     Assembly,
+    Body,
     Hourly,
     Light,
     Receivers,
@@ -42,6 +43,7 @@ class SurfaceLight:
     # (groups, rows of the sky, hours that each stands for) to each side's cells, group after group
     hourly: Callable[[np.ndarray, np.ndarray, np.ndarray], list[Hourly]] | None
     warnings: tuple[str, ...] = ()
+    relative: np.ndarray | float = 1.0  # (modules,) each one's light over its group's, where that is known
 
 
 def targets_of(
@@ -63,8 +65,12 @@ def scene_of(
     kept: Kept | None = None,
     shadows: bool = True,
     reused: bool = False,
+    beside: Sequence[Body] = (),
 ) -> Scene:
-    """The layout for the tracer; its first bodies are the PV surfaces. `rotations` poses the trackers."""
+    """The layout for the tracer; its first bodies are the PV surfaces. `rotations` poses the trackers.
+
+    Bodies `beside` them shade and reflect, and their own light is not wanted.
+    """
     pv = layout.pv
     others = [surface for surface in layout.surfaces if surface.keys.role != "pv" and shadows]
     still = [s for s in others if s.keys.role == "obstacle" and s.shape is None and not s.mover]
@@ -73,7 +79,7 @@ def scene_of(
         others = [surface for surface in others if surface not in still]
         origin = np.round(pv[0].placement.points(pv[0].vertices[:1])[0, 0] / _ORIGIN_GRID) * _ORIGIN_GRID
         fixed = inputs.keep("surroundings", (still, tuple(origin)), lambda: Assembly([s.body() for s in still], origin))
-    bodies = [s.body((rotations or {}).get(s.name), (kept or {}).get(s.name)) for s in pv + others]
+    bodies = [s.body((rotations or {}).get(s.name), (kept or {}).get(s.name)) for s in pv + others] + list(beside)
     if (periods := pv[0].periods) is not None:
         place = pv[0].placement
         return Scene(bodies, None, origin=place.anchors[0], periods=periods @ place.rotations[0].T, shadows=shadows)
@@ -96,7 +102,14 @@ def grouping(surface: Surface, layout: Layout, method: Method) -> tuple[np.ndarr
 
 
 def trace_layout(
-    study: Study, inputs: Inputs, layout: Layout, method: Method, kept: Kept | None, *, follow_glass: bool
+    study: Study,
+    inputs: Inputs,
+    layout: Layout,
+    method: Method,
+    kept: Kept | None,
+    *,
+    follow_glass: bool,
+    beside: Sequence[Body] = (),
 ) -> tuple[dict[str, SurfaceLight], Light]:
     """The light on each PV surface, and the whole trace."""
     pv, daylight, effort = layout.pv, inputs.daylight(study), method.effort
@@ -107,10 +120,15 @@ def trace_layout(
     ]
     targets = [target for own in by_surface for target in own]
     # A search picks cells by their noisy light, which flatters it unless each has rays enough.
-    choices = sum(len(own[0].module) for own, surface in zip(by_surface, pv, strict=True) if surface.keys.coverage)
+    choices = sum(
+        min(len(own[0].module), len(surface.grid) * (surface.keys.types or surface.modules))
+        for own, surface in zip(by_surface, pv, strict=True)
+        if surface.keys.coverage
+    )
     effort = replace(effort, rays=max(effort.rays, _RAYS_FOR_A_CHOICE * choices * method.quick))
     movers = [surface for surface in layout.surfaces if surface.mover]
-    options = {"kept": kept, "shadows": method.model == "traced", "reused": method.quick or bool(movers)}
+    reused = method.quick or bool(movers)
+    options = {"kept": kept, "shadows": method.model == "traced", "reused": reused, "beside": beside}
 
     def at_stance(numbered: tuple[int, Stance]) -> tuple[np.ndarray, Light]:
         index, stance = numbered

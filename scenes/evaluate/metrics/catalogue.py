@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sunform.scenes.errors import InputError, Unavailable, nearest
+from sunform.scenes.evaluate.metrics.cladding import CLADDING
 from sunform.scenes.evaluate.metrics.concentrators import CONCENTRATORS
 from sunform.scenes.evaluate.metrics.electricity import ELECTRICITY
 from sunform.scenes.evaluate.metrics.light import LIGHT
@@ -13,7 +14,7 @@ from sunform.scenes.evaluate.metrics.size import SIZE
 from sunform.scenes.evaluate.run import Run
 from sunform.scenes.study import Study
 
-METRICS: dict[str, Metric] = SIZE | LIGHT | ELECTRICITY | MONEY | POSES | CONCENTRATORS
+METRICS: dict[str, Metric] = SIZE | CLADDING | LIGHT | ELECTRICITY | MONEY | POSES | CONCENTRATORS
 
 
 def scope_of(run: Run, surface: str | None = None) -> Scope:

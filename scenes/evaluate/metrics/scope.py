@@ -44,9 +44,10 @@ class Scope:
         mirrors = [s for s in self.run.layout.surfaces if s.keys.role == "mirror"] if self.whole else []
         return [own.surface for own in self.surfaces] + mirrors
 
-    def available(self, needs: Collection[Need] | None = None) -> dict[str, float]:
+    def available(self, needs: Collection[Need] | None = None, names: Collection[str] = ()) -> dict[str, float]:
         found = {}
-        for name, metric in self.metrics.items():
+        for name in names or self.metrics:
+            metric = self.metrics[name]
             if (needs is None or metric.need in needs) and (self.whole or metric.need != "system"):
                 try:
                     found[name] = self[name]

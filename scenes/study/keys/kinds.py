@@ -8,7 +8,9 @@ from pydantic import Field, model_validator
 
 from sunform import surfaces
 from sunform.scenes.study.keys.base import Coordinate, Count, Share, Size, key
+from sunform.scenes.study.keys.cladding import ActiveTileKeys, LayingKeys
 from sunform.scenes.study.keys.mesh import MeshFile
+from sunform.scenes.study.keys.selection import SelectionKeys
 from sunform.scenes.study.keys.surface import SurfaceKeys
 
 CellCount = Annotated[int, Field(ge=1, le=200)]
@@ -34,7 +36,7 @@ class RectangleKeys(ShapeKeys):
     length: Size = key(1.0, "Size up the slope, in m. For a trough, the width of its aperture.")
 
 
-class TileKeys(RectangleKeys):
+class TileKeys(ActiveTileKeys, LayingKeys, SelectionKeys, RectangleKeys):
     """Repeats: join tiles or panels edge to edge into a cladding."""
 
     repeat: tuple[Count, Count] | Literal["infinite"] = key(

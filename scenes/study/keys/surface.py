@@ -126,6 +126,11 @@ class CellKeys(Table):
         "Cell area to install, in m² per m² of footprint. Each tile keeps its best-lit whole cells, and the rest is "
         "plain cladding. Default: all cells.",
     )
+    types: Count | None = key(
+        None,
+        "With `coverage`, the most different layouts of cells that the factory has to make. Default: 1 on a host; "
+        "elsewhere each tile gets the layout that suits it best.",
+    )
     cladding_reflectance: Share | None = key(
         None, "Diffuse reflectance of the parts without cells, from 0 to 1. Default: the same as `reflectance`."
     )

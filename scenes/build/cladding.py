@@ -1,0 +1,99 @@
+"""Tiles laid on a host, as a surface's placement."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from trimesh.creation import box
+
+from sunform.scenes.build.inputs import Inputs
+from sunform.scenes.build.laid import HostFaces, Laid
+from sunform.scenes.build.placement import Placement, rotation
+from sunform.scenes.build.selection import chosen_faces
+from sunform.scenes.build.surface import Surface
+from sunform.scenes.study import Quality, SelectionKeys, Study, TileKeys
+from sunform.surfaces import Mesh, tessellate
+from sunform.surfaces.cladding import Host, Laying, lay
+
+Triangles = tuple[np.ndarray, np.ndarray]
+
+
+def laid_surface(keys: TileKeys, built: Sequence[Surface], study: Study, inputs: Inputs, quality: Quality) -> Surface:
+    """`built` holds the host, and all else that the tiles must keep clear of."""
+    assert keys.cells is not None and keys.on is not None
+    shape = keys.shape()
+    mesh = tessellate(shape, keys.cells, quality)
+    selection = [getattr(keys, name) for name in SelectionKeys.model_fields]
+    host, faces, warnings = inputs.keep(
+        ("host", keys.name), (list(built), selection), lambda: _host(keys, built, study, inputs)
+    )
+    north = study.settings.site.north
+    laying = _laying(keys, mesh, north, equator=180 if inputs.latitude(study) >= 0 else 0)
+    tiling = inputs.keep(("tiling", keys.name), (host, laying), lambda: lay(host, laying))
+    laid = Laid(
+        keys.on,
+        host.area,
+        np.array([keys.width, keys.length]),
+        tiling.part,
+        tiling.course,
+        tiling.flat,
+        tuple(tuple(rings) for rings in tiling.outlines),
+        tiling.largest_gap_m,
+        tiling.largest_kink_deg,
+        tiling.bends,
+    )
+    placement = _placement(tiling.centres, tiling.rotations, laid)
+    warnings += tuple(f'Surface "{keys.name}": {warning}' for warning in tiling.warnings)
+    return Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, warnings=warnings, host_faces=faces)
+
+
+def _laying(keys: TileKeys, mesh: Mesh, north: float, equator: float) -> Laying:
+    return Laying(
+        width=keys.width,
+        length=keys.length,
+        low=float(mesh.vertices[:, 2].min()),
+        high=float(mesh.vertices[:, 2].max()),
+        joint=keys.joint,
+        setback=keys.setback,
+        standoff=keys.standoff,
+        bond=keys.bond,
+        fit=keys.fit,
+        bend_radius=keys.bend_radius,
+        shift=keys.grid_shift,
+        tilt=keys.tilt,
+        azimuth=None if keys.azimuth is None else keys.azimuth + north,
+        facing=equator + north,
+        pitch=keys.pitch,
+        row_gap=keys.row_gap,
+    )
+
+
+def _placement(centres: np.ndarray, rotations: np.ndarray, laid: Laid) -> Placement:
+    x, y, _ = rotations[:, :, 2].mean(axis=0)
+    azimuth = float(np.degrees(np.arctan2(x, y))) if np.hypot(x, y) > 0.05 else 180.0
+    offsets, frame = np.zeros_like(centres), rotation(0, azimuth)
+    return Placement(1, len(centres), (1, 1), centres, offsets, rotations, frame, azimuth, 0.0, np.zeros(3), laid)
+
+
+def _host(
+    keys: TileKeys, built: Sequence[Surface], study: Study, inputs: Inputs
+) -> tuple[Host, HostFaces, tuple[str, ...]]:
+    host = next(surface for surface in built if surface.name == keys.on)
+    chosen = chosen_faces(host, keys, study, inputs)
+    others = [(chosen.others_vertices, chosen.others_faces), *(_in_the_way(s) for s in built if s is not host)]
+    first = np.cumsum([0, *(len(vertices) for vertices, _ in others)])
+    vertices = np.vstack([vertices for vertices, _ in others])
+    faces = np.vstack([faces + start for (_, faces), start in zip(others, first, strict=False)])
+    selected = HostFaces(chosen.vertices[chosen.faces])
+    return Host(chosen.vertices, chosen.faces, vertices, faces), selected, chosen.warnings
+
+
+def _in_the_way(surface: Surface) -> Triangles:
+    """Rigid tiles that are laid already count as the boxes round them, which are far fewer triangles."""
+    vertices, faces, laid = surface.vertices, surface.faces, surface.placement.laid
+    if laid and laid.bends is None:
+        around = box(bounds=[vertices.min(axis=0), vertices.max(axis=0)])
+        vertices, faces = np.asarray(around.vertices), np.asarray(around.faces)
+    copies = faces + len(vertices) * np.arange(surface.modules)[:, None, None]
+    return surface.placement.points(vertices).reshape(-1, 3), copies.reshape(-1, 3)

@@ -1,0 +1,77 @@
+"""The light on a layout in which a few tiles stand for the many on a host."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from sunform.raytrace import Hourly, Light
+from sunform.scenes.build import Inputs, Layout, Surface
+from sunform.scenes.evaluate.light.cell_choice import tile_types
+from sunform.scenes.evaluate.light.places import place_light
+from sunform.scenes.evaluate.light.stand_ins import StandIns, stand_ins
+from sunform.scenes.evaluate.light.traced import Kept, SurfaceLight, trace_layout
+from sunform.scenes.evaluate.method import Method
+from sunform.scenes.study import Study
+
+_SHADED_PARTS = ("beam", "sky", "reflected", "absorbed", "mirrored")
+
+
+def trace_with_stand_ins(
+    study: Study, inputs: Inputs, layout: Layout, method: Method, kept: Kept | None, *, follow_glass: bool
+) -> tuple[dict[str, SurfaceLight], Light]:
+    """As `trace_layout`, which it is unless the method asks for stand-ins and a host has more tiles than that."""
+    chosen: dict[str, StandIns] = {}
+    for surface in layout.pv:
+        if surface.placement.laid and method.stand_ins and surface.modules > method.stand_ins:
+            places = np.ones((surface.modules, 2))
+            if method.model == "traced":
+                places = place_light(surface, layout, inputs, inputs.daylight(study), method.threads)
+            chosen[surface.name] = stand_ins(surface, places, _kinds(surface, kept), method.stand_ins)
+    if not chosen:
+        return trace_layout(study, inputs, layout, method, kept, follow_glass=follow_glass)
+
+    def of_some(surface: Surface, tiles: np.ndarray) -> np.ndarray | None:
+        return kept[surface.name][tiles] if kept else None
+
+    few = [s.take(chosen[s.name].traced) if s.name in chosen else s for s in layout.surfaces]
+    beside = [
+        surface.take(tiles).body(kept=of_some(surface, tiles))
+        for surface in layout.pv
+        if surface.name in chosen and len(tiles := _beside(surface, chosen[surface.name], layout))
+    ]
+    few_kept = kept and {name: own[chosen[name].traced] if name in chosen else own for name, own in kept.items()}
+    found, trace = trace_layout(
+        study, inputs, replace(layout, surfaces=tuple(few)), method, few_kept, follow_glass=follow_glass, beside=beside
+    )
+    return found | {name: _for_all(found[name], own) for name, own in chosen.items()}, trace
+
+
+def _kinds(surface: Surface, kept: Kept | None) -> np.ndarray:
+    types = tile_types(kept[surface.name]) if kept else np.ones(surface.modules, int)
+    return types if surface.active is None else 2 * types - surface.active
+
+
+def _beside(surface: Surface, own: StandIns, layout: Layout) -> np.ndarray:
+    """The tiles that stay in the scene without being traced. Another PV surface may lie in the shade of any."""
+    return own.beside if len(layout.pv) == 1 else np.setdiff1d(np.arange(surface.modules), own.traced)
+
+
+def _for_all(light: SurfaceLight, own: StandIns) -> SurfaceLight:
+    traced_hours = light.hourly
+    assert traced_hours is not None
+
+    def side_of(side: Light) -> Light:
+        scale = np.repeat(own.scale, len(side.beam) // len(own.scale))
+        parts = {name: getattr(side, name) * scale for name in _SHADED_PARTS}
+        return replace(side, **parts, monthly=side.monthly * scale[:, None], variance=side.variance * scale**2)
+
+    def hourly(groups: np.ndarray, *arguments: np.ndarray) -> list[Hourly]:
+        sides = traced_hours(groups, *arguments)
+        scale = np.repeat(own.scale[groups], len(sides[0].beam) // len(groups))[:, None].astype(np.float32)
+        names = [name for name in _SHADED_PARTS if hasattr(sides[0], name)]
+        return [replace(side, **{name: getattr(side, name) * scale for name in names}) for side in sides]
+
+    sides = tuple(side_of(side) for side in light.sides)
+    return replace(light, group=own.group, sides=sides, hourly=hourly, relative=own.relative)

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from functools import partial
 
 import accuracy
+import cladding
 import scale
 import searches
 import yearly
@@ -24,6 +25,7 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "tiles": [searches.tiles],
     "fields": [searches.fields],
     "scale": [scale.scenes],
+    "tower": [cladding.scale, cladding.search, cladding.accuracy],
     "memory": [scale.memory],
     "accuracy": [accuracy.radiance_cases, accuracy.open_planes, accuracy.claddings],
 }

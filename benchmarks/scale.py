@@ -2,34 +2,18 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import sys
 import tempfile
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import trimesh
-from harness import DISTRICT, print_table, timed
+from harness import DISTRICT, apart, peak_gb, print_table, timed
 from searches import GENES, SITE, TILE
 
 import sunform
 from sunform.scenes.search.optimization import optimize
 from sunform.scenes.study.study import study_from_tables
-
-
-def _peak_gb() -> float:
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-
-
-def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
 
 
 def _write_districts(folder: Path, copies: int, splits: int) -> tuple[int, int]:
@@ -50,15 +34,15 @@ def _simulate(folder: Path) -> tuple[float, float, float]:
     seconds, result = timed(
         lambda: sunform.simulate(DISTRICT / "study.toml", folder / "out", changes=changes, report=False)
     )
-    return result.summary["timing"]["trace_s"], seconds, _peak_gb()
+    return result.summary["timing"]["trace_s"], seconds, peak_gb()
 
 
 def scenes() -> None:
     lines = []
     for copies, splits in ((1, 0), (3, 0), (10, 0), (10, 4)):
         with tempfile.TemporaryDirectory() as folder:
-            pv, context = _apart(_write_districts, Path(folder), copies, splits)
-            trace, whole, peak = _apart(_simulate, Path(folder))
+            pv, context = apart(_write_districts, Path(folder), copies, splits)
+            trace, whole, peak = apart(_simulate, Path(folder))
         lines.append((f"{pv:,}", f"{context:,}", f"{trace:.1f}", f"{whole:.1f}", f"{peak:.2f}"))
     print_table("Scale", ("PV triangles", "obstacle triangles", "trace, s", "whole run, s", "peak GB"), lines)
 
@@ -80,7 +64,7 @@ def _long_search() -> list[tuple[int, float]]:
 
 
 def memory() -> None:
-    sizes = np.array(_apart(_long_search))
+    sizes = np.array(apart(_long_search))
     print_table(
         "Memory in a long search",
         ["designs so far", *(f"{n:,.0f}" for n in sizes[:, 0])],

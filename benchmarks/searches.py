@@ -32,7 +32,7 @@ def scorer(surface: dict[str, Any], metric: str, **tables: Any) -> Scorer:
     )
 
 
-def _rates(*cases: tuple[Scorer, list[dict[str, float]]]) -> list[tuple[float, np.ndarray]]:
+def rates(*cases: tuple[Scorer, list[dict[str, float]]]) -> list[tuple[float, np.ndarray]]:
     """Each case's designs a second, and its values. The cases take turns, a fifth of their designs at a time."""
     seconds, values = np.zeros(len(cases)), [[] for _ in cases]  # type: ignore[var-annotated]
     for score, designs in cases:
@@ -67,7 +67,7 @@ def tiles() -> None:
         for azimuth in np.linspace(90, 270, 11)
     ]
     one_by_one = scorer(TILE, "front_kwh_m2"), [design | pose for design in designs[:6] for pose in grid]
-    (rate, values), (each, separate) = _rates((posed, designs), one_by_one)
+    (rate, values), (each, separate) = rates((posed, designs), one_by_one)
     lines = [
         ("121 poses from one trace", f"{rate:.1f}", _errors(values, fine)),
         ("121 poses, each traced", f"{each / 121:.2f}", _errors(separate.reshape(6, -1).mean(axis=1), fine[:6])),
@@ -75,7 +75,7 @@ def tiles() -> None:
     ]
     for name, metric in (("light", "front_kwh_m2"), ("electricity", "dc_kwh_m2")):
         wall = scorer(TILE | {"tilt": 90, "coverage": 0.5}, metric)
-        [(rate, values)] = _rates((wall, designs[:100]))
+        [(rate, values)] = rates((wall, designs[:100]))
         lines.append(
             (f"one wall, coverage 0.5: {name}", f"{rate:.1f}", _errors(values, _fine(wall, designs[:10], quick=False)))
         )
@@ -88,7 +88,7 @@ def fields() -> None:
     cases = [(scorer(field | {"rows": rows}, "incident_kwh"), designs) for rows in counts]
     lines = [
         (f"{rows:,} × 3", f"{rate:.0f}", _errors(values, _fine(score, designs[:10])))
-        for rows, (score, _), (rate, values) in zip(counts, cases, _rates(*cases), strict=True)
+        for rows, (score, _), (rate, values) in zip(counts, cases, rates(*cases), strict=True)
     ]
     print_table(
         "Traced field search", ("rows × columns", "designs a second", "error against fine: median / worst"), lines

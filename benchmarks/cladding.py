@@ -1,4 +1,4 @@
-"""A clad tower of about 2,400 tiles: its accuracy, its cost in time and memory, and the price of a search's shortcut."""
+"""A clad tower of about 2,400 tiles: accuracy, time and memory, and the price of a search's shortcut."""
 
 from __future__ import annotations
 

@@ -125,7 +125,7 @@ def test_format_1_still_opens_exports_and_resumes(data_folder, tmp_path):
     again = sunform.simulate(folder / "best.toml").summary["total"]
     assert again["front_kwh_m2"] == pytest.approx(saved["best"]["front_kwh_m2"], rel=0.01)
     resumed = sunform.optimize(project / "study.toml", folder, resume=True, report=False)
-    pd.testing.assert_frame_equal(resumed.tables["designs"], old.tables["designs"])
+    pd.testing.assert_frame_equal(resumed.designs[old.designs.columns], old.designs)
 
 
 @pytest.mark.parametrize("suffix", [".stl", ".obj", ".ply", ".glb"])

@@ -10,11 +10,12 @@ from sunform.scenes.evaluate.metrics.light import LIGHT
 from sunform.scenes.evaluate.metrics.money import MONEY
 from sunform.scenes.evaluate.metrics.poses import POSES
 from sunform.scenes.evaluate.metrics.scope import Metric, Scope
-from sunform.scenes.evaluate.metrics.size import SIZE
+from sunform.scenes.evaluate.metrics.size import AREAS, EXTENTS
 from sunform.scenes.evaluate.run import Run
 from sunform.scenes.study import Study
 
-METRICS: dict[str, Metric] = SIZE | CLADDING | LIGHT | ELECTRICITY | MONEY | POSES | CONCENTRATORS
+# In the order of the columns of designs.csv.
+METRICS: dict[str, Metric] = AREAS | LIGHT | ELECTRICITY | EXTENTS | MONEY | POSES | CONCENTRATORS | CLADDING
 
 
 def scope_of(run: Run, surface: str | None = None) -> Scope:

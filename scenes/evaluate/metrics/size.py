@@ -54,7 +54,7 @@ def of_shape(name: str, combine: Callable[..., float] = max) -> Callable[[Scope]
     return lambda scope: combine(own.lit.buildability[name] for own in scope.surfaces)
 
 
-SIZE = {
+AREAS = {
     "area_m2": Metric(
         "geometry",
         "m²",
@@ -68,6 +68,8 @@ SIZE = {
         "Area of the wall, roof or aperture that the PV surfaces cover.",
         lambda c: c.sum(lambda s: s.lit.footprint),
     ),
+}
+EXTENTS = {
     "depth_m": Metric(
         "geometry",
         "m",

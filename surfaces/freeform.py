@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.mesh import tessellate
+from sunform.surfaces.mesh import Mesh, tessellate
 from sunform.surfaces.patch import Patch
 from sunform.surfaces.shapes import MAX_NET_SIDE, MAX_SIZE_M, Shape, number_array
 
@@ -54,6 +54,17 @@ def nurbs(
         patch = replace(patch, points=net[::-1], weights=patch.weights[::-1], knots_u=1 - patch.knots_u[::-1])
     turned = np.sign(areas[:, 2]) * (np.abs(areas[:, 2]) > 1e-14 * total)
     return Shape(patch, float(width), float(length), _covered_area(mesh.vertices, mesh.faces, turned))
+
+
+def faces_inward(mesh: Mesh) -> bool:
+    """Whether a surface closes on itself, as a tube or a ball does, around its active side."""
+    corners = (mesh.vertices - mesh.vertices.mean(axis=0))[mesh.faces]
+    areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    grid = mesh.vertices.reshape(len(mesh.u.at), len(mesh.v.at), 3)
+    gap = min(np.abs(grid[0] - grid[-1]).max(), np.abs(grid[:, 0] - grid[:, -1]).max())
+    # A bowl has a seam too, but opens to one side.
+    opening = np.linalg.norm(areas.sum(axis=0)) / np.linalg.norm(areas, axis=1).sum()
+    return bool(gap < 1e-3 * np.abs(corners).max() and opening < 0.1 and (corners[:, 0] * areas).sum() < 0)
 
 
 def _control_net(points: ArrayLike) -> np.ndarray:

@@ -12,6 +12,8 @@ from sunform.scenes.build.placement import tracker_rotations
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError
 from sunform.scenes.study import AnySurface, Tile
+from sunform.surfaces import Mesh
+from sunform.surfaces.freeform import faces_inward
 
 _TOUCHING = 1e-3  # m: less than this is rounding in a file or a hand-typed position
 _AFLOAT = 30.0  # m: a drawing whose lowest point is higher probably has its ground elsewhere
@@ -56,7 +58,12 @@ def height_warnings(surfaces: Sequence[Surface], ground: Ground) -> list[str]:
     ]
 
 
-def shape_warnings(keys: AnySurface) -> tuple[str, ...]:
+def shape_warnings(keys: AnySurface, mesh: Mesh) -> tuple[str, ...]:
+    if keys.drawn and keys.role != "obstacle" and faces_inward(mesh):
+        return (
+            f'Surface "{keys.name}" is closed, and its active side is the inside. For the outside, list the rows '
+            "of control_points and weights in the opposite order, and mirror knots_u.",
+        )
     if (
         isinstance(keys, Tile)
         and max(keys.shift_u, keys.shift_v) < -0.25

@@ -102,7 +102,7 @@ def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quali
         mesh = tessellate(shape, keys.cells, quality)
         period = (shape.width, shape.length) if isinstance(keys, TileKeys) else None
         placement = place(keys, mesh.vertices, period, ground, north)
-        parts = [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys))]
+        parts = [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys, mesh))]
     _check_counts(parts)
     for part in parts[:1]:
         check_height(part, ground)

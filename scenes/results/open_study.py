@@ -15,7 +15,23 @@ from sunform.scenes.results.disk.result_files import read_record
 from sunform.scenes.results.record import Record
 from sunform.scenes.study import Study, read_example, read_study, study_from_tables
 
-_NOT_STUDIES = (".obj", ".stl", ".ply", ".glb", ".gltf", ".3dm", ".dxf", ".ifc", ".epw", ".csv")
+_NOT_STUDIES = (
+    ".obj",
+    ".stl",
+    ".ply",
+    ".glb",
+    ".gltf",
+    ".3dm",
+    ".dxf",
+    ".ifc",
+    ".dae",
+    ".kmz",
+    ".gml",
+    ".step",
+    ".stp",
+    ".epw",
+    ".csv",
+)
 Source = str | os.PathLike[str] | Mapping[str, Any] | Study | Record
 
 

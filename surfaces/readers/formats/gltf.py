@@ -24,7 +24,10 @@ _POSE = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
 
 
 def read(path: Path) -> Reading:
-    file = _File(path)
+    return Reading(default_scene(File(path)), 1.0, "y")
+
+
+def default_scene(file: "File") -> Soup:
     document = file.document
     nodes = document.get("nodes", [])
     scenes = document.get("scenes")
@@ -41,10 +44,10 @@ def read(path: Path) -> Reading:
             soup.place(file.mesh(index), np.eye(4))
     unseen = sum("mesh" in node and index not in file.seen for index, node in enumerate(nodes))
     soup.skip("objects outside the file's default scene", "Export them in one scene", unseen)
-    return Reading(soup, 1.0, "y")
+    return soup
 
 
-class _File:
+class File:
     def __init__(self, path: Path) -> None:
         self.folder = path.parent
         self.document, self.chunk = _unpack(path.read_bytes())

@@ -18,6 +18,13 @@ _FORMATS = {
     ".json": ("cityjson", "CityJSON"),
     ".jsonl": ("cityjson", "CityJSON"),
     ".cityjson": ("cityjson", "CityJSON"),
+    ".gml": ("markup.citygml", "CityGML"),
+    ".citygml": ("markup.citygml", "CityGML"),
+    ".xml": ("markup.citygml", "CityGML"),
+    ".dae": ("markup.collada", "COLLADA"),
+    ".kmz": ("markup.kmz", "KMZ"),
+    ".step": ("step", "STEP"),
+    ".stp": ("step", "STEP"),
     ".3dm": ("rhino", "Rhino"),
     ".dxf": ("dxf", "DXF"),
     ".ifc": ("ifc", "IFC"),
@@ -26,8 +33,9 @@ _FORMATS = {
 _CONVERSIONS = {
     ".dwg": "Save it as DXF",
     ".rvt": "Export it from Revit as IFC",
-    ".skp": "Export it from SketchUp as GLB, OBJ or STL",
-    ".gml": "Convert CityGML to CityJSON with citygml-tools",
+    ".skp": "Export it from SketchUp as COLLADA (.dae) or KMZ",
+    ".igs": "Export it as STEP",
+    ".iges": "Export it as STEP",
     ".zip": "Unpack it first",
 }
 

@@ -90,3 +90,23 @@ def test_clean_meshes_come_back_as_they_are(shared, folder):
     model = read_model(path, units="m", up="z")
     assert model.warnings == ()
     assert np.array_equal(model.vertices[model.faces], trimesh.load_mesh(path, process=False).triangles)
+
+
+def test_sketchup_house_agrees_with_pycollada(sample, shared, shapes):
+    pytest.importorskip("collada")
+    model, inches = sample("house_sketchup.dae"), trimesh.load_mesh(shared / "samples/meshes/house_sketchup.dae")
+    assert shapes.mesh(model).area == pytest.approx(inches.area * 0.0254**2)
+    assert shapes.bounds(model) == pytest.approx(inches.bounds * 0.0254, abs=1e-5)
+
+
+def test_citygml_3_counts_linked_polygons_once(sample, shapes):
+    model = sample("lod2_buildings_v3.gml")
+    assert model.warnings == () and len(model.faces) == 100 * 16
+    assert shapes.mesh(model, select_faces(model, names=["GroundSurface"])).area == pytest.approx(100 * 6 * 8)
+
+
+def test_archicads_slabs_are_a_roof(sample, shapes):
+    model = sample("fzk_haus_archicad.ifc")
+    roof = select_faces(model, names=["IfcRoof"], tilt=(0, 60))
+    assert shapes.mesh(model, roof).area == pytest.approx(165.12, abs=0.01)
+    assert shapes.said(model, "set north = 50 ")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sunform.analytic import Estimate, Field
-    from sunform.api import examples, load, optimize, simulate, validate, view, weather
+    from sunform.api import examples, load, model, optimize, simulate, validate, view, weather
     from sunform.exporting import export
     from sunform.result import Result
     from sunform.scenes.errors import InputError
@@ -23,6 +23,7 @@ __all__ = [
     "examples",
     "export",
     "load",
+    "model",
     "optimize",
     "simulate",
     "validate",

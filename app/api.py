@@ -8,6 +8,7 @@ With `output` the result is also written to that folder. Bad input raises `Input
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -29,6 +30,8 @@ from sunform.scenes.search import Report
 from sunform.scenes.search import optimize as optimize_study
 from sunform.scenes.study import Study, copy_example, example_titles
 from sunform.sky import Weather, load_weather
+from sunform.surfaces import METRES_PER_UNIT
+from sunform.surfaces.readers import list_names, read_model
 
 PathLike = str | os.PathLike[str]
 StudyLike = PathLike | Mapping[str, Any] | Result
@@ -150,6 +153,32 @@ def weather(source: PathLike | pd.DataFrame, **site: Any) -> Weather:
     time_label, date_order, year, correct_time and columns."""
     with blaming():
         return load_weather(source if isinstance(source, str | pd.DataFrame) else Path(source), **site)
+
+
+def model(
+    file: PathLike, *, units: str | None = None, up: str | None = None, flip: bool = False, north: float = 0.0
+) -> pd.DataFrame:
+    """The names in a CAD or mesh file, with their areas and directions. The first row, "*", is the whole model.
+
+    The table's `attrs` hold the model's size, units and warnings. The keywords are the study's keys of those names.
+    """
+    if not math.isfinite(north):
+        raise InputError(f"north = {north} is not a direction. Give degrees clockwise from the model's +y.")
+    with blaming():
+        read = read_model(file, units=units and units.lower(), up=up and up.lower(), flip=flip, north=north)
+    table = pd.DataFrame(list_names(read, north))
+    low, high, scale = read.vertices.min(axis=0), read.vertices.max(axis=0), read.metres_per_unit
+    known = (name for name, metres in METRES_PER_UNIT.items() if math.isclose(metres, scale, rel_tol=1e-5))
+    table.attrs = {
+        "file": read.file,
+        "size_m": (high - low).round(6).tolist(),
+        "lowest_corner_m": low.round(6).tolist(),
+        "units": next(known, f"units of {scale:g} m"),
+        "up": read.up,
+        "triangles": len(read.faces),
+        "warnings": list(read.warnings),
+    }
+    return table
 
 
 def examples(name: str | None = None, folder: PathLike = ".") -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import sunform
-from sunform.commands import browsing, export, runs, weather
+from sunform.commands import browsing, export, model, runs, weather
 
 app = typer.Typer(
     help="Simulate and optimise curved photovoltaic surfaces. Start with: sunform examples",
@@ -40,6 +40,7 @@ for command in (
     export.export,
     browsing.view,
     weather.weather,
+    model.model,
     browsing.examples,
 ):
     app.command()(command)

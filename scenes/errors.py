@@ -32,7 +32,8 @@ def blaming(where: str = "") -> Iterator[None]:
         yield
     except (InputError, GeometryError, ModelError, PowerError, SearchError, WeatherError) as error:
         kind = type(error) if isinstance(error, InputError) else InputError
-        raise kind(str(error) if not where or str(error).startswith(f"{where}:") else f"{where}: {error}") from None
+        said = str(error).startswith('surface "' if where.startswith('surface "') else f"{where}:")
+        raise kind(str(error) if not where or said else f"{where}: {error}") from None
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

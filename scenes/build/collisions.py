@@ -48,11 +48,11 @@ def check_height(surface: Surface, ground: Ground) -> None:
 
 def height_warnings(surfaces: Sequence[Surface], ground: Ground) -> list[str]:
     lowest = {surface.name: heights(surface, ground)[0] for surface in surfaces if surface.shape is None}
-    remedy = 'If that is not meant, set [site] ground_level to a number or to "model".'
+    remedy = "If that is not meant, set [site] ground_level to the z of the ground outside"
     if lowest and min(lowest.values()) > _AFLOAT:
-        return [f"The imported geometry starts {min(lowest.values()):.0f} m above the ground. {remedy}"]
+        return [f'The imported geometry starts {min(lowest.values()):.0f} m above the ground. {remedy}, or to "model".']
     return [
-        f'Surface "{name}" reaches {-low:.3g} m under the ground, which hides that part. {remedy}'
+        f'Surface "{name}" reaches {-low:.3g} m under the ground, which hides that part. {remedy}.'
         for name, low in lowest.items()
         if low < -0.1
     ]

@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
-from sunform.scenes.build.select_by_sky import Siting
 from sunform.scenes.build.surface import Surface
-from sunform.scenes.errors import InputError
+from sunform.scenes.build.taking import NOBODY, Drawing, Request, compact, take
+from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.study import AnySurface, MeshFile, SelectionKeys, Study
-from sunform.surfaces.readers import Model, refine, select_faces
-
-_WORTH_SAYING = 0.02  # of the selected area
+from sunform.surfaces.readers import Model, refine
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,67 +27,53 @@ class ChosenFaces:
 
 
 def chosen_faces(host: Surface, keys: SelectionKeys, study: Study, inputs: Inputs) -> ChosenFaces:
-    """The faces of a built surface that the keys choose, and the others."""
-    model, own = Model(host.name, host.vertices, host.faces, ((),), np.zeros(len(host.faces), int), 0, ()), None
+    """The faces of a built surface that the keys choose, and the others. Both follow the rules of a PV mesh."""
+    parts: list[MeshFile] = []
     if isinstance(host.keys, MeshFile):
-        model = inputs.model(study, host.keys)
-        if host.keys.selects:
-            own = np.tile(_passing(model, host.keys, study), host.modules)
-    model = replace(
-        model,
-        vertices=host.placement.points(model.vertices).reshape(-1, 3),
-        faces=(model.faces + len(model.vertices) * np.arange(host.modules)[:, None, None]).reshape(-1, 3),
-        name_index=np.tile(model.name_index, host.modules),
-    )
-    chosen = _passing(model, keys, study, own)
-    if keys.select_height or keys.select_sky:
-        siting = Siting(keys, model)
-        chosen[chosen] = siting.shares(model.vertices, model.faces[chosen]) >= 0.5
-        if not chosen.any():
-            raise InputError(siting.why_nothing_passes())
-    others = ~chosen if own is None else own & ~chosen
+        parts = sharing_file(host.keys, study) or [host.keys]
+        drawing, _ = _shared_out(parts, study, inputs)
+        number = next((k for k, part in enumerate(parts) if part.name == host.name and _takes(part)), NOBODY)
+        model, own = drawing.model, drawing.owner == number
+    else:
+        model = Model(host.name, host.vertices, host.faces, ((),), np.zeros(len(host.faces), int), 0, ())
+        own = np.ones(len(host.faces), bool)
+    copies = np.tile(np.arange(len(model.faces)), host.modules)
+    faces = (model.faces + len(model.vertices) * np.arange(host.modules)[:, None, None]).reshape(-1, 3)
+    placed = Drawing.of(model.remade(host.placement.points(model.vertices).reshape(-1, 3), faces, copies))
+    site = study.settings.site
+    neighbours = _neighbours([host.name, *(part.name for part in parts)], study, inputs)
+    ground, guessed = ground_of(study, inputs), site.ground_level == "model"
+    request = Request(keys, site.north, ground, guessed, for_cladding=True, neighbours=neighbours)
+    drawing, notes = take(replace(placed, chosen=own[copies], owner=np.where(own[copies], NOBODY, 0)), request)
+    name = getattr(keys, "name", host.name)
     return ChosenFaces(
-        *_compact(model.vertices, model.faces[chosen]), *_compact(model.vertices, model.faces[others]), ()
+        *compact(drawing.model, drawing.chosen),
+        *compact(drawing.model, ~drawing.chosen & (drawing.owner == NOBODY)),
+        tuple(f'Surface "{name}": {note}' for note in notes),
     )
-
-
-def _passing(model: Model, keys: SelectionKeys, study: Study, among: np.ndarray | None = None) -> np.ndarray:
-    return select_faces(
-        model,
-        names=keys.select or (),
-        exclude=keys.exclude or (),
-        among=among,
-        tilt=keys.select_tilt,
-        azimuth=keys.select_azimuth,
-        north=study.settings.site.north,
-    )
-
-
-def _compact(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    used, faces = np.unique(faces, return_inverse=True)
-    return vertices[used], faces.reshape(-1, 3)
 
 
 def sharing_file(keys: AnySurface, study: Study) -> list[MeshFile]:
     """The surfaces, this one among them, that are parts of one drawing left where it was drawn."""
 
     def drawing(other: AnySurface) -> tuple[object, ...] | None:
-        moved = (
-            other.position
-            or other.tilt
-            or other.azimuth not in (None, 180 - study.settings.site.north)
-            or other.clearance is not None
-        )
-        copied = other.plot or (other.rows or 1) * (other.columns or 1) > 1 or other.tracking != "fixed"
-        is_part = isinstance(other, MeshFile) and (other.selects or other.role == "obstacle")
-        return (
-            (other.file, other.units, other.up)
-            if isinstance(other, MeshFile) and is_part and not (moved or copied)
-            else None
-        )
+        if isinstance(other, MeshFile) and (other.selects or other.role == "obstacle") and _as_drawn(other, study):
+            return other.file, other.units, other.up
+        return None
 
     own = drawing(next(written for written in study.settings.surface if written.name == keys.name))
     return [other for other in study.settings.surface if own and isinstance(other, MeshFile) and drawing(other) == own]
+
+
+def _as_drawn(keys: MeshFile, study: Study) -> bool:
+    turned = keys.tilt or keys.azimuth not in (None, 180 - study.settings.site.north) or keys.tracking != "fixed"
+    copied = keys.plot or (keys.rows or 1) * (keys.columns or 1) > 1
+    return not (turned or copied or keys.position or keys.clearance is not None)
+
+
+def _takes(keys: MeshFile) -> bool:
+    """An obstacle with no selection is whatever the others leave."""
+    return keys.selects or keys.role != "obstacle"
 
 
 def split_drawing(whole: Surface, study: Study, inputs: Inputs) -> list[Surface]:
@@ -96,69 +81,87 @@ def split_drawing(whole: Surface, study: Study, inputs: Inputs) -> list[Surface]
     keys = whole.keys
     assert isinstance(keys, MeshFile)
     sharing = sharing_file(keys, study) or [keys]
-    whole, chosen = _choose(whole, [part for part in sharing if part.selects], study, inputs)
-    taken = sum(chosen.values(), np.zeros(len(whole.faces), int))
-    if keys.name in chosen and taken[chosen[keys.name]].max() > 1:
-        other = next(name for name, faces in chosen.items() if name != keys.name and (faces & chosen[keys.name]).any())
-        raise InputError(f'it selects faces that surface "{other}" selects too. Narrow one of the selections.')
-    holder = next((part for part in sharing if not part.selects), sharing[0])
-    if keys.name not in chosen:
-        parts = [_with_faces(whole, taken == 0)] if chosen and not taken.all() else [] if chosen else [whole]
-    else:
-        parts = [_with_faces(whole, chosen[keys.name])]
-        if holder.name == keys.name and not taken.all():
-            reflectance = keys.reflectance if keys.cladding_reflectance is None else keys.cladding_reflectance
-            rest = {"name": f"{keys.name} (rest)", "role": "obstacle", "reflectance": reflectance}
-            parts.append(replace(_with_faces(whole, taken == 0), keys=keys.model_copy(update=rest)))
+    if not any(map(_takes, sharing)):
+        return [whole]
+    drawing, notes = _shared_out(sharing, study, inputs)
+    whole = replace(whole, warnings=(*whole.warnings, *(f'Surface "{keys.name}": {n}' for n in notes[keys.name])))
+
+    def part(number: int) -> list[Surface]:
+        vertices, faces = compact(drawing.model, drawing.owner == number)
+        return [replace(whole, vertices=vertices, faces=faces)] if len(faces) else []
+
+    if not _takes(keys):
+        return part(NOBODY)
+    parts = part([other.name for other in sharing].index(keys.name))
     if keys.max_edge and keys.role == "pv":
         vertices, faces, _ = refine(parts[0].vertices, parts[0].faces, keys.max_edge)
         parts[0] = replace(parts[0], vertices=vertices, faces=faces)
+    if next((other for other in sharing if not _takes(other)), sharing[0]).name == keys.name:
+        reflectance = keys.reflectance if keys.cladding_reflectance is None else keys.cladding_reflectance
+        rest = {"name": f"{keys.name} (rest)", "role": "obstacle", "reflectance": reflectance}
+        parts += [replace(surface, keys=keys.model_copy(update=rest)) for surface in part(NOBODY)]
     return parts
 
 
-def _with_faces(surface: Surface, chosen: np.ndarray) -> Surface:
-    used, faces = np.unique(surface.faces[chosen], return_inverse=True)
-    return replace(surface, vertices=surface.vertices[used], faces=faces.reshape(-1, 3))
+def _shared_out(parts: list[MeshFile], study: Study, inputs: Inputs) -> tuple[Drawing, dict[str, list[str]]]:
+    """The drawing with the number of the part that owns each face, and each part's notes. It is kept for a search."""
+    site, ground, model = study.settings.site, ground_of(study, inputs), inputs.model(study, parts[0])
+    neighbours = _neighbours([keys.name for keys in parts], study, inputs)
+    requests = {
+        keys.name: Request(
+            SelectionKeys.model_construct(**{name: getattr(keys, name) for name in SelectionKeys.model_fields}),
+            site.north,
+            ground if keys.role != "obstacle" and _as_drawn(keys, study) else None,
+            site.ground_level == "model",
+            count_once=keys.role != "obstacle",
+            max_edge=keys.max_edge,
+            flip=keys.flip != parts[0].flip,
+            neighbours=neighbours if _as_drawn(keys, study) else (),
+        )
+        if _takes(keys)
+        else None
+        for keys in parts
+    }
+    depends_on = model, tuple(requests.items())
+    return inputs.keep(("drawing", parts[0].name), depends_on, lambda: _take_in_turn(model, requests))
 
 
-def _choose(
-    whole: Surface, parts: list[MeshFile], study: Study, inputs: Inputs
-) -> tuple[Surface, dict[str, np.ndarray]]:
-    """The drawing, cut finer where faces pass a test only in part, and the faces that each part takes."""
-    origin, chosen = np.arange(len(whole.faces)), dict[str, np.ndarray]()
-    for keys in parts:
-        model = inputs.model(study, keys)
-        share = _passing(model, keys, study)[origin].astype(float)
-        if keys.select_height or keys.select_sky:
-            siting = Siting(keys, model)
-            share[share > 0] = siting.shares(whole.vertices, whole.faces[share > 0])
-            if keys.max_edge and (share % 1).any():
-                whole, parent = _refined(whole, share > 0, keys.max_edge)
-                share, origin = share[parent], origin[parent]
-                chosen = {name: faces[parent] for name, faces in chosen.items()}
-                doubtful = share % 1 > 0
-                share[doubtful] = siting.shares(whole.vertices, whole.faces[doubtful]) >= 0.5
-            if share.max() < 0.5:
-                raise InputError(siting.why_nothing_passes())
-            if keys.name == whole.name:
-                whole = replace(whole, warnings=whole.warnings + _straddling(whole, share))
-        chosen[keys.name] = share >= 0.5
-    return whole, chosen
+def _neighbours(own: list[str], study: Study, inputs: Inputs) -> tuple[tuple[Model, bool], ...]:
+    """The other files that stay where they were drawn. Of two that are PV on the same face, the earlier prevails."""
+    found: dict[Model, bool] = {}
+    earlier = True
+    for keys in study.settings.surface:
+        if keys.name in own:
+            earlier = False
+        elif isinstance(keys, MeshFile) and _as_drawn(keys, study):
+            with blaming(f'surface "{keys.name}"'):
+                model = inputs.model(study, keys)
+            found[model] = found.get(model, False) or (earlier and keys.role == "pv" and not keys.selects)
+    return tuple(found.items())
 
 
-def _refined(whole: Surface, some: np.ndarray, max_edge: float) -> tuple[Surface, np.ndarray]:
-    """With some faces refined where they stand, and each face's parent."""
-    vertices, faces, parent = refine(whole.vertices, whole.faces[some], max_edge)
-    parent = np.concatenate([np.flatnonzero(some)[parent], np.flatnonzero(~some)])
-    order = np.argsort(parent, kind="stable")
-    return replace(whole, vertices=vertices, faces=np.vstack([faces, whole.faces[~some]])[order]), parent[order]
+def _take_in_turn(model: Model, requests: dict[str, Request | None]) -> tuple[Drawing, dict[str, list[str]]]:
+    drawing, names = Drawing.of(model), list(requests)
+    notes: dict[str, list[str]] = {name: [] for name in names}
+    for number, (name, request) in enumerate(requests.items()):
+        if request is None:
+            continue
+        before, everything = drawing, np.ones_like(drawing.chosen)
+        with blaming(f'surface "{name}"'):
+            drawing, notes[name] = take(
+                _flipped(replace(before, chosen=everything), everything & request.flip), request
+            )
+        drawing = _flipped(drawing, ~drawing.chosen & request.flip)
+        rivals = drawing.owner[drawing.chosen & (drawing.owner != NOBODY)]
+        drawing = replace(drawing, owner=np.where(drawing.chosen, number, drawing.owner))
+        lost = np.setdiff1d(before.owner, [NOBODY, *np.unique(drawing.owner)])
+        if len(rivals) or len(lost):
+            raise InputError(
+                f'surface "{names[np.append(rivals, lost)[0]]}": it selects faces that surface "{name}" selects too. '
+                "Narrow one of the selections, or give it exclude."
+            )
+    return drawing, notes
 
 
-def _straddling(whole: Surface, share: np.ndarray) -> tuple[str, ...]:
-    misjudged = np.minimum(share, 1 - share) @ whole.face_area
-    if misjudged <= _WORTH_SAYING * share @ whole.face_area:
-        return ()
-    return (
-        f'Surface "{whole.name}": some faces pass select_height or select_sky only in part, and are taken or left '
-        f"whole. That misjudges about {misjudged:.3g} m². Set max_edge, such as 0.5, to cut them.",
-    )
+def _flipped(drawing: Drawing, some: np.ndarray) -> Drawing:
+    return replace(drawing, model=drawing.model.flipped(some))

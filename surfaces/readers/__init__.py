@@ -1,9 +1,27 @@
 """CAD and mesh files to triangles in metres, z up, with every assumption and repair reported."""
 
 from sunform.surfaces.readers.clipping import clip
+from sunform.surfaces.readers.layers import Fate, cut_layers
+from sunform.surfaces.readers.listing import list_names
 from sunform.surfaces.readers.load import read_georeference, read_model
 from sunform.surfaces.readers.model import Model
+from sunform.surfaces.readers.overlaps import JUST_BEFORE_M
 from sunform.surfaces.readers.refinement import refine
-from sunform.surfaces.readers.selection import select_faces
+from sunform.surfaces.readers.selection import named, named_on_back, select_faces
+from sunform.surfaces.readers.sheets import find_sheets
 
-__all__ = ["Model", "clip", "read_georeference", "read_model", "refine", "select_faces"]
+__all__ = [
+    "JUST_BEFORE_M",
+    "Fate",
+    "Model",
+    "clip",
+    "cut_layers",
+    "find_sheets",
+    "list_names",
+    "named",
+    "named_on_back",
+    "read_georeference",
+    "read_model",
+    "refine",
+    "select_faces",
+]

@@ -44,3 +44,8 @@ def ragged(counts: Ints) -> tuple[Ints, Ints]:
 def bearing(x: float, y: float) -> float:
     """Degrees clockwise from +y, in (−180, 180]; 0 for a direction that is unset."""
     return float(np.degrees(np.arctan2(x, y))) if 0 < np.hypot(x, y) < 1e12 else 0.0
+
+
+def square_metres(area: float) -> str:
+    """An area as a message gives it."""
+    return f"{area:,.0f} m²" if area >= 1000 else f"{area:.4g} m²" if area >= 1 else f"{area:.2g} m²"

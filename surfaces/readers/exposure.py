@@ -22,7 +22,8 @@ class Surroundings:
         from embreex.mesh_construction import TriangleMesh
         from embreex.rtcore_scene import EmbreeScene
 
-        self.points = vertices / np.abs(vertices).max()
+        self.scale = np.abs(vertices).max()
+        self.points = vertices / self.scale
         self.faces = faces
         self.scene = EmbreeScene(robust=True)
         TriangleMesh(self.scene, self.points.astype(np.float32), faces.astype(np.int32))
@@ -46,6 +47,15 @@ class Surroundings:
         backward[chosen] = (front <= allowed) & (back > 0)
         buried[chosen] = (front == 0) & (back == 0)
         return backward[group], buried[group]
+
+    def shut_in(self, starts: Floats, normals: Floats) -> Mask:
+        """(k,) whether no ray escapes from each point, on the side of its normal."""
+        origins = (starts / self.scale + _OFFSET * normals).astype(np.float32)
+        shut = np.ones(len(starts), dtype=bool)
+        for direction in _pattern(_GLANCE)[2]:
+            directions = direction * np.where(normals @ direction < 0, -1, 1)[:, None]
+            shut &= self.scene.run(origins, directions.astype(np.float32)) >= 0
+        return shut
 
     def _escapes(self, vectors: Floats, group: Ints, chosen: Ints, rays: int) -> Floats:
         """(2, chosen) the share of rays from each group's front that meet nothing, and that also rise."""

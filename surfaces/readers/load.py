@@ -68,12 +68,12 @@ def _build(file: str, reading: Reading, units: str | None, up: str | None, flip:
     scale = METRES_PER_UNIT[units] if units else reading.metres_per_unit or 1.0
     raw = reading.soup.merged()
     vertices = raw.vertices * scale
-    if (up or reading.up or reading.usual_up) == "y":
+    vertical = up or reading.up or reading.usual_up
+    if vertical == "y":
         vertices = vertices[:, [0, 2, 1]] * [1, -1, 1] + 0.0
     repaired = repair(replace(raw, vertices=vertices))
     piece = repaired.piece
     turn, turned = faces_to_turn(piece.vertices, piece.faces, repaired.joints)
-    faces = np.where((turn ^ flip)[:, None], piece.faces[:, [0, 2, 1]], piece.faces)
 
     warnings = _frame_warnings(piece, reading, units, up, scale)
     if (reading.north or reading.turned_north) and abs((reading.north - north + 180) % 360 - 180) > 0.1:
@@ -82,8 +82,11 @@ def _build(file: str, reading: Reading, units: str | None, up: str | None, flip:
             f"If the file is right, set north = {reading.north:.6g} under [site]"
         )
     warnings += [*notes, *repaired.warnings, *turned]
-    dropped = len(raw.faces) - len(faces)
-    return Model(file, piece.vertices, faces, tuple(piece.name_sets), piece.name_index, dropped, tuple(warnings))
+    dropped, names = len(raw.faces) - len(piece.faces), (tuple(piece.name_sets), piece.name_index)
+    model = Model(
+        file, piece.vertices, piece.faces, *names, dropped, tuple(warnings), repaired.side_index, scale, vertical
+    ).turned(turn)
+    return model.flipped(np.full(len(turn), flip))
 
 
 def _frame_warnings(piece: Piece, reading: Reading, units: str | None, up: str | None, scale: float) -> list[str]:

@@ -1,6 +1,6 @@
 """What a reader hands back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,9 @@ class Model:
     name_index: (m,) the combination that each face carries.
     dropped: how many degenerate, duplicate and non-finite triangles were removed.
     warnings: every assumption and repair.
+    side_index: (m, 2) the combinations on each face's front and back, which differ where it was drawn from
+        both sides under different names. None if no face was.
+    metres_per_unit, up: how the file's numbers were understood.
     """
 
     file: str
@@ -30,6 +33,9 @@ class Model:
     name_index: Ints
     dropped: int
     warnings: tuple[str, ...]
+    side_index: Ints | None = None
+    metres_per_unit: float = 1.0
+    up: str = "z"
 
     @property
     def names(self) -> Names:
@@ -38,3 +44,19 @@ class Model:
 
     def names_of(self, face: int) -> Names:
         return self.name_sets[self.name_index[face]]
+
+    def remade(self, vertices: Floats, faces: Ints, parent: Ints) -> "Model":
+        """With other faces, each of which carries the names of its `parent`."""
+        sides = None if self.side_index is None else self.side_index[parent]
+        return replace(self, vertices=vertices, faces=faces, name_index=self.name_index[parent], side_index=sides)
+
+    def turned(self, some: Mask) -> "Model":
+        """With the back of some faces as their front."""
+        sides = None if self.side_index is None else np.where(some[:, None], self.side_index[:, ::-1], self.side_index)
+        return replace(self.flipped(some), side_index=sides)
+
+    def flipped(self, some: Mask) -> "Model":
+        """With some faces reversed. Names stay with the front, so a side that is chosen by name is reversed too."""
+        return (
+            replace(self, faces=np.where(some[:, None], self.faces[:, [0, 2, 1]], self.faces)) if some.any() else self
+        )

@@ -1,12 +1,14 @@
 """Welding, and dropping the triangles that would count no light or count it twice."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.readers.arrays import area_vectors, edge_lengths, first_equal_row, length
-from sunform.surfaces.readers.model import Floats, Ints, Mask
+from sunform.surfaces.readers.arrays import area_vectors, dot, edge_lengths, first_equal_row, length, square_metres
+from sunform.surfaces.readers.model import Floats, Ints, Names
+from sunform.surfaces.readers.sheets import twin_sheets
 from sunform.surfaces.readers.soup import Piece, clean
 
 # Beyond this a coordinate is a program's mark for "unset" (Rhino writes −1.2e308), not a place.
@@ -22,6 +24,7 @@ _THINNEST = 0.01
 class Repaired:
     piece: Piece
     joints: Ints  # (m, 3) the faces again, with one number for corners that touch
+    side_index: Ints | None  # as in Model
     warnings: list[str]
 
 
@@ -42,20 +45,28 @@ def repair(piece: Piece) -> Repaired:
     if not solid.any():
         raise GeometryError(f"none of its {len(faces):,} triangles has any area. Export surfaces or solids")
 
+    faces, joints = faces[solid], joints[solid]
+    vectors = area_vectors(vertices, faces)
+    names = _Names(piece.name_sets, piece.name_index[finite][solid])
     original = first_equal_row(corners[solid])
     unique = original == np.arange(len(original))
-    named = Piece(vertices, faces[solid], piece.name_sets, piece.name_index[finite][solid])
-    named = _inherit_names(named, original, unique)
-    vertices, faces = _compact(vertices, named.faces[unique])
+    names.inherit(np.flatnonzero(~unique), original[~unique], vectors)
+    left = np.flatnonzero(unique)
+    copy, twin = (left[pairs] for pairs in twin_sheets(vertices, faces[left], joints[left], names.index[left, 0]))
+    names.inherit(copy, twin, vectors)
+    unique[copy] = False
 
+    doubled = square_metres(length(vectors[~unique]).sum())
     causes = {
         "triangles dropped for coordinates that are not finite numbers, leaving holes": finite,
         "degenerate triangles (no area) dropped": solid,
-        "duplicate triangles dropped": unique,
+        f"faces of {doubled} repeat others, and count once; duplicate triangles dropped": unique,
     }
+    index = names.index[unique]
     return Repaired(
-        Piece(vertices, faces, named.name_sets, named.name_index[unique]),
-        joints[solid][unique],
+        Piece(*_compact(vertices, faces[unique]), list(names.sets), index[:, 0].copy()),
+        joints[unique],
+        index[:, 1:] if (index[:, 1] != index[:, 2]).any() else None,
         [f"{cause}: {(~kept).sum():,}" for cause, kept in causes.items() if not kept.all()],
     )
 
@@ -66,15 +77,33 @@ def _compact(vertices: Floats, faces: Ints) -> tuple[Floats, Ints]:
     return (vertices, faces) if used.all() else (vertices[used], (np.cumsum(used) - 1)[faces])
 
 
-def _inherit_names(piece: Piece, original: Ints, unique: Mask) -> Piece:
-    """Give a face its duplicates' names: a roof copied to a layer "PV" must still be found there."""
-    index = piece.name_index.copy()
-    name_sets = list(piece.name_sets)
-    unions: dict[tuple[int, int], int] = {}
-    for copy in np.flatnonzero(~unique & (index != index[original])).tolist():
-        pair = int(index[original[copy]]), int(index[copy])
-        if pair not in unions:
-            unions[pair] = len(name_sets)
-            name_sets.append(clean(name_sets[pair[0]] + name_sets[pair[1]]))
-        index[original[copy]] = unions[pair]
-    return Piece(piece.vertices, piece.faces, name_sets, index)
+class _Names:
+    """The names of faces that take over those of their copies: a roof copied to a layer "PV" is still found there."""
+
+    def __init__(self, name_sets: Sequence[Names], name_index: Ints) -> None:
+        self.sets = list(name_sets)
+        self.index = np.tile(name_index[:, None], 3)  # (m, 3) the sets of the whole face, its front and its back
+        self._two_sided = np.zeros(len(name_index), dtype=bool)
+        self._unions: dict[tuple[int, int], int] = {}
+
+    def inherit(self, copies: Ints, originals: Ints, vectors: Floats) -> None:
+        opposed = dot(vectors[copies], vectors[originals]) < 0
+        differ = (self.index[copies] != self.index[originals]).any(axis=1)
+        self._two_sided[originals[~differ & opposed]] = True
+        for copy, face, reverse in zip(copies[differ], originals[differ], opposed[differ], strict=True):
+            own, given = self._sides(face), self._sides(copy)[:: -1 if reverse else 1]
+            front, back = self._union(own[0], given[0]), self._union(own[1], given[1])
+            self._two_sided[face] = back >= 0
+            self.index[face] = self._union(front, back), front, back if back >= 0 else front
+
+    def _sides(self, face: int) -> tuple[int, int]:
+        """−1 for a back that was not drawn."""
+        return int(self.index[face, 1]), int(self.index[face, 2]) if self._two_sided[face] else -1
+
+    def _union(self, one: int, other: int) -> int:
+        if min(one, other) < 0 or one == other:
+            return max(one, other)
+        if (one, other) not in self._unions:
+            self._unions[one, other] = len(self.sets)
+            self.sets.append(clean(self.sets[one] + self.sets[other]))
+        return self._unions[one, other]

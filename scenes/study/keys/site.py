@@ -45,7 +45,9 @@ class Site(Table):
     )
     north: Bearing = key(0.0, "Direction of true north in the model, in degrees clockwise from +y.")
     ground_level: Coordinate | Literal["model"] = key(
-        0.0, 'Height (z) of the ground in m, or "model" for the lowest point of the imported meshes.'
+        0.0,
+        'Height (z) of the ground in m. "model" takes the lowest point of the imported meshes, or 0 for a house that '
+        "has a floor there and a cellar beneath it.",
     )
     ground_slope: Annotated[float, Field(ge=-60, le=60)] = key(
         0.0,

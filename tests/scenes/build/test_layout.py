@@ -83,7 +83,7 @@ def house(obj_file):
 def test_one_model_is_both_pv_and_obstacle(study_tables, run_of, house):
     wall = {**house, "select_tilt": [80, 100], "select_azimuth": [170, 190], "max_edge": 2}
     result = sunform.simulate(study_tables(wall, site={"ground_level": "model", "albedo": 0}))
-    assert result.warnings == []
+    assert ["z = 400 m" in warning for warning in result.warnings] == [True]
     assert set(result.triangles["y"].round(6)) == {1_239_997.456}
     assert result.summary["surfaces"]["house"]["area_m2"] == pytest.approx(40)
     open_wall = run_of({"kind": "panel", "tilt": 90}, site={"albedo": 0}).metric("front_kwh_m2")
@@ -134,13 +134,6 @@ def test_hays_model_gives_the_thesis_flat_figures(run_of):
     assert 3.6 * run_of({"kind": "panel", "tilt": 30}, site={**site, "north": 40}).metric(
         "front_kwh_m2"
     ) == pytest.approx(8643.40, rel=1e-4)
-
-
-def test_faces_drawn_twice_are_warned_of(study_tables, obj_file):
-    roof = [[0, 0, 3], [4, 0, 3], [4, 4, 3], [0, 4, 3]]
-    patch = [[1, 1, 3.0002], [3, 1, 3.0002], [3, 3, 3.0002], [1, 3, 3.0002]]
-    model = obj_file(roof + patch, [[0, 1, 2, 3], [4, 5, 6, 7]], max_edge=0.2)
-    assert any("About 20%" in warning for warning in sunform.simulate(study_tables(model)).warnings)
 
 
 def test_roof_and_wall_share_one_drawing_without_its_floors_or_garden(study_tables, obj_file):

@@ -46,16 +46,15 @@ def test_two_surfaces_share_a_wall_by_height(run_of, house):
     low, high = (house(**WALL, select_height=ends) for ends in ([0, 4.5], [4.5, 9]))
     layout = run_of(low, high | {"name": "high"}).layout
     areas = [surface.face_area.sum() for surface in layout.pv]
-    assert areas == pytest.approx([54, 18], abs=0.5) and sum(areas) == pytest.approx(72)
+    assert areas == pytest.approx([54, 18])
 
 
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
         ({"select_height": [7, 9]}, "between z = 0 and 6 m"),
-        ({"select_height": [5.5, 9], "max_edge": None}, "smaller max_edge"),
         ({"select_sky": 0.3, "flip": True}, "sees more than 0.00"),
-        ({"select_height": [2, 9], "units": "km"}, "implausibly large"),
+        ({"select_height": [-9, -2], "units": "km"}, "implausibly large"),
     ],
 )
 def test_an_empty_selection_says_why(study_tables, house, keys, words):

@@ -68,9 +68,9 @@ def test_double_sided_polygons_count_once(read_polygons, shapes, start):
     assert shapes.mesh(model).area == pytest.approx(6)
 
 
-def test_double_sided_triangles_cut_differently_are_reported(read_polygons, shapes):
+def test_double_sided_triangles_cut_differently_count_once(read_polygons, shapes):
     model = read_polygons(panel(30)[np.array([[0, 1, 2], [0, 2, 3], [1, 0, 3], [1, 3, 2]])])
-    assert shapes.said(model, "double-sided", ": 4.")
+    assert shapes.mesh(model).area == pytest.approx(1) and shapes.said(model, "1 m²", "count once")
 
 
 def test_a_copy_on_another_layer_keeps_both_names(read_polygons, shapes):

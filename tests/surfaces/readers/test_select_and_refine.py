@@ -41,6 +41,10 @@ def test_selection(house, options, expected):
     [
         ({"names": ["pv", "wal"]}, "Did you mean 'Wall'"),
         ({"names": ["zzz"]}, "names are .*'brick'"),
+        ({"names": ["IfcWalls"]}, "Did you mean 'Wall'"),
+        ({"names": ["süd-dach"]}, "Did you mean 'Dach Süd'"),
+        ({"exclude": ["bricks"]}, "exclude = .*Did you mean 'brick'"),
+        ({"names": ["pv"], "exclude": ["dach*"]}, "no face is left"),
         ({"tilt": (20, 40)}, "select_tilt.*selects nothing"),
         ({"tilt": (40, 20)}, "not a range"),
         ({"names": ["wall"], "azimuth": (10, 20)}, "face about 0, 90, 180, 270"),

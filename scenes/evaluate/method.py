@@ -34,6 +34,21 @@ class Method:
         effort = replace(effort, bounces=self.bounces, seed=self.seed, threads=self.threads)
         return effort.for_means(hours=self.electrical) if self.quick else effort
 
+    @property
+    def effort_by_cell(self) -> Effort:
+        """For the many tiles on a host: a cell's triangles share their rays, and the accuracy is that of a tile."""
+        effort = self.effort
+        return replace(
+            effort,
+            tolerance=effort.tolerance * 2.5,
+            rays=effort.rays // 4,
+            paths=effort.paths // 4,
+            least_bins=max(effort.least_bins // 2, 128),
+            sky_ratio=0.5,
+            least_passes=2,
+            means_only=True,
+        )
+
 
 def method_of(study: Study) -> Method:
     """As [trace] has it."""

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 
 import numpy as np
 
 from sunform.raytrace import (
     Assembly,
     Body,
+    Daylight,
+    Effort,
     Hourly,
     Light,
     Receivers,
@@ -22,11 +25,12 @@ from sunform.raytrace import (
 )
 from sunform.scenes.build import Inputs, Layout, Stance, Surface, stances
 from sunform.scenes.evaluate.method import Method
-from sunform.scenes.study import Study
+from sunform.scenes.study import Quality, Study
 from sunform.sky import Sky
 
 # Past these, like modules share one result even where something else stands near them.
 _MOST_SEPARATE_MODULES, _MOST_SEPARATE_TRIANGLES = 400, 500_000
+_MOST_TRIANGLES_ON_A_HOST = 20_000  # that are traced one by one
 _RAYS_FOR_A_CHOICE = 300
 _WORTH_KEEPING = 2000  # triangles of surroundings, from which their own tree is kept between traces
 _ORIGIN_GRID = 64.0  # m: designs near one another then share an origin, whichever of them comes first
@@ -112,44 +116,71 @@ def trace_layout(
     beside: Sequence[Body] = (),
 ) -> tuple[dict[str, SurfaceLight], Light]:
     """The light on each PV surface, and the whole trace."""
-    pv, daylight, effort = layout.pv, inputs.daylight(study), method.effort
-    grouped = [grouping(surface, layout, method) for surface in pv]
-    by_surface = [
-        targets_of(s, body, grouped[body][0], 1 + s.keys.bifacial, electrical=method.electrical)
-        for body, s in enumerate(pv)
-    ]
-    targets = [target for own in by_surface for target in own]
-    # A search picks cells by their noisy light, which flatters it unless each has rays enough.
-    choices = sum(
-        min(len(own[0].module), len(surface.grid) * (surface.keys.types or surface.modules))
-        for own, surface in zip(by_surface, pv, strict=True)
-        if surface.keys.coverage
-    )
-    effort = replace(effort, rays=max(effort.rays, _RAYS_FOR_A_CHOICE * choices * method.quick))
+    reused = method.quick or any(surface.mover for surface in layout.surfaces)
+    scene = partial(scene_of, layout, inputs, kept=kept, shadows=method.model == "traced", reused=reused, beside=beside)
+    found: dict[str, SurfaceLight] = {}
+    for by_cell in (True, False):
+        pv = {body: surface for body, surface in enumerate(layout.pv) if _by_cell(surface, method) == by_cell}
+        if not pv:
+            continue
+        grouped = {body: grouping(surface, layout, method) for body, surface in pv.items()}
+        by_surface = {
+            body: targets_of(s, body, grouped[body][0], 1 + s.keys.bifacial, electrical=_wired(s, method))
+            for body, s in pv.items()
+        }
+        # A search picks cells by their noisy light, which flatters it unless each has rays enough.
+        choices = sum(
+            min(len(by_surface[body][0].module), len(surface.grid) * (surface.keys.types or surface.modules))
+            for body, surface in pv.items()
+            if surface.keys.coverage
+        )
+        effort = method.effort_by_cell if by_cell else method.effort
+        effort = replace(effort, rays=max(effort.rays, _RAYS_FOR_A_CHOICE * choices * method.quick))
+        targets = [target for own in by_surface.values() for target in own]
+        light = _trace(scene, targets, layout, inputs.daylight(study), effort, method.quality, follow_glass)
+        first = 0
+        for body, surface in pv.items():
+            own = range(first, first := first + len(by_surface[body]))
+            found[surface.name] = _surface_light(light, own, len(surface.grid), *grouped[body])
+    return found, light
+
+
+def _by_cell(surface: Surface, method: Method) -> bool:
+    many = method.stand_ins is not None or surface.modules * len(surface.faces) > _MOST_TRIANGLES_ON_A_HOST
+    return surface.placement.laid is not None and many and not method.quick
+
+
+def _wired(surface: Surface, method: Method) -> bool:
+    """Whether its cells' differences in each hour are to be traced. Strings of one cell limit nothing."""
+    along, up = surface.grid.max(axis=0) + 1
+    lone = {"parallel-along": along, "parallel-across": up}.get(surface.keys.wiring or "") == 1
+    return method.electrical and not (lone and surface.placement.laid)
+
+
+def _trace(
+    scene: Callable[..., Scene],
+    targets: list[Target],
+    layout: Layout,
+    daylight: Daylight,
+    effort: Effort,
+    quality: Quality,
+    follow_glass: bool,
+) -> Light:
+    """`scene` gives the scene with its trackers at some `rotations`."""
     movers = [surface for surface in layout.surfaces if surface.mover]
-    reused = method.quick or bool(movers)
-    options = {"kept": kept, "shadows": method.model == "traced", "reused": reused, "beside": beside}
+    if not movers:
+        still = scene()
+        return trace_year(still, Receivers(still, targets), daylight, effort, follow_glass=follow_glass)
 
     def at_stance(numbered: tuple[int, Stance]) -> tuple[np.ndarray, Light]:
         index, stance = numbered
         share = max(_energy(stance.daylight.sky) / _energy(daylight.sky), 1e-4)
-        scene = scene_of(layout, inputs, rotations=stance.rotations, **options)  # type: ignore[arg-type]
-        part = replace(effort.split(share, index), threads=1)
-        receivers = Receivers(scene, targets)
+        posed, part = scene(rotations=stance.rotations), replace(effort.split(share, index), threads=1)
         return stance.rows, trace_year(
-            scene, receivers, stance.daylight, part, follow_glass=follow_glass, aimed=stance.aimed
+            posed, Receivers(posed, targets), stance.daylight, part, follow_glass=follow_glass, aimed=stance.aimed
         )
 
-    if movers:
-        light = add_lights(in_order(at_stance, enumerate(stances(movers, daylight, method.quality)), effort.threads))
-    else:
-        scene = scene_of(layout, inputs, **options)  # type: ignore[arg-type]
-        light = trace_year(scene, Receivers(scene, targets), daylight, effort, follow_glass=follow_glass)
-    found, first = {}, 0
-    for surface, own, (group, warnings) in zip(pv, by_surface, grouped, strict=True):
-        found[surface.name] = _surface_light(light, range(first, first + len(own)), len(surface.grid), group, warnings)
-        first += len(own)
-    return found, light
+    return add_lights(in_order(at_stance, enumerate(stances(movers, daylight, quality)), effort.threads))
 
 
 def _energy(sky: Sky) -> float:

@@ -58,8 +58,8 @@ def height_warnings(surfaces: Sequence[Surface], ground: Ground) -> list[str]:
     ]
 
 
-def shape_warnings(keys: AnySurface, mesh: Mesh) -> tuple[str, ...]:
-    if keys.drawn and keys.role != "obstacle" and faces_inward(mesh):
+def shape_warnings(keys: AnySurface, mesh: Mesh | None = None) -> tuple[str, ...]:
+    if mesh and keys.drawn and keys.role != "obstacle" and faces_inward(mesh):
         return (
             f'Surface "{keys.name}" is closed, and its active side is the inside. For the outside, list the rows '
             "of control_points and weights in the opposite order, and mirror knots_u.",

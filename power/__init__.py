@@ -2,6 +2,7 @@
 
 from sunform.power.absorber import Absorber, absorber_metrics
 from sunform.power.cells import Cell, cell_model
+from sunform.power.colours import COLOURS, colour_named
 from sunform.power.cpvt import simulate_cpvt
 from sunform.power.cpvt_system import CpvtResult, CpvtSystem
 from sunform.power.errors import PowerError
@@ -10,6 +11,7 @@ from sunform.power.triple_junction import IvCurve, TripleJunction
 from sunform.power.wiring import WIRINGS
 
 __all__ = [
+    "COLOURS",
     "MOUNTINGS",
     "WIRINGS",
     "Absorber",
@@ -24,6 +26,7 @@ __all__ = [
     "ac_power",
     "cell_model",
     "cell_temperature",
+    "colour_named",
     "module_power",
     "simulate_cpvt",
 ]

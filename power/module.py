@@ -15,7 +15,8 @@ _SAPM_PRESETS = {
     "roof": "close_mount_glass_glass",
     "open-rack": "open_rack_glass_polymer",
 }
-MOUNTINGS = tuple(_SAPM_PRESETS)
+_VENTILATED_ROSS = 0.0455  # K m²/W: pvlib's semi-ventilated façade, which the Sandia model has no preset for
+MOUNTINGS = (*_SAPM_PRESETS, "ventilated")
 
 # W/m². The De Soto shunt resistance is infinite in the dark, so darker cells are solved at this.
 _DARK = 1e-6
@@ -118,8 +119,10 @@ def ac_power(dc: ArrayLike, rated_dc_w: float, *, dc_ac_ratio: float = 1.1, effi
 
 
 def _temperature(incident: Floats, air: Floats, wind: Floats, mounting: str) -> Floats:
-    from pvlib.temperature import TEMPERATURE_MODEL_PARAMETERS, sapm_cell
+    from pvlib.temperature import TEMPERATURE_MODEL_PARAMETERS, ross, sapm_cell
 
+    if mounting == "ventilated":
+        return ross(incident, air[:, None], k=_VENTILATED_ROSS)
     preset = TEMPERATURE_MODEL_PARAMETERS["sapm"][_SAPM_PRESETS[mounting]]
     return sapm_cell(incident, air[:, None], wind[:, None], **preset)
 

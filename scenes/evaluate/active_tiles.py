@@ -33,7 +33,7 @@ def _active(own: WiredSurface, keys: TileKeys) -> np.ndarray:
             raise Dark('none of its tiles pays at the prices in [cost]. Check them, or set active = "all".')
     if keys.max_kw is not None:
         order = np.argsort(-light, kind="stable")
-        rated_kw = np.cumsum((cell_area * active)[order]) * cell_of(keys).efficiency
+        rated_kw = np.cumsum((cell_area * active)[order]) * cell_of(keys).efficiency * keys.colour_share
         active[order] &= rated_kw <= keys.max_kw * (1 + 1e-12)
         if not active.any():
             raise Dark(

@@ -150,7 +150,8 @@ def _losses(own: WiredSurface, flat: WiredSurface) -> pd.DataFrame:
         "shading and reflection": front - own.lit.kwh("mirrored"),
         "mirrors": front,
         "rear light": incident,
-        "glass": own.lit.kwh("absorbed", BOTH_SIDES),
+        "glass": own.lit.kwh("absorbed") / keys.colour_share + own.lit.kwh("absorbed", REAR),
+        **({"colour": own.lit.kwh("absorbed", BOTH_SIDES)} if keys.colour_share < 1 else {}),
         "rear efficiency": own.lit.kwh("absorbed") + keys.bifaciality * own.lit.kwh("absorbed", REAR),
         **{
             step: hours.kwh(hours.power[name])

@@ -89,6 +89,16 @@ def _of_surface(run: Run, own: WiredSurface) -> Iterator[str]:
             f'Surface "{keys.name}" has {types} different layouts of cells, each the best for its place: modules.csv '
             "says which goes where. Set types = 1 to have one kind of tile made."
         )
+    if keys.color_factor is None and keys.colour_share < 1:
+        yield (
+            f'Surface "{keys.name}": color = "{keys.color}" is taken to leave {keys.colour_share:.0%} of a black '
+            "module's power. Products differ by 10 points or more: give the maker's figure as color_factor."
+        )
+    if keys.colour_share < 1 and (keys.module or keys.datasheet):
+        yield (
+            f'Surface "{keys.name}": the colour lowers the rating of its module or datasheet. If that is a coloured '
+            "module's already, set color_factor = 1."
+        )
     if getattr(keys, "active", None) == "paying" and "cost" not in run.study.data:
         yield f'The paying tiles of "{keys.name}" were chosen by placeholder prices. Give your own in a [cost] table.'
     for other in run.layout.surfaces:

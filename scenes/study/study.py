@@ -16,6 +16,7 @@ from pydantic import ValidationError
 from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.study.key_errors import explain
 from sunform.scenes.study.keys.base import Table, plain_word
+from sunform.scenes.study.keys.colour import key_name, with_one_spelling
 from sunform.scenes.study.keys.kinds import AnySurface
 from sunform.scenes.study.keys.settings import KINDS, TABLES, Settings
 from sunform.scenes.study.python_objects import with_files
@@ -48,6 +49,7 @@ class Study:
         assert match is not None
         indices = tuple(int(index) for index in re.findall(r"\d+", match[2]))
         owner, _, key = match[1].rpartition(".")
+        key = key_name(key)
         names = [surface.name for surface in self.settings.surface]
         options: list[tuple[tuple[str | int, ...], type[Table]]] = [
             (("surface", index), type(surface))
@@ -160,7 +162,7 @@ def _named(data: dict[str, Any]) -> dict[str, Any]:
         raise InputError("each surface starts with [[surface]], in double brackets.")
     named: list[dict[str, Any]] = []
     for number, surface in enumerate(surfaces, start=1):
-        tidy = dict(surface)
+        tidy = with_one_spelling(surface)
         if "kind" in tidy:
             tidy["kind"] = _KIND_BY_WORD.get(plain_word(str(tidy["kind"])), str(tidy["kind"]))
         name = tidy.get("name", tidy.get("kind", "surface") + (f"-{number}" if len(surfaces) > 1 else ""))

@@ -87,7 +87,8 @@ class WiredSurface:
     def rated_w(self) -> float:
         """At standard test conditions; under a mirror, the peak if that is more."""
         peak = float(self.hours.power["dc"].max()) if self.lit.kwh("mirrored") > 0 else 0.0
-        return max(self.lit.cell_area * cell_of(self.surface.keys).efficiency * 1000, peak)
+        keys = self.surface.keys
+        return max(self.lit.cell_area * cell_of(keys).efficiency * keys.colour_share * 1000, peak)
 
     @lazy
     def ac_w(self) -> np.ndarray:

@@ -6,16 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunform.raytrace import Hourly, Light
+from sunform.raytrace import Light
 from sunform.scenes.build import Inputs, Layout, Surface
 from sunform.scenes.evaluate.light.cell_choice import tile_types
 from sunform.scenes.evaluate.light.places import place_light
+from sunform.scenes.evaluate.light.scaling import SHADED_PARTS, scaled
 from sunform.scenes.evaluate.light.stand_ins import StandIns, stand_ins
 from sunform.scenes.evaluate.light.traced import Kept, SurfaceLight, trace_layout
 from sunform.scenes.evaluate.method import Method
 from sunform.scenes.study import Study
-
-_SHADED_PARTS = ("beam", "sky", "reflected", "absorbed", "mirrored")
 
 
 def trace_with_stand_ins(
@@ -59,19 +58,4 @@ def _beside(surface: Surface, own: StandIns, layout: Layout) -> np.ndarray:
 
 
 def _for_all(light: SurfaceLight, own: StandIns) -> SurfaceLight:
-    traced_hours = light.hourly
-    assert traced_hours is not None
-
-    def side_of(side: Light) -> Light:
-        scale = np.repeat(own.scale, len(side.beam) // len(own.scale))
-        parts = {name: getattr(side, name) * scale for name in _SHADED_PARTS}
-        return replace(side, **parts, monthly=side.monthly * scale[:, None], variance=side.variance * scale**2)
-
-    def hourly(groups: np.ndarray, *arguments: np.ndarray) -> list[Hourly]:
-        sides = traced_hours(groups, *arguments)
-        scale = np.repeat(own.scale[groups], len(sides[0].beam) // len(groups))[:, None].astype(np.float32)
-        names = [name for name in _SHADED_PARTS if hasattr(sides[0], name)]
-        return [replace(side, **{name: getattr(side, name) * scale for name in names}) for side in sides]
-
-    sides = tuple(side_of(side) for side in light.sides)
-    return replace(light, group=own.group, sides=sides, hourly=hourly, relative=own.relative)
+    return replace(scaled(light, own.scale, SHADED_PARTS), group=own.group, relative=own.relative)

@@ -19,6 +19,7 @@ from sunform.scenes.evaluate.light.analytic import hay_light, model_light
 from sunform.scenes.evaluate.light.cell_choice import best_cells, cell_light, cladding_differs
 from sunform.scenes.evaluate.light.clad import trace_with_stand_ins
 from sunform.scenes.evaluate.light.poses import Posed, judge_poses
+from sunform.scenes.evaluate.light.scaling import behind_colour
 from sunform.scenes.evaluate.light.traced import Kept, SurfaceLight
 from sunform.scenes.evaluate.method import Method
 from sunform.scenes.study import Panel
@@ -115,6 +116,10 @@ class Lighting:
         )
 
     def _find_light(self, method: Method, kept: Kept | None, follow_glass: bool) -> dict[str, SurfaceLight]:
+        found = self._by_model(method, kept, follow_glass)
+        return found | {s.name: behind_colour(found[s.name], s.keys.colour_share) for s in self.geometry.pv}
+
+    def _by_model(self, method: Method, kept: Kept | None, follow_glass: bool) -> dict[str, SurfaceLight]:
         geometry = self.geometry
         study, inputs, layout = geometry.study, geometry.inputs, geometry.layout
         model, site = method.model, study.settings.site

@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from sunform.scenes.study.keys.base import Bearing, Coordinate, Count, Distance, Share, Size, Table, Tilt, key
+from sunform.scenes.study.keys.colour import ColourKeys
 
 Wiring = Literal["series-along", "series-across", "parallel-along", "parallel-across", "ideal"]
 
@@ -146,10 +147,10 @@ class WiringKeys(Table):
         "long side and on other shapes along the width; ideal on imported meshes.",
     )
     bypass_diodes: Annotated[int, Field(ge=0, le=40_000)] = key(3, "Number of bypass diodes in each string of cells.")
-    mounting: Literal["building-integrated", "roof", "open-rack"] | None = key(
+    mounting: Literal["building-integrated", "ventilated", "roof", "open-rack"] | None = key(
         None,
-        "How well the back is ventilated, which sets the cell temperature. Default: open-rack for panels and "
-        "troughs, otherwise building-integrated.",
+        "How well the back is cooled, which sets the cell temperature; ventilated is a rainscreen façade. Default: "
+        "open-rack for panels and troughs, roof for panels laid along a host, otherwise building-integrated.",
     )
     module: str | None = key(
         None,
@@ -164,7 +165,7 @@ class WiringKeys(Table):
 
 
 # pydantic lists the last base's keys first.
-class SurfaceKeys(WiringKeys, CellKeys, OpticsKeys, TrackingKeys, ArrayKeys, PlacingKeys, NamingKeys):
+class SurfaceKeys(WiringKeys, ColourKeys, CellKeys, OpticsKeys, TrackingKeys, ArrayKeys, PlacingKeys, NamingKeys):
     """Keys of every surface."""
 
     # A drawn shape keeps the coordinates it was given; the others are made at the origin and then placed.

@@ -46,8 +46,8 @@ class Result:
 
     @property
     def surfaces(self) -> pd.DataFrame:
-        """One line of metrics for each PV surface."""
-        surfaces = self.summary["surfaces"]
+        """One line of metrics for each PV surface, and one of light for each sensor."""
+        surfaces = self.summary["surfaces"] | self.summary.get("sensors", {})
         return pd.json_normalize(list(surfaces.values())).set_axis(pd.Index(list(surfaces), name="surface"))
 
     @property
@@ -57,12 +57,12 @@ class Result:
 
     @property
     def hourly(self) -> pd.DataFrame:
-        """One line for each PV surface and hour."""
+        """One line for each hour of each PV surface or sensor."""
         return self._table("hourly", 'sky = "hay1979" has no hours. Use a weather year')
 
     @property
     def monthly(self) -> pd.DataFrame:
-        """One line for each PV surface and month."""
+        """One line for each month of each PV surface or sensor."""
         return self._table("monthly", "the study has no PV surface. Add one")
 
     @property

@@ -52,6 +52,14 @@ def _figures(summary: dict[str, Any]) -> Table:
     return table
 
 
+def _sensors(sensors: dict[str, dict[str, float]]) -> Table:
+    sides = ("front", "rear")[: 1 + any(own["rear_kwh_m2"] for own in sensors.values())]
+    table = _table("Sensor", *sides, "")
+    for name, own in sensors.items():
+        table.add_row(Text(name), *(figure(own[f"{side}_kwh_m2"]) for side in sides), "kWh/m²")
+    return table
+
+
 def _design(search: dict[str, Any]) -> Table:
     of_front = f" ({search['chosen']} of {search['designs']} on the Pareto front)" * (search["designs"] > 1)
     by_model = search["model"] not in ("traced", "hay1979")
@@ -90,6 +98,8 @@ def blocks(record: Record) -> list[RenderableType]:
         found.append(_design(summary["search"]))
     if summary["surfaces"]:
         found.append(_figures(summary))
+    if "sensors" in summary:
+        found.append(_sensors(summary["sensors"]))
     found += [Text(sentence) for sentence in headline(summary)]
     return found
 

@@ -32,6 +32,7 @@ class Body:
     plain: np.ndarray | None = None  # (m,) faces that are of `cladding` on both sides instead
     cladding: Material = field(default_factory=Material)
     part_size: float = np.inf  # m across one of the modules that it consists of
+    ghost: bool = False  # rays start on it, but pass it by
 
     @property
     def lift(self) -> float:
@@ -110,10 +111,12 @@ class Assembly:
             if body.plain is not None:
                 own[body.plain] = 3 * index + 2
         sides = [side.as_row() for body in bodies for side in (body.front, body.back, body.cladding)]
+        original = np.flatnonzero(np.repeat([not body.ghost for body in bodies], np.diff(self.first_face)))
         if periods is None or not shadows:
-            self.tree, original = Tree(vertices, faces) if shadows else None, np.arange(len(faces))
+            self.tree = Tree(vertices, faces[original]) if shadows else None
         else:
-            self.tree, original = _lattice_tree(vertices, faces, periods)
+            self.tree, copied = _lattice_tree(vertices, faces[original], periods)
+            original = original[copied]
         self.triangles = Triangles(
             np.ascontiguousarray(vertices, np.float32),
             np.ascontiguousarray(faces, np.int32),

@@ -78,7 +78,7 @@ def shape_warnings(keys: AnySurface, mesh: Mesh | None = None) -> tuple[str, ...
 
 def check_rows(surface: Surface) -> None:
     place, keys = surface.placement, surface.keys
-    if place.rows == 1 or keys.role == "obstacle":
+    if place.rows == 1 or keys.role in ("obstacle", "sensor"):
         return
     # Trackers pass through level, where their rows are closest to colliding.
     turned = place.frame if surface.mover else place.rotations[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,11 +13,13 @@ from sunform.scenes.build.collisions import check_height, check_pairs, check_row
 from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.placement import place
+from sunform.scenes.build.riding import as_one_unit, mounted, tracker_of
 from sunform.scenes.build.selection import sharing_file, split_drawing
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.study import AnySurface, MeshFile, Panel, Quality, Study, TileKeys, with_defaults
 from sunform.surfaces import MAX_TRIANGLES, GeometryError, tessellate
+from sunform.surfaces.readers import refine
 
 MOST_PV_TRIANGLES = 5_000_000
 
@@ -26,14 +29,20 @@ class Layout:
     surfaces: tuple[Surface, ...]
     ground: Ground
     warnings: tuple[str, ...]
+    sensors: tuple[Surface, ...] = ()  # they join `surfaces` only for their own trace
 
     @property
     def keys(self) -> dict[str, AnySurface]:
-        return {surface.name: surface.keys for surface in self.surfaces}
+        return {surface.name: surface.keys for surface in self.surfaces + self.sensors}
 
     @property
     def pv(self) -> list[Surface]:
         return [surface for surface in self.surfaces if surface.keys.role == "pv"]
+
+    @property
+    def lit(self) -> list[Surface]:
+        """The surfaces whose light a trace is to find."""
+        return [surface for surface in self.surfaces if surface.keys.role == "sensor"] or self.pv
 
 
 def build_layout(
@@ -48,7 +57,7 @@ def build_layout(
         with blaming(f'surface "{written.name}"'):
             keys = with_defaults(written, settings, latitude)
             if isinstance(keys, Panel) and (
-                keys.role != "pv" or (whole_panels and not keys.coverage and not keys.focus_of)
+                keys.role in ("obstacle", "mirror") or (whole_panels and not keys.coverage and not keys.focus_of)
             ):
                 keys = keys.model_copy(update={"cells": (1, 1)})
             if isinstance(keys, TileKeys) and keys.on is not None:
@@ -57,15 +66,16 @@ def build_layout(
             if isinstance(keys, Panel) and keys.focus_of:
                 built.append(_at_focus(keys, built))
                 continue
+            tracker = None if keys.rides is None else tracker_of(keys, built)
             built += inputs.keep(
                 ("surface", keys.name, quality),
-                (keys, ground, settings.site.north, sharing_file(keys, study)),
-                lambda keys=keys: _build(keys, study, inputs, ground, quality),  # type: ignore[misc]
+                (keys, ground, settings.site.north, sharing_file(keys, study), tracker),
+                functools.partial(_build, keys, tracker, study, inputs, ground, quality),
             )
     # Tiles are laid last, so that they keep clear of all the rest wherever it stands in the study.
     for tiles in to_lay:
         with blaming(f'surface "{tiles.name}"'):
-            built.append(_laid(tiles, built, study, inputs, ground, quality))
+            built.append(_laid(tiles, _solid(built), study, inputs, ground, quality))
     if to_lay:
         order = [keys.name for keys in settings.surface]
         built.sort(key=lambda surface: order.index(surface.name) if surface.name in order else len(order))
@@ -74,17 +84,43 @@ def build_layout(
             s.measured_finely() if s.keys.role == "pv" and s.keys.kind in ("tile", "free-tile") else s for s in built
         ]
     _check_counts(built)
+    sensors, built = tuple(s for s in built if s.keys.role == "sensor"), _solid(built)
+    for sensor in sensors:
+        if sensor.endless:
+            raise InputError(f'surface "{sensor.name}": a sensor cannot be endless. Give it repeat = [1, 1].')
     if len(built) > 1 and (endless := [surface.name for surface in built if surface.endless]):
         raise InputError(
             f'surface "{endless[0]}": an endless cladding cannot have other surfaces beside it. '
             "Give repeat = [n, m] for the real number of tiles."
         )
     check_pairs(built)
-    warnings = [warning for surface in built for warning in surface.warnings] + height_warnings(built, ground)
-    return Layout(tuple(built), ground, tuple(dict.fromkeys(warnings)))
+    warnings = [warning for s in (*built, *sensors) for warning in s.warnings] + height_warnings(built, ground)
+    return Layout(tuple(built), ground, tuple(dict.fromkeys(warnings)), sensors)
 
 
-def _build(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quality: Quality) -> list[Surface]:
+def _solid(surfaces: list[Surface]) -> list[Surface]:
+    return [surface for surface in surfaces if surface.keys.role != "sensor"]
+
+
+def _build(
+    keys: AnySurface, tracker: Surface | None, study: Study, inputs: Inputs, ground: Ground, quality: Quality
+) -> list[Surface]:
+    parts = _placed(as_one_unit(keys) if tracker else keys, study, inputs, ground, quality)
+    if tracker:
+        if len(parts) > 1:
+            raise InputError(
+                "it rides, but the rest of its file does not. Give the rest a surface of its own: the same file, with "
+                'role = "obstacle".'
+            )
+        parts = [mounted(part, keys, tracker) for part in parts]
+    _check_counts(parts)
+    for part in parts[:1]:
+        check_height(part, ground)
+        check_rows(part)
+    return parts
+
+
+def _placed(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quality: Quality) -> list[Surface]:
     north, mover = study.settings.site.north, None if keys.tracking == "fixed" else keys
     if isinstance(keys, MeshFile):
         model = inputs.model(study, keys)
@@ -139,6 +175,7 @@ def _at_focus(keys: Panel, earlier: list[Surface]) -> Surface:
 def _check_counts(surfaces: list[Surface]) -> None:
     for what, limit, roles in (
         ("PV", MOST_PV_TRIANGLES, ("pv",)),
+        ("sensor", MOST_PV_TRIANGLES, ("sensor",)),
         ("all", MAX_TRIANGLES, ("pv", "obstacle", "mirror")),
     ):
         count = sum(len(s.faces) * s.modules for s in surfaces if s.keys.role in roles)

@@ -32,6 +32,7 @@ class Surface:
     stretch: np.ndarray | float = 1.0
     host_faces: HostFaces | None = None  # what it is laid on
     active: np.ndarray | None = None  # (modules,) False for the blanks; None if all have cells
+    carrier: Surface | None = None  # the tracker that `rides` names
 
     @property
     def name(self) -> str:
@@ -135,7 +136,7 @@ class Surface:
             if self.mesh and getattr(keys, "fit", None) != "bent":
                 turned = self.placement.rotations if rotations is None else rotations
                 normals = np.broadcast_to(self.mesh.normals @ turned.swapaxes(-1, -2), (count, *self.vertices.shape))
-        elif keys.role == "pv":
+        elif keys.role in ("pv", "sensor"):
             front = Material(keys.reflectance, glass=keys.glass)
             back = front if keys.bifacial else back
         return Body(
@@ -146,7 +147,8 @@ class Surface:
             None if normals is None else normals.reshape(-1, 3),
             None if kept is None else ~kept[:, self.cell].ravel(),
             Material(keys.reflectance if keys.cladding_reflectance is None else keys.cladding_reflectance),
-            part_size=self.size,
+            part_size=np.inf if keys.role == "sensor" else self.size,
+            ghost=keys.role == "sensor",
         )
 
     def take(self, modules: np.ndarray) -> Surface:

@@ -51,6 +51,7 @@ def axis_angles(surface: Surface, sky: Sky) -> tuple[np.ndarray, np.ndarray]:
 
 def hourly_rotations(surface: Surface, sky: Sky) -> np.ndarray:
     """(H, 3, 3) a tracker's true pose; `sky` has the model's directions."""
+    surface = surface.carrier or surface
     assert surface.mover is not None
     if surface.mover.tracking == "single-axis":
         return surface.placement.frame @ rotation(axis_angles(surface, sky)[0], 180)
@@ -87,8 +88,8 @@ def _rounded(surface: Surface, sky: Sky, quality: Quality) -> tuple[np.ndarray, 
 
 def stances(movers: Sequence[Surface], daylight: Daylight, quality: Quality) -> list[Stance]:
     sky = daylight.sky
-    # A receiver rides on its mirror's placement, and so takes the mirror's poses.
-    leaders = {id(surface.placement): surface for surface in reversed(movers)}
+    # Receivers and riders take the poses of the tracker whose keys move them.
+    leaders = {s.name: s for s in movers if s.mover and s.mover.name == s.name}
     rounded = {key: _rounded(surface, sky, quality) for key, surface in leaders.items()}
     mirror = next((surface for surface in movers if surface.keys.role == "mirror"), None)
     seen = np.einsum("hij,hi->hj", hourly_rotations(mirror, sky), sky.sun) if mirror else None
@@ -98,7 +99,7 @@ def stances(movers: Sequence[Surface], daylight: Daylight, quality: Quality) -> 
     for index in range(which.max() + 1):
         rows = lit[which.ravel() == index]
         poses = {key: rotations[pose[rows[0]]] for key, (pose, rotations) in rounded.items()}
-        turned, part, aimed = {s.name: poses[id(s.placement)] for s in movers}, sky.take(rows), None
+        turned, part, aimed = {s.name: poses[s.mover.name] for s in movers if s.mover}, sky.take(rows), None
         if mirror and seen is not None:
             aimed = Daylight(replace(part, sun=seen[rows] @ turned[mirror.name].T), daylight.albedo)
         found.append(Stance(rows, turned, Daylight(part, daylight.albedo), aimed))

@@ -10,7 +10,8 @@ from sunform.scenes.evaluate.electricity.hours import cell_of
 from sunform.scenes.evaluate.electricity.stage import Electricity, WiredSurface
 from sunform.scenes.evaluate.geometry import Geometry
 from sunform.scenes.evaluate.lazy import lazy
-from sunform.scenes.evaluate.light.stage import Lighting
+from sunform.scenes.evaluate.light.sensors import sensings
+from sunform.scenes.evaluate.light.stage import Lighting, LitSurface
 from sunform.scenes.evaluate.method import Method, method_of
 from sunform.scenes.study import Study
 
@@ -53,6 +54,14 @@ class Run:
     @property
     def surfaces(self) -> list[WiredSurface]:
         return self.electricity.surfaces
+
+    @lazy
+    def sensors(self) -> list[WiredSurface]:
+        """They have light, and no electricity."""
+        if not self.surfaces:
+            return []
+        sensing = sensings(self.lighting)
+        return [WiredSurface(LitSurface(sensing[sensor.name], sensor)) for sensor in self.layout.sensors]
 
 
 def start_run(study: Study, inputs: Inputs | None = None) -> Run:

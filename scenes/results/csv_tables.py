@@ -11,6 +11,7 @@ from sunform.power import cell_temperature
 from sunform.scenes.errors import InputError, nearest
 from sunform.scenes.evaluate import BOTH_SIDES, REAR, Run, WiredSurface, usable_light
 from sunform.scenes.results.module_table import module_table
+from sunform.scenes.results.sensor_tables import sensor_hours, sensor_months
 from sunform.sky import Sky
 
 _MOST_CELL_HOURS = 30_000_000
@@ -29,6 +30,9 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
     tables = {name: _by_surface(make, run.surfaces) for name, make in makers.items() if run.surfaces}
     if units := [own for own in run.surfaces if own.surface.shape or own.surface.modules > 1]:
         tables["modules"] = _by_surface(module_table, units)
+    if run.sensors:
+        for name, make in (("monthly", sensor_months), ("hourly", lambda own: _with_sun(own, sensor_hours(own)))):
+            tables[name] = pd.concat([tables[name], _by_surface(make, run.sensors)], ignore_index=True)
     if "hourly" in tables:
         tables["hourly"].insert(0, "time", tables["hourly"].pop("time"))
     if run.settings.cpvt:
@@ -68,12 +72,12 @@ def by_hour(sky: Sky, columns: dict[str, np.ndarray]) -> pd.DataFrame:
 
 
 def _hourly(own: WiredSurface) -> pd.DataFrame:
-    hours, sky = own.hours, own.geometry.climate.sky
+    hours = own.hours
     light = {
         f"{name}_w_m2": hours.light[name] for name in ("rear", "beam", "sky", "reflected", "absorbed", "unshaded_beam")
     }
-    table = by_hour(
-        sky,
+    return _with_sun(
+        own,
         {
             "front_w_m2": hours.front,
             **light,
@@ -81,9 +85,13 @@ def _hourly(own: WiredSurface) -> pd.DataFrame:
             "dc_w": hours.power["dc"],
             "ac_w": own.ac_w,
             "cell_temperature_c": hours.cell_temperature,
-            **dict(zip("xyz", sky.sun.T, strict=True)),
         },
     )
+
+
+def _with_sun(own: WiredSurface, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    sky = own.geometry.climate.sky
+    table = by_hour(sky, columns | dict(zip("xyz", sky.sun.T, strict=True)))
     x, y, z = (table.pop(axis) for axis in "xyz")
     return table.assign(
         sun_azimuth=np.degrees(np.arctan2(x, y)) % 360,

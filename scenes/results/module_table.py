@@ -11,7 +11,8 @@ from sunform.scenes.evaluate import WiredSurface, tile_types
 def module_table(own: WiredSurface) -> pd.DataFrame:
     surface, lit, place = own.surface, own.lit, own.surface.placement
     middle = surface.vertices.mean(axis=0) if surface.keys.drawn else np.zeros(3)
-    normal = surface.mean_normal if surface.keys.drawn or getattr(surface.keys, "focus_of", None) else np.eye(3)[2]
+    is_turned = surface.keys.drawn or surface.carrier or getattr(surface.keys, "focus_of", None)
+    normal = surface.mean_normal if is_turned else np.eye(3)[2]
     if getattr(surface.keys, "focus_of", None):
         middle = surface.vertices.mean(axis=0)
     types = tile_types(lit.kept)

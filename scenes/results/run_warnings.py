@@ -64,7 +64,7 @@ def _unused_keys(keys: AnySurface) -> Iterator[str]:
             yield f'Surface "{keys.name}": {name} is ignored without {need}.'
     if isinstance(keys, TileKeys) and not keys.blanks and not keys.chooses_tiles:
         yield f'Surface "{keys.name}": blanks is ignored without active, min_kwh_m2 or max_kw.'
-    if keys.tracking != "fixed" and keys.tilt:
+    if keys.tracking != "fixed" and keys.tilt and keys.rides is None:
         yield f'Surface "{keys.name}" tracks the sun, so its tilt is ignored. max_angle limits its movement.'
     if keys.tracking == "single-axis" and keys.azimuth not in (None, 0, 180):
         yield f'Surface "{keys.name}" tracks the sun, so its azimuth is ignored. axis_azimuth turns its rows.'

@@ -17,6 +17,7 @@ from sunform.scenes.results.csv_tables import cell_hours, tables_of
 from sunform.scenes.results.figure import figures_of
 from sunform.scenes.results.record import FORMAT, Record, json_ready, nested
 from sunform.scenes.results.run_warnings import warnings_of
+from sunform.scenes.results.sensor_tables import sensor_summary
 from sunform.scenes.study import Study
 
 
@@ -50,6 +51,8 @@ def record_of(run: Run, command: str, start: float) -> Record:
             "flat": nested(everything.flat.available()),
             **{system: total[system] for system in ("cpvt", "absorber") if system in total},
         }
+        if run.sensors:
+            summary["sensors"] = sensor_summary(run)
         if alternatives := alternatives_of(run):
             summary["alternatives"] = alternatives
         figures = figures_of(run)

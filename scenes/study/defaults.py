@@ -45,6 +45,8 @@ def pose_values(poses: Poses, axis: int) -> np.ndarray | None:
 def with_defaults(keys: AnySurface, settings: Settings, latitude: float) -> AnySurface:
     """The surface with every default that applies to it filled in."""
     _check(keys)
+    if keys.role == "sensor":
+        keys = _as_sensor(keys, settings)
     middle: list[Any] = [None, None]
     if settings.poses and keys.role == "pv" and not keys.drawn:
         poses = (pose_values(settings.poses, axis) for axis in (0, 1))
@@ -58,7 +60,7 @@ def with_defaults(keys: AnySurface, settings: Settings, latitude: float) -> AnyS
         check_without_host(keys)
     if isinstance(keys, TileKeys) and keys.on is not None:
         defaults |= laid_defaults(keys, settings)
-    elif not getattr(keys, "focus_of", None):
+    elif not getattr(keys, "focus_of", None) and keys.rides is None:
         defaults["tilt"] = middle[0] or 0.0
         as_drawn = keys.drawn and not keys.tilt
         defaults["azimuth"] = 180 - settings.site.north if as_drawn else equator if middle[1] is None else middle[1]
@@ -75,6 +77,13 @@ def with_defaults(keys: AnySurface, settings: Settings, latitude: float) -> AnyS
     defaults["cells"] = _panel_cells(keys) if isinstance(keys, Panel) else (10, 10)
     filled = keys.model_copy(update={name: value for name, value in defaults.items() if getattr(keys, name) is None})
     return _wired_lengthwise(filled) if isinstance(filled, Panel) and keys.wiring is None else filled
+
+
+def _as_sensor(keys: AnySurface, settings: Settings) -> AnySurface:
+    """It reads the light all over, whatever `like` has copied from a PV surface."""
+    if settings.site.sky == "hay1979":
+        raise InputError('sky = "hay1979" knows no shade, and so no sensors. Use a weather year, or remove the sensor.')
+    return keys.model_copy(update={"coverage": None, "reflectance": 0.0})
 
 
 def _wired_lengthwise(keys: Panel) -> Panel:
@@ -126,6 +135,15 @@ def _check(keys: AnySurface) -> None:
         keys.tracking != "fixed" and (keys.row_turn or keys.row_slope is not None),
         "trackers stand on the ground. Remove row_slope and row_turn; [site] ground_slope tilts the ground.",
     )
+    if keys.rides is not None:
+        refuse(
+            keys.role == "mirror" or (keys.role == "pv" and not isinstance(keys, Panel | MeshFile)),
+            "only sensors, obstacles, and PV panels or meshes can ride. Remove rides, and give it tracking of its own.",
+        )
+        refuse(
+            getattr(keys, "focus_of", None) or getattr(keys, "on", None) or getattr(keys, "repeat", 0) == "infinite",
+            'rides cannot go with focus_of, on or repeat = "infinite". Keep one way of placing it.',
+        )
     if getattr(keys, "focus_of", None):
         placed = [name for name in _PLACING if getattr(keys, name) is not None] + ["tracking"] * (
             keys.tracking != "fixed"

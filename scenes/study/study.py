@@ -24,6 +24,8 @@ from sunform.scenes.study.toml_file import encoding_warnings, read_toml
 
 _KIND_BY_WORD = {plain_word(kind): kind for kind in KINDS}
 
+_POINT = {"kind": "panel", "width": 0.02, "length": 0.02}  # about a pyranometer's thermopile
+
 
 @dataclass(frozen=True)
 class Address:
@@ -182,7 +184,9 @@ def _checked(data: dict[str, Any]) -> Settings:
         if like is not None and str(like) not in whole:
             hint = nearest(str(like), whole) if whole else "Put the original first."
             raise InputError(f'surface "{surface["name"]}": like = "{like}" is not an earlier surface. {hint}')
-        whole[surface["name"]] = {**whole.get(str(like), {}), **surface}
+        keys = {**whole.get(str(like), {}), **surface}
+        is_point = "kind" not in keys and plain_word(str(keys.get("role"))) == "sensor"
+        whole[surface["name"]] = _POINT | keys if is_point else keys
     hosts = [surface.get("on") for surface in whole.values()]
     surfaces = [{"role": "obstacle"} | surface if name in hosts else surface for name, surface in whole.items()]
     data = {**data, "surface": surfaces}

@@ -20,6 +20,8 @@ def objectives_of(record: Record) -> list[str]:
 def flat_value(record: Record, name: str) -> float | None:
     """A search's metric for the flat surface with the chosen design's cell area; None if it has no finite one."""
     measure, summary = measure_of(name, record), record.summary
+    if measure.surface in summary.get("sensors", {}):
+        return None
     flat = summary["surfaces"][measure.surface]["flat"] if measure.surface else summary["flat"]
     return lookup(flat, measure.metric) if differs_from_flat(record) else None
 

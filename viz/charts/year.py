@@ -34,6 +34,7 @@ _NO_STEP = 5e-5  # of what is left: a smaller change is rounding
 def together(record: Record, table: str, by: str) -> pd.DataFrame:
     """Columns for each m² as means over all cells, columns of energy and power as sums."""
     frame, surfaces = record.tables[table], record.summary["surfaces"]
+    frame = frame[frame["surface"].isin(surfaces)]  # without the sensors
     share = frame["surface"].map({name: own["cell_area_m2"] for name, own in surfaces.items()})
     share = share / record.summary["total"]["cell_area_m2"]
     columns = {name: frame[name] * share for name in frame if name.endswith("_m2")}

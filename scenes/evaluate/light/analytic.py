@@ -32,6 +32,8 @@ def hay_light(surface: Surface, site: Site, latitude: float) -> SurfaceLight:
 def field_of(surface: Surface, layout: Layout, climate: Climate, north: float) -> Field:
     """A surface as the analytic models see it, for all rows of the climate's sky."""
     keys, place, shape = surface.keys, surface.placement, surface.shape
+    if surface.carrier:
+        raise InputError(f'surface "{surface.name}": field models know nothing that rides a tracker. Use the tracer.')
     if place.laid:
         raise InputError(f'surface "{surface.name}": field models know no tiles on a host. Use the tracer.')
     level = np.ptp(surface.vertices[:, 2]) == 0

@@ -221,9 +221,9 @@ class LitSurface:
 
     @lazy
     def buried(self) -> float:
-        """The share of the cells that get next to none of an open plane's light."""
-        front = self.light.sides[0]
-        return float(self.weight @ (front.incident < _BURIED * front.unshaded) / self.cell_area)
+        """The share of the cells that get next to none of an open plane's light, on any side that counts."""
+        dark = np.all([side.incident < _BURIED * side.unshaded for side in self.light.sides], axis=0)
+        return float(self.weight @ dark / self.cell_area)
 
     @lazy
     def buildability(self) -> dict[str, float]:

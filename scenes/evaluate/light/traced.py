@@ -71,19 +71,19 @@ def scene_of(
     reused: bool = False,
     beside: Sequence[Body] = (),
 ) -> Scene:
-    """The layout for the tracer; its first bodies are the PV surfaces. `rotations` poses the trackers.
+    """The layout for the tracer; its first bodies are the lit surfaces. `rotations` poses the trackers.
 
     Bodies `beside` them shade and reflect, and their own light is not wanted.
     """
-    pv = layout.pv
-    others = [surface for surface in layout.surfaces if surface.keys.role != "pv" and shadows]
+    lit, pv = layout.lit, layout.pv
+    others = [surface for surface in layout.surfaces if surface not in lit and shadows]
     still = [s for s in others if s.keys.role == "obstacle" and s.shape is None and not s.mover]
     fixed = None
     if reused and sum(len(surface.faces) for surface in still) >= _WORTH_KEEPING:
         others = [surface for surface in others if surface not in still]
         origin = np.round(pv[0].placement.points(pv[0].vertices[:1])[0, 0] / _ORIGIN_GRID) * _ORIGIN_GRID
         fixed = inputs.keep("surroundings", (still, tuple(origin)), lambda: Assembly([s.body() for s in still], origin))
-    bodies = [s.body((rotations or {}).get(s.name), (kept or {}).get(s.name)) for s in pv + others] + list(beside)
+    bodies = [s.body((rotations or {}).get(s.name), (kept or {}).get(s.name)) for s in lit + others] + list(beside)
     if (periods := pv[0].periods) is not None:
         place = pv[0].placement
         return Scene(bodies, None, origin=place.anchors[0], periods=periods @ place.rotations[0].T, shadows=shadows)
@@ -115,12 +115,12 @@ def trace_layout(
     follow_glass: bool,
     beside: Sequence[Body] = (),
 ) -> tuple[dict[str, SurfaceLight], Light]:
-    """The light on each PV surface, and the whole trace."""
+    """The light on each lit surface, and the whole trace."""
     reused = method.quick or any(surface.mover for surface in layout.surfaces)
     scene = partial(scene_of, layout, inputs, kept=kept, shadows=method.model == "traced", reused=reused, beside=beside)
     found: dict[str, SurfaceLight] = {}
     for by_cell in (True, False):
-        pv = {body: surface for body, surface in enumerate(layout.pv) if _by_cell(surface, method) == by_cell}
+        pv = {body: surface for body, surface in enumerate(layout.lit) if _by_cell(surface, method) == by_cell}
         if not pv:
             continue
         grouped = {body: grouping(surface, layout, method) for body, surface in pv.items()}

@@ -17,9 +17,13 @@ from sunform.scenes.study import Study
 # In the order of the columns of designs.csv.
 METRICS: dict[str, Metric] = AREAS | LIGHT | ELECTRICITY | EXTENTS | MONEY | POSES | CONCENTRATORS | CLADDING
 
+_OF_SENSORS = {"area_m2", "cell_area_m2", "footprint_m2", *LIGHT} - {"gain_over_flat"}
+
 
 def scope_of(run: Run, surface: str | None = None) -> Scope:
-    """The metrics of one PV surface, or of all together."""
+    """The metrics of one PV surface or sensor, or of all PV surfaces together."""
+    if sensors := surface and [own for own in run.sensors if own.surface.name == surface]:
+        return Scope({name: own for name, own in METRICS.items() if name in _OF_SENSORS}, run, sensors, False)
     return Scope(METRICS, run, [own for own in run.surfaces if surface in (None, own.surface.name)], surface is None)
 
 
@@ -28,10 +32,12 @@ def split_metric(name: str, study: Study) -> tuple[str | None, str]:
     if name.strip().lower() in METRICS:
         return None, name.strip().lower()
     for surface in study.settings.surface:
-        if surface.role == "pv" and name.startswith(f"{surface.name}."):
+        if surface.role in ("pv", "sensor") and name.startswith(f"{surface.name}."):
             metric = name.removeprefix(f"{surface.name}.").lower()
             if metric not in METRICS:
                 raise InputError(f'"{name}" is not a metric. {nearest(metric, METRICS)}')
+            if surface.role == "sensor" and metric not in _OF_SENSORS:
+                raise InputError(f'"{name}": a sensor reads only light. Use "{surface.name}.front_kwh_m2", say.')
             return surface.name, metric
     raise InputError(f'"{name}" is not a metric. {nearest(name, METRICS)}')
 

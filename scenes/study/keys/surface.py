@@ -19,8 +19,10 @@ class NamingKeys(Table):
         "", "The surface's name in results and in `[optimize.vary]`. Default: its kind, numbered if there are several."
     )
     kind: str = key(..., "The type of geometry. Each kind has further keys of its own.")
-    role: Literal["pv", "obstacle", "mirror"] = key(
-        "pv", "pv collects light, an obstacle shades and scatters it, and a mirror reflects it specularly."
+    role: Literal["pv", "obstacle", "mirror", "sensor"] = key(
+        "pv",
+        "pv collects light, an obstacle shades and scatters it, and a mirror reflects it specularly. A sensor reads "
+        "the light without casting shade, and is left out of all totals; without a `kind` it is a point.",
     )
     like: str | None = key(None, "Name of an earlier surface from which to copy every key that is not given here.")
 
@@ -97,6 +99,12 @@ class TrackingKeys(Table):
         None,
         "Backtracking: single-axis rows turn back from a low sun so as not to shade one another. Default: true, "
         "except for concentrators.",
+    )
+    rides: str | None = key(
+        None,
+        "Name of an earlier sun tracker to which this surface is fixed, such as a sensor or a torque tube. Give its "
+        "`position` and `tilt` as they are while the tracker lies flat. It turns with the nearest row, or with every "
+        "row if it has as many `rows` as the tracker.",
     )
 
 

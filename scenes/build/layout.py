@@ -132,18 +132,25 @@ def _placed(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, qual
             # Wrong units are the likeliest cause, and a refused run prints no warnings.
             doubts = [warning for warning in model.warnings if "units" in warning]
             raise InputError(" Note: ".join([str(error), *doubts[-1:]])) from None
-    else:
-        shape = inputs.shape(study, keys)
-        assert keys.cells is not None
-        mesh = tessellate(shape, keys.cells, quality)
-        period = (shape.width, shape.length) if isinstance(keys, TileKeys) else None
-        placement = place(keys, mesh.vertices, period, ground, north)
-        parts = [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys, mesh))]
-    _check_counts(parts)
-    for part in parts[:1]:
-        check_height(part, ground)
-        check_rows(part)
-    return parts
+        return [_sensor_on(parts[0], keys, study)] if keys.role == "sensor" else parts
+    shape = inputs.shape(study, keys)
+    assert keys.cells is not None
+    mesh = tessellate(shape, keys.cells, quality)
+    period = (shape.width, shape.length) if isinstance(keys, TileKeys) else None
+    placement = place(keys, mesh.vertices, period, ground, north)
+    return [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys, mesh))]
+
+
+def _sensor_on(chosen: Surface, keys: MeshFile, study: Study) -> Surface:
+    """A sensor lies on the faces that it selects. It neither takes them from their owner nor brings in the rest."""
+    owners = [s for s in study.settings.surface if s.role != "sensor" and getattr(s, "file", None) == keys.file]
+    if keys.selects and not owners:
+        advice = f'Sensor "{keys.name}" is not shaded by the rest of its file. For that, add the file as an obstacle.'
+        chosen = replace(chosen, warnings=(*chosen.warnings, advice))
+    if not keys.max_edge:
+        return chosen
+    vertices, faces, _ = refine(chosen.vertices, chosen.faces, keys.max_edge)
+    return replace(chosen, vertices=vertices, faces=faces)
 
 
 def _laid(

@@ -57,6 +57,8 @@ def sharing_file(keys: AnySurface, study: Study) -> list[MeshFile]:
     """The surfaces, this one among them, that are parts of one drawing left where it was drawn."""
 
     def drawing(other: AnySurface) -> tuple[object, ...] | None:
+        if other.role == "sensor":  # it takes no faces from the others
+            return None
         if isinstance(other, MeshFile) and (other.selects or other.role == "obstacle") and _as_drawn(other, study):
             return other.file, other.units, other.up
         return None

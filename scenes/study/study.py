@@ -23,7 +23,6 @@ from sunform.scenes.study.python_objects import with_files
 from sunform.scenes.study.toml_file import encoding_warnings, read_toml
 
 _KIND_BY_WORD = {plain_word(kind): kind for kind in KINDS}
-
 _POINT = {"kind": "panel", "width": 0.02, "length": 0.02}  # about a pyranometer's thermopile
 
 

@@ -78,8 +78,8 @@ def test_a_sensor_like_the_rows_reads_their_light_and_a_torque_tube_takes_some(r
     box = trimesh.creation.box(bounds=[[-5.1, -10, 1.28], [-4.9, 10, 1.48]])
     tubes = run_of(FIELD, obj_file(box.vertices, box.faces, role="obstacle", rides="field", rows=3))
     assert tubes.layout.surfaces[1].placement.anchors == pytest.approx(run.layout.pv[0].placement.anchors)
-    # Seen from the rear, a tube 2 cm away hides its own width and, with its sides, up to its depth again.
-    assert 0.1 < 1 - tubes.metric("rear_kwh_m2") / run.metric("rear_kwh_m2") < 0.2
+    # By crossed strings the tube fills 19% of the rear's view: 10% with its top, and 4.4% with each side.
+    assert 1 - tubes.metric("rear_kwh_m2") / run.metric("rear_kwh_m2") == pytest.approx(0.19, abs=0.03)
     assert tubes.metric("front_kwh_m2") == pytest.approx(run.metric("front_kwh_m2"), rel=0.005)
 
 

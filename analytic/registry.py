@@ -130,7 +130,7 @@ def find_model(spec: str | Callable[..., Any] | Model, base: Path = Path()) -> M
     key = written.lower().replace("_", "-")
     if key in MODELS:
         return MODELS[key]
-    nearest = "".join(f' Did you mean "{match}"?' for match in get_close_matches(key, MODELS, n=1))
+    nearest = "".join(f' Did you mean "{match}"?' for match in get_close_matches(key, MODELS, n=1, cutoff=0.8))
     raise ModelError(
         f'there is no model "{written}".{nearest} Choose from {", ".join(MODELS)}, '
         'or name your own as "my_file.py:function".'

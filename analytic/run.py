@@ -72,7 +72,7 @@ def _named(answer: Any) -> dict[str, Any]:
         raise ModelError(f"returned {'nothing' if answer is None else type(answer).__name__}; {remedy}.")
     for key in answer:
         if key not in _NAMES:
-            nearest = "".join(f' (did you mean "{n}"?)' for n in get_close_matches(str(key), _NAMES, n=1))
+            nearest = "".join(f' (did you mean "{n}"?)' for n in get_close_matches(str(key), _NAMES, n=1, cutoff=0.75))
             raise ModelError(f'returned the unknown key "{key}"{nearest}; {remedy}.')
     named = {key: answer[key] for key in answer if answer[key] is not None}
     if not named:

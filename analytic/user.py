@@ -35,13 +35,15 @@ class FileFunction:
 
     @classmethod
     def read(cls, base: Path, file: str, name: str) -> FileFunction:
+        path = base / Path(file).expanduser()
         try:
-            source = decode_source((base / Path(file).expanduser()).read_bytes())
+            source = decode_source(path.read_bytes())
         except OSError as error:
             raise ModelError(f"{base / file}: {error.strerror}; check the model file's path.") from None
         except (SyntaxError, ValueError):
             raise ModelError(f"{file} cannot be read as text; save it as UTF-8.") from None
         function = cls(file, name.strip(), source)
+        _announce(path, function.name)
         _check_signature(function.target)
         return function
 
@@ -109,6 +111,12 @@ def locate(function: Callable[..., Any], error: BaseException | None = None) -> 
 
 def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".rstrip(": .")
+
+
+def _announce(path: Path, name: str) -> None:
+    """A study may come from anyone, so its code never runs unseen: no logging level or filter hides this line."""
+    line = f"Running Python code from {path.resolve()}, for the model {name}."
+    print("".join(letter if letter.isprintable() else "?" for letter in line), file=sys.stderr, flush=True)
 
 
 def _last_line(error: BaseException | None, file: str) -> int | None:

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -45,12 +46,8 @@ def opened_study(
     return open_study(source, design=design, changes=changes, as_given=as_given)
 
 
-def _folder(output: PathLike | None, searching: bool = False) -> Folder | None:
-    if output is None:
-        return None
-    folder = Folder(Path(output))
-    folder.check(searching=searching)
-    return folder
+def _reserved(output: PathLike | None, searching: bool = False) -> AbstractContextManager[Folder | None]:
+    return nullcontext() if output is None else Folder(Path(output)).reserved(searching=searching)
 
 
 def _finish(record: Record, folder: Folder | None, report: bool, show: Report) -> Result:
@@ -75,8 +72,8 @@ def simulate(
 
     `cell_hours` adds the table of each cell's hourly values.
     """
-    opened, folder = opened_study(study, changes, design), _folder(output)
-    with progress_bar(progress) as show:
+    opened = opened_study(study, changes, design)
+    with _reserved(output) as folder, progress_bar(progress) as show:
         show("Tracing", 0, 0)
         return _finish(simulate_study(opened, with_cell_hours=cell_hours), folder, report, show)
 
@@ -97,10 +94,10 @@ def optimize(
 
     With `output` there is a checkpoint after each generation, from which `resume` goes on.
     """
-    opened, folder = opened_study(study, changes, as_given=True), _folder(output, searching=True)
-    if resume and folder is None:
+    opened = opened_study(study, changes, as_given=True)
+    if resume and output is None:
         raise InputError("resume needs the folder that holds the checkpoint. Give output.")
-    with progress_bar(progress) as show:
+    with _reserved(output, searching=True) as folder, progress_bar(progress) as show:
         show("Preparing", 0, 0)
         checkpoint = folder.claim if folder else None
         record = optimize_study(
@@ -129,9 +126,9 @@ def validate(
     """Compare analytic models with the ray tracer. `models` replaces the study's, and may hold your own functions."""
     from sunform.scenes.validation import validate as validate_study
 
-    opened, folder = opened_study(study, changes), _folder(output)
+    opened = opened_study(study, changes)
     listed = [models] if isinstance(models, str) or callable(models) else models
-    with progress_bar(progress) as show:
+    with _reserved(output) as folder, progress_bar(progress) as show:
         record = validate_study(opened, models=listed, workers=workers, scheduler=scheduler, report=show)
         return _finish(record, folder, report, show)
 

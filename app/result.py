@@ -119,9 +119,8 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
         """Write a result folder; without `report`, one with no pictures and no report.html."""
-        target = Folder(Path(folder))
-        target.check(searching=self._record.best is not None)
-        return self._save(target, report)
+        with Folder(Path(folder)).reserved(searching=self._record.best is not None) as target:
+            return self._save(target, report)
 
     def _save(self, target: Folder, report: bool) -> Path:
         with target.staging() as stage:

@@ -35,7 +35,7 @@ def ours(changes: dict[str, Any], repeats: int = 5) -> tuple[float, np.ndarray]:
     """From triangles in memory to each one's light, with Embree's tree built anew every time."""
     study = open_study(DISTRICT / "study.toml", changes={"pv.glass": "none"} | changes)
     start_run(study, _INPUTS).climate  # noqa: B018
-    return timed(lambda: start_run(study, _INPUTS).light["pv"].sides[0].incident, repeats)
+    return timed(lambda: start_run(study, _INPUTS).lighting.light["pv"].sides[0].incident, repeats)
 
 
 def plain(pv: trimesh.Trimesh, context: trimesh.Trimesh, daylight: Daylight, scale: int = 1) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Seeded, resumable searches over a plain problem of bounds, objectives and limits."""
 
+from sunform.optim.checkpoint import SavedSearch, saved_search
 from sunform.optim.loop import search
 from sunform.optim.outcome import Candidate, Generation, Outcome, Progress
 from sunform.optim.pareto import compromise, hypervolume, non_dominated, rank_test
@@ -14,6 +15,7 @@ __all__ = [
     "Outcome",
     "Problem",
     "Progress",
+    "SavedSearch",
     "Score",
     "SearchError",
     "Settings",
@@ -23,5 +25,6 @@ __all__ = [
     "non_dominated",
     "open_pool",
     "rank_test",
+    "saved_search",
     "search",
 ]

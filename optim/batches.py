@@ -27,6 +27,6 @@ def packed(function: Callable[[Any], Any], dumps: Callable[[Any], bytes]) -> byt
 
 def unloadable(cause: object) -> SearchError:
     return SearchError(
-        f"A worker cannot load the work ({cause}): install the same sunform, and any module of your own "
-        "that the search uses, wherever the workers run."
+        f"A worker cannot load the work ({cause}): install the same sunform and libraries, and any module of your own "
+        "that the search uses, wherever the workers run. Then restart them."
     )

@@ -6,7 +6,7 @@ import json
 import math
 import os
 import zlib
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -114,6 +114,23 @@ class Checkpoint:
 
     def _error(self, trouble: str) -> SearchError:
         return SearchError(f"{self.path}: the checkpoint {trouble}.")
+
+
+@dataclass(frozen=True)
+class SavedSearch:
+    fingerprint: str
+    kept: list[Score]
+    """Of the populations that were kept, generation after generation."""
+
+
+def saved_search(path: Path) -> SavedSearch | None:
+    """What tells one checkpoint from another. None if it cannot be read: resuming then says why."""
+    try:
+        search = json.loads(path.read_bytes())["search"]
+        kept = [member.score for members in _record(search).snapshots.values() for member in members]
+        return SavedSearch(search["identity"]["fingerprint"], kept)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        return None
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """The workers of a dask.distributed cluster."""
 
+import gc
 import logging
 import pickle
 import threading
@@ -12,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from sunform.optim.batches import in_batches, packed, unloadable
+from sunform.optim.installation import Sealed
 from sunform.optim.problem import SearchError
 
 CONNECT_WAIT_S = 10.0
@@ -35,10 +37,11 @@ def cluster_pool(function: Callable[[Any], Any], address: str) -> Iterator[Calla
         def __init__(self, payload: bytes) -> None:
             self.payload = payload
 
-    name, parcel = f"sunform-{uuid.uuid4().hex}", Parcel(packed(function, cloudpickle.dumps))
+    name, parcel = f"sunform-{uuid.uuid4().hex}", Parcel(pickle.dumps(Sealed(packed(function, cloudpickle.dumps))))
     try:
         if not address.strip():  # dask would start a cluster of its own
             raise ValueError("the address is empty")
+        gc.collect()  # dask deadlocks if a client that failed to connect is collected while another starts
         client = Client(address, timeout=CONNECT_WAIT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError, RuntimeError) as error:
         raise SearchError(

@@ -60,6 +60,6 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse a `value` that is none of `choices`, suggesting the nearest."""
     if isinstance(value, str) and value in choices:
         return
-    nearest = get_close_matches(str(value), choices, n=1)
+    nearest = get_close_matches(str(value), choices, n=1, cutoff=0.8)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     raise PowerError(f"Unknown {name} {value!r}; choose from {', '.join(choices)}.{hint}")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 
 from sunform.analytic import ModelError
 from sunform.optim import SearchError
@@ -37,7 +39,26 @@ def blaming(where: str = "") -> Iterator[None]:
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence that suggests the closest known word, or lists them."""
+    """A sentence that suggests the known word that was likely meant, or else lists them all."""
     names = list(known)
-    close = get_close_matches(word.lower(), names, n=1) or [name for name in names if word.lower() in name][:1]
-    return f'Did you mean "{close[0]}"?' if close else f"Choose from: {', '.join(names)}."
+    # In "roof.tlit" the start that all names share is no evidence.
+    owner = word[: word.rfind(".") + 1]
+    shared = len(owner) if all(name.startswith(owner) for name in names) else 0
+    likeness = {name: _likeness(word[shared:].lower(), name[shared:].lower()) for name in names}
+    best = max(names, key=likeness.__getitem__, default=None)
+    return f'Did you mean "{best}"?' if best and likeness[best] else f"Choose from: {', '.join(names)}."
+
+
+def _likeness(word: str, name: str) -> float:
+    """Above 0 for a slip of the keys, another ending, or a word left out or added; more is likelier."""
+    match = SequenceMatcher(None, word, name)
+    short, long = sorted((word, name), key=len)
+    stem = len(os.path.commonprefix([word, name]))
+    slips = len(long) - sum(block.size for block in match.get_matching_blocks())
+    swapped = (word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(len(word) - 1))
+    # A short word with another first letter is another word: wind and kind.
+    if name in swapped or (slips <= 1 + len(short) // 8 and (stem or len(short) > 5)):
+        return 1 + match.ratio()
+    ours, theirs = (set(re.split(r"[-_. ]+", text)) for text in (word, name))
+    related = stem == len(short) or stem >= max(6, len(long) / 2) or ours <= theirs or theirs <= ours
+    return match.ratio() if related and len(short) >= 3 else 0.0

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import re
 import time
 from collections.abc import Callable, Iterable
@@ -33,9 +31,10 @@ from sunform.scenes.errors import Dark, InputError, Unavailable, blaming
 from sunform.scenes.evaluate import Run, check_run, measure, method_of, scope_of
 from sunform.scenes.results import Record, json_ready, record_of
 from sunform.scenes.search.history import run_statistics, search_tables
+from sunform.scenes.search.resuming import fingerprint_of, fingerprint_to_resume
 from sunform.scenes.search.scoring import Design, Job, Scorer, excess, scorer_of
 from sunform.scenes.search.variables import given_design, variables_of
-from sunform.scenes.study import Study, named_files
+from sunform.scenes.study import Study
 
 _DISAGREEMENT = 0.03
 
@@ -62,12 +61,16 @@ def optimize(
         first, searches = given_design(study, variables), _searches(scorer)
         _try_out(scorer, first)
         problem = Problem(variables, len(scorer.objectives), scorer, (first,))
-        fingerprint, outcomes = _fingerprint(scorer), {}
+        outcomes = {}
         # Formulas hold the GIL, so threads would only slow them.
         threads = (
             method_of(study).threads if scorer.method.model in ("traced", "hay1979") and study.settings.surface else 1
         )
         with open_pool(scorer, workers=workers, scheduler=scheduler, threads=threads) as score_all:
+            if resume and checkpoint:
+                fingerprint = fingerprint_to_resume(scorer, checkpoint("checkpoint.json"))
+            else:
+                fingerprint = fingerprint_of(scorer)
             began = time.perf_counter()
             for done, settings in enumerate(searches):
 
@@ -130,19 +133,6 @@ def _try_out(scorer: Scorer, design: Design) -> None:
     except InputError as error:
         if isinstance(error, Unavailable) and not isinstance(error, Dark):
             raise
-
-
-def _fingerprint(scorer: Scorer) -> str:
-    """Of the study as written, so that keys added by later releases leave it unchanged."""
-    study = scorer.study.changed({"trace.threads": None})
-    data = {name: table for name, table in study.data.items() if table}
-    digest = hashlib.sha256(json.dumps([data, scorer.method.name], sort_keys=True, default=str).encode())
-    for path in named_files(study).values():
-        with path.open("rb") as file:
-            digest.update(hashlib.file_digest(file, "sha256").digest())
-    if study.weather_frame is not None:
-        digest.update(study.weather_frame.to_csv().encode())
-    return digest.hexdigest()
 
 
 def _pooled_front(scorer: Scorer, outcomes: list[Outcome]) -> list[Candidate]:

@@ -1,10 +1,14 @@
+import importlib.util
 import math
+import pickle
+import shutil
 import socket
 import sys
+from pathlib import Path
 
 import pytest
 
-from sunform.optim import SearchError, Settings, cluster, open_pool, search
+from sunform.optim import SearchError, Settings, cluster, installation, open_pool, search
 
 
 @pytest.fixture
@@ -65,6 +69,30 @@ def test_an_unreachable_scheduler(monkeypatch, address):
         address = address.format(port=not_listening.getsockname()[1])
         with pytest.raises(SearchError, match="dask scheduler"), open_pool(abs, scheduler=address):
             pass
+
+
+def test_a_worker_with_other_code_is_refused(node, tmp_path):
+    """Its sunform, first on its path, has the same version number and one line more."""
+    import sunform
+
+    own = shutil.copytree(Path(sunform.__file__).parent, tmp_path / "sunform")
+    for package in installation._SCORING_CODE:
+        source = Path(importlib.util.find_spec(f"sunform.{package}").origin).parent
+        shutil.copytree(source, own / package, dirs_exist_ok=True, ignore=shutil.ignore_patterns("__pycache__"))
+    with (own / "power" / "module.py").open("a") as file:
+        file.write("# changed\n")
+    _, address = node()
+    node(address)
+    with open_pool(abs, scheduler=address) as run, pytest.raises(SearchError, match=r"sunform's code is \w+ there"):
+        run([-1])
+
+
+def test_work_loads_only_beside_the_same_libraries(monkeypatch):
+    sealed, here = pickle.dumps(installation.Sealed(pickle.dumps("work"))), installation.installation()
+    assert pickle.loads(sealed) == "work"
+    monkeypatch.setattr(installation, "installation", lambda: here | {"pvlib": "0.1"})
+    with pytest.raises(ImportError, match=f"pvlib is 0.1 there and {here['pvlib']} here$"):
+        pickle.loads(sealed)
 
 
 def test_without_the_extra(monkeypatch):

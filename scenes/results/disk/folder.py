@@ -6,12 +6,13 @@ import hashlib
 import json
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from sunform.scenes.errors import InputError
+from sunform.scenes.results.disk.lock import locked
 
 LEDGER = ".sunform.json"
 # Checked before the work starts. Any other clash shows when the files are moved in.
@@ -19,6 +20,7 @@ _USUAL = ("summary.json", "study.toml", "triangles.csv", "hourly.csv", "monthly.
     "geometry.npz", "irradiance.vtp", "irradiance.png", "report.html")  # fmt: skip
 _SEARCH = ("best.toml", "designs.csv", "history.csv", "populations.csv", "runs.csv", "checkpoint.json")
 _CHANGING = "changing"  # in place of a digest, for a checkpoint
+_STAGE = ".sunform-stage-"
 
 
 def _digest(path: Path) -> str:
@@ -64,41 +66,50 @@ class Folder:
                     f"{self.path / name} {why}, and would be replaced. Choose another folder with -o, or move it."
                 )
 
-    def check(self, *, searching: bool = False) -> None:
-        """Fail now, not after the work, if the results could not be written."""
-        with self._complaining():
-            existing = next(path for path in (self.path, *self.path.absolute().parents) if path.exists())
-            if not existing.is_dir():
-                raise InputError(f"{existing} is a file, not a folder. Choose another folder with -o.")
-            tempfile.TemporaryFile(dir=existing).close()
-            self._refuse_clashes(_USUAL + _SEARCH * searching)
+    def lists(self, name: str) -> bool:
+        """Whether we wrote a file of this name."""
+        return name in self._ledger()
+
+    def wrote(self, name: str, path: Path) -> bool:
+        """Whether `path` holds what we wrote under this name."""
+        return _digest(path) in self._ledger().get(name, [])
+
+    @contextmanager
+    def reserved(self, *, searching: bool = False) -> Iterator[Folder]:
+        """Keep other runs out. Fails now, not after the work, if the results could not be written."""
+        with ExitStack() as stack:
+            with self._complaining():
+                existing = next(path for path in (self.path, *self.path.absolute().parents) if path.exists())
+                if not existing.is_dir():
+                    raise InputError(f"{existing} is a file, not a folder. Choose another folder with -o.")
+                stack.enter_context(locked(self.path))
+                self._refuse_clashes(_USUAL + _SEARCH * searching)
             if not searching and {"designs.csv", "checkpoint.json"} & set(self._ledger()):
                 raise InputError(f"{self.path} holds a search, which would be lost. Choose another folder with -o.")
+            yield self
 
     def claim(self, name: str) -> Path:
         """The path of a checkpoint, which is written outside the results and outlives them."""
         with self._complaining():
             self._refuse_clashes([name])
-            self.path.mkdir(parents=True, exist_ok=True)
             self._write_ledger(self._ledger() | {name: [_CHANGING]})
         self._claimed.add(name)
         return self.path / name
 
     @contextmanager
     def staging(self) -> Iterator[Path]:
-        """A place to write; its files replace our earlier ones only if all goes well."""
+        """A place to write, in a reserved folder; its files replace our earlier ones only if all goes well."""
         with self._complaining():
-            is_new = not self.path.exists()
-            self.path.mkdir(parents=True, exist_ok=True)
-            stage = Path(tempfile.mkdtemp(prefix=".sunform-", dir=self.path))
+            # Not mkdtemp: on Windows its files would keep their owner-only access after the move.
+            stage = self.path / f"{_STAGE}{uuid.uuid4().hex[:8]}"
+            stage.mkdir(parents=True)
             try:
                 yield stage
                 self._move_in(stage)
+                for left_by_a_killed_run in self.path.glob(f"{_STAGE}*"):
+                    shutil.rmtree(left_by_a_killed_run, ignore_errors=True)
             finally:
                 shutil.rmtree(stage, ignore_errors=True)
-                if is_new:
-                    with suppress(OSError):
-                        self.path.rmdir()
 
     def _move_in(self, stage: Path) -> None:
         new = {path.relative_to(stage).as_posix(): [_digest(path)] for path in stage.rglob("*") if path.is_file()}

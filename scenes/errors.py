@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -53,7 +52,7 @@ def _likeness(word: str, name: str) -> float:
     """Above 0 for a slip of the keys, another ending, or a word left out or added; more is likelier."""
     match = SequenceMatcher(None, word, name)
     short, long = sorted((word, name), key=len)
-    stem = len(os.path.commonprefix([word, name]))
+    stem = max(size for size in range(len(short) + 1) if long.startswith(short[:size]))
     slips = len(long) - sum(block.size for block in match.get_matching_blocks())
     swapped = (word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(len(word) - 1))
     # A short word with another first letter is another word: wind and kind.

@@ -18,7 +18,7 @@ class BoundsTree:
     def __init__(self, low: np.ndarray, high: np.ndarray) -> None:
         self._order = KDTree(low + high, leafsize=1).indices
         count = len(low)
-        self._levels = []
+        self._levels: list[np.ndarray] = []
         nodes = _BRANCHES ** max(1, int(np.ceil(np.log(count) / np.log(_BRANCHES))))
         self._first = np.arange(nodes) * count // nodes
         # With the upper bounds negated, one comparison serves all six.

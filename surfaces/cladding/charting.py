@@ -8,7 +8,7 @@ import shapely
 from sunform.surfaces.cladding.contours import contour_chart, is_upright
 from sunform.surfaces.cladding.creases import grouped, sheets
 from sunform.surfaces.cladding.part import Part, main_direction, turned
-from sunform.surfaces.cladding.triangles import clipped, cross2, fanned, normals_and_areas, unit
+from sunform.surfaces.cladding.triangles import clipped, fanned, normals_and_areas, unit
 from sunform.surfaces.cladding.walls import joined_walls
 from sunform.surfaces.cladding.welding import shared_edges, welded
 from sunform.surfaces.flattening import components, flatten, stretches
@@ -128,11 +128,12 @@ def _curved(vertices: np.ndarray, faces: np.ndarray, origin: np.ndarray, halving
 
 
 def _is_one_layer(part: Part) -> bool:
-    chart = part.repeated[1]
-    areas = cross2(chart[:, 1] - chart[:, 0], chart[:, 2] - chart[:, 0]) / 2
-    return bool(
-        len(chart) and max(np.abs(areas).sum() - part.outline.area, -areas[areas < 0].sum()) < 0.01 * areas.sum()
-    )
+    """Whether a point of the chart stands for one point in space. Faces that are drawn twice do no harm."""
+    triangles, chart = part.repeated
+    if not len(chart):
+        return False
+    astray = length(part.locate(chart.mean(axis=1, keepdims=True))[0][:, 0] - triangles.mean(axis=1)) > 0.02
+    return bool(np.average(astray, weights=normals_and_areas(triangles)[1]) < 0.005)
 
 
 def _halves(triangles: np.ndarray) -> list[np.ndarray]:

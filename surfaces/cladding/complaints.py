@@ -68,7 +68,7 @@ def _cause(host: Host, laying: Laying, parts: list[Part], covers: list[Cover]) -
         return f"setback = {setback:g} m leaves too little of the host. Lower it, or use smaller tiles."
     if fits(host.alone(), laying):
         return (
-            f"other geometry covers the host or stands within {laying.depth:.3g} m of it wherever there is room. "
+            f"other geometry covers the host, closes it in, or stands within {laying.depth:.3g} m of it. "
             "Select the outermost faces, check that they face outwards, or lower the standoff."
         )
     low, high = parts[0].chart.min(axis=(0, 1)), parts[0].chart.max(axis=(0, 1))

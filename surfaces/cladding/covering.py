@@ -17,6 +17,7 @@ from sunform.surfaces.cladding.seating import CORNERS, Tiles, boxes_of, on_curve
 from sunform.surfaces.cladding.spacing import Spacing, measured_spacing, plain_spacing
 
 _ROUNDS = 5
+_FALL = 0.005  # a roof that falls by more has its courses along the edge that is nearest to level
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +65,15 @@ def _angle(part: Part, laying: Laying) -> float:
     if not part.level or part.outline.is_empty:
         return 0.0
     bearing = np.radians(laying.facing if laying.azimuth is None else laying.azimuth)
+    falls = laying.azimuth is None and part.plane is not None and np.hypot(*part.plane[3, :2]) > _FALL
+    if falls and part.plane is not None:
+        bearing = np.arctan2(*part.plane[3, :2])
     axes = np.eye(3)[:2] if part.plane is None else part.plane[1:3]
     u, v = axes @ np.array([-np.sin(bearing), -np.cos(bearing), 0])
     wanted = float(np.arctan2(-u, v))
     if laying.azimuth is not None:
         return wanted
-    edge, choice = main_direction(part.outline), np.pi if laying.tilt is None else np.pi / 2
+    edge, choice = main_direction(part.outline), np.pi if laying.tilt is None and not falls else np.pi / 2
     return edge + np.floor((wanted - edge) / choice + 0.5 + 1e-4) * choice
 
 

@@ -9,17 +9,17 @@ from sunform.surfaces.readers.arrays import dot, edge_lengths
 
 _ALWAYS = np.radians(31)  # a twelve-sided tower may still be meant to be round
 _NEVER = np.radians(2)
-_COPLANAR = np.radians(0.2)
+_SMOOTH = np.radians([0.2, 0.7, 2, 5])  # the turns within a facet, from a plane to a coarsely meshed shell
 _BROAD = 2.0  # m across a facet that could be a wall or a roof of its own
 _FEW_FACETS = 6
-_COARSEST = 0.15  # m from a chord to its arc, beyond which facets are taken to be meant
+_COARSEST = 0.12  # m from a chord to its arc, beyond which facets are taken to be meant
 
 
 def sheets(vertices: np.ndarray, faces: np.ndarray, *, only_sharp: bool = False) -> list[np.ndarray]:
     """The indices of the faces of each smooth piece.
 
-    A sharp edge is always a crease. A gentle one is, like the ridge of a low roof, if it turns far more than the
-    other edges of its two facets, or if these are broad and too few or too coarse to stand for a curve.
+    A sharp edge is always a crease. A gentle one is, like the ridge of a low roof, if it is the only fold between
+    two far smoother facets, or if its facets are broad and too few or too coarse to stand for a curve.
     """
     normals, areas = normals_and_areas(vertices[faces])
     edge, twin = shared_edges(faces)
@@ -28,7 +28,8 @@ def sheets(vertices: np.ndarray, faces: np.ndarray, *, only_sharp: bool = False)
     one, other = edge // 3, twin // 3
     sheet = components(one, other, len(faces))
     if not only_sharp:
-        smooth = ~_gentle_creases(one, other, angle, edge_lengths(vertices, faces).ravel()[edge], areas, sheet)
+        lengths = edge_lengths(vertices, faces).ravel()[edge]
+        smooth = ~np.any([_folds(one, other, angle, lengths, areas, sheet, limit) for limit in _SMOOTH], axis=0)
         sheet = components(one[smooth], other[smooth], len(faces))
     return grouped(sheet)
 
@@ -39,10 +40,17 @@ def grouped(labels: np.ndarray) -> list[np.ndarray]:
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
 
 
-def _gentle_creases(
-    one: np.ndarray, other: np.ndarray, angle: np.ndarray, lengths: np.ndarray, areas: np.ndarray, sheet: np.ndarray
+def _folds(
+    one: np.ndarray,
+    other: np.ndarray,
+    angle: np.ndarray,
+    lengths: np.ndarray,
+    areas: np.ndarray,
+    sheet: np.ndarray,
+    limit: float,
 ) -> np.ndarray:
-    facet = components(one[angle < _COPLANAR], other[angle < _COPLANAR], len(areas))
+    """Which of the edges between the faces `one` and `other` are creases, if a facet may turn by up to `limit`."""
+    facet = components(one[angle < limit], other[angle < limit], len(areas))
     between = np.flatnonzero(facet[one] != facet[other])
     creases = np.zeros(len(one), dtype=bool)
     if not len(between):
@@ -51,18 +59,9 @@ def _gentle_creases(
     fold = fold.ravel()
     extent = np.bincount(fold, lengths[between])
     turn = np.bincount(fold, (angle * lengths)[between]) / extent
-
-    owners, turns = pairs.ravel(), np.tile(turn, 2)
-    order = np.lexsort((turns, owners))
-    sharpest = order[np.diff(owners[order], append=-1) != 0]
-    most, next_most = np.zeros((2, facet.max() + 1))
-    most[owners[sharpest]] = turns[sharpest]
-    np.maximum.at(next_most, np.delete(owners, sharpest), np.delete(turns, sharpest))
-    alone = turn > 3 * np.where(turn == most[pairs], next_most[pairs], most[pairs]).max(axis=0)
-
     breadth = np.bincount(facet, areas)[pairs].min(axis=0) / extent
     sheet_of = sheet[np.unique(facet, return_index=True)[1]]
-    few = np.bincount(sheet_of)[sheet_of[pairs[0]]] <= _FEW_FACETS
-    meant = (breadth > _BROAD) & (few | (turn * breadth / 8 > _COARSEST))
-    creases[between] = ((turn > _NEVER) & (alone | meant))[fold]
+    facets = np.bincount(sheet_of)[sheet_of[pairs[0]]]
+    meant = (breadth > _BROAD) & ((facets <= _FEW_FACETS) | (turn * breadth / 8 > _COARSEST))
+    creases[between] = ((turn > max(_NEVER, 3 * limit)) & ((facets == 2) | meant))[fold]
     return creases

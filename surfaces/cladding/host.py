@@ -40,7 +40,7 @@ class Host:
         self._others = others - self.origin
         self.area = float(normals_and_areas(self._vertices[self._faces])[1].sum())
         self._obstacles: dict[tuple[Part, float], Obstacles] = {}
-        self._regions: dict[tuple[Part, float], shapely.Geometry] = {}
+        self._regions: dict[tuple[Part, float, float], shapely.Geometry] = {}
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -67,11 +67,16 @@ class Host:
         reach = 2.0 ** max(0, math.ceil(math.log2(depth)))
         if (part, reach) not in self._obstacles:
             self._obstacles[part, reach] = obstacles_over(part, self.surroundings, reach)
-        if (part, depth) not in self._regions:
+        obstacles = self._obstacles[part, reach]
+        # Most depths meet the same obstacles, such as upright walls, and can share one region.
+        heights = obstacles.raised[..., 2]
+        met = heights.min(axis=1) <= depth
+        key = (part, reach, depth if obstacles.leaning[met & (heights.max(axis=1) > depth)].any() else -met.sum())
+        if key not in self._regions:
             if len(self._regions) > _MOST_REGIONS:
                 self._regions.clear()
-            self._regions[part, depth] = free_region(part, self.surroundings, self._obstacles[part, reach], depth)
-        return self._regions[part, depth]
+            self._regions[key] = free_region(part, self.surroundings, obstacles, depth)
+        return self._regions[key]
 
 
 def _triangles(vertices: ArrayLike, faces: ArrayLike) -> np.ndarray:

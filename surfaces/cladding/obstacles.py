@@ -53,6 +53,12 @@ class Obstacles:
     raised: np.ndarray
     drawn: shapely.Geometry
 
+    @cached_property
+    def leaning(self) -> np.ndarray:
+        """(n,) the raised polygons that cover more of the part, the higher they are followed."""
+        feet = _between(self.raised - self.raised.min(axis=1, keepdims=True) * [0, 0, 1], 0, _FLUSH)[0]
+        return shapely.hausdorff_distance(_shadows(feet), _shadows(self.raised)) > STRAIGHT
+
 
 def obstacles_over(part: Part, around: Surroundings, reach: float) -> Obstacles:
     polygons, parallel = _over_plane(part, around, reach) if part.plane is not None else _over_mesh(part, around, reach)
@@ -76,8 +82,6 @@ def obstacles_over(part: Part, around: Surroundings, reach: float) -> Obstacles:
 def free_region(part: Part, around: Surroundings, obstacles: Obstacles, depth: float) -> shapely.Geometry:
     """The part's outline, less all that leaves no room for tiles `depth` deep."""
     shadows = _shadows(_between(obstacles.raised, 0, depth)[0])
-    if not len(shadows) and obstacles.drawn.is_empty and not len(obstacles.raised):
-        return part.outline
     blocked = shapely.union_all(shapely.buffer(shadows, STRAIGHT, cap_style="square", join_style="mitre"))
     free = part.outline.difference(blocked.union(obstacles.drawn)).simplify(STRAIGHT)
     pieces = shapely.get_parts(free)
@@ -125,6 +129,20 @@ def _over_mesh(part: Part, around: Surroundings, reach: float) -> tuple[np.ndarr
 
 def _closed_in(part: Part, around: Surroundings, pieces: np.ndarray) -> np.ndarray:
     """(n,) the pieces that lie inside something: a dormer, a plant room, or a shaft drawn without its lid."""
+    inner = ~shapely.intersects(pieces, part.outline.boundary) & (shapely.area(pieces) < part.outline.area / 4)
+    roofed, walled = _look_round(part, around, pieces)
+    closed = roofed | (walled & inner)
+    for k in np.flatnonzero(closed):  # one dark spot does not condemn a whole piece
+        low, high = np.reshape(pieces[k].bounds, (2, 2))
+        corners = low + np.array(list(np.ndindex(3, 3))) * (high - low) / 3
+        ninths = shapely.intersection(pieces[k], shapely.box(*corners.T, *(corners + (high - low) / 3).T))
+        roofed, walled = _look_round(part, around, ninths[shapely.area(ninths) > 0])
+        closed[k] = (roofed | (walled & inner[k])).all()
+    return closed
+
+
+def _look_round(part: Part, around: Surroundings, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From a spot in each piece: whether no ray gets out, and whether all the low ones meet the back of a face."""
     spots = shapely.get_coordinates(shapely.point_on_surface(pieces))
     here, right, above = part.locate(spots[:, None] + np.array([[0, 0], [1e-3, 0], [0, 1e-3]]))[0].transpose(1, 0, 2)
     along = unit(right - here)
@@ -135,6 +153,4 @@ def _closed_in(part: Part, around: Surroundings, pieces: np.ndarray) -> np.ndarr
     origins = np.repeat(here + 0.01 * normals, _RAYS, axis=0)
     hits = around.first_hits(np.nan_to_num(origins), np.nan_to_num(directions).reshape(-1, 3)).reshape(-1, _RAYS)
     from_behind = dot(normals_and_areas(around.triangles[hits.ravel()])[0].reshape(-1, _RAYS, 3), directions) > 0
-    walled = ((hits >= 0) & from_behind)[:, :6].all(axis=1)
-    inner = ~shapely.intersects(pieces, part.outline.boundary) & (shapely.area(pieces) < part.outline.area / 4)
-    return (hits >= 0).all(axis=1) | (walled & inner)
+    return (hits >= 0).all(axis=1), ((hits >= 0) & from_behind)[:, :6].all(axis=1)

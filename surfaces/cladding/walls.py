@@ -34,8 +34,15 @@ def _has_v_of_z(part: Part) -> bool:
 
 
 def _merged(wall: list[Part]) -> Part:
-    joined = {name: np.concatenate([getattr(part, name) for part in wall]) for name in ("triangles", "chart", "faces")}
-    return wall[0] if len(wall) == 1 else replace(wall[0], hollow=any(part.hollow for part in wall), **joined)
+    if len(wall) == 1:
+        return wall[0]
+    return replace(
+        wall[0],
+        triangles=np.concatenate([part.triangles for part in wall]),
+        chart=np.concatenate([part.chart for part in wall]),
+        faces=np.concatenate([part.faces for part in wall]),
+        hollow=any(part.hollow for part in wall),
+    )
 
 
 def _above(wall: Part, part: Part) -> Part | None:

@@ -53,9 +53,13 @@ def _split_at_junctions(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     offset = vertices[point] - vertices[start[edge]]
     share = dot(offset, side[edge]) / dot(side, side)[edge]
     off = length(offset - share[:, None] * side[edge])
+    off[np.abs(share - 0.5) >= 0.5 - _WELD / length(side)[edge]] = np.inf
+    off[point == apex[edge]] = np.inf
+    nearest = np.full(len(vertices), np.inf)
+    np.minimum.at(nearest, point, off)
     # A split must leave the face its direction, so a thin face takes only what lies very near its edge.
     height = length(np.cross(vertices[apex] - vertices[start], side)) / length(side)
-    on = (off < np.minimum(_CRACK, height[edge] / 4)) & (np.abs(share - 0.5) < 0.5 - _WELD / length(side)[edge])
+    on = (off < np.minimum(_CRACK, height[edge] / 4)) & (off < nearest[point] + 1e-6)
     edge, point, share = edge[on], point[on], share[on]
     split, first = np.unique(loose[edge] // 3, return_index=True)
     chosen = np.flatnonzero(np.isin(edge, edge[first]))

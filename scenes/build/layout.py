@@ -14,7 +14,7 @@ from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.placement import place
 from sunform.scenes.build.riding import as_one_unit, mounted, tracker_of
-from sunform.scenes.build.selection import sharing_file, split_drawing
+from sunform.scenes.build.selection import bearing_on, split_drawing
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.study import AnySurface, MeshFile, Panel, Quality, Study, TileKeys, with_defaults
@@ -69,7 +69,7 @@ def build_layout(
             tracker = None if keys.rides is None else tracker_of(keys, built)
             built += inputs.keep(
                 ("surface", keys.name, quality),
-                (keys, ground, settings.site.north, sharing_file(keys, study), tracker),
+                (keys, ground, settings.site.north, bearing_on(keys, study), tracker),
                 functools.partial(_build, keys, tracker, study, inputs, ground, quality),
             )
     # Tiles are laid last, so that they keep clear of all the rest wherever it stands in the study.

@@ -30,7 +30,7 @@ def chosen_faces(host: Surface, keys: SelectionKeys, study: Study, inputs: Input
     """The faces of a built surface that the keys choose, and the others. Both follow the rules of a PV mesh."""
     parts: list[MeshFile] = []
     if isinstance(host.keys, MeshFile):
-        parts = sharing_file(host.keys, study) or [host.keys]
+        parts = _sharing_file(host.keys, study) or [host.keys]
         drawing, _ = _shared_out(parts, study, inputs)
         number = next((k for k, part in enumerate(parts) if part.name == host.name and _takes(part)), NOBODY)
         model, own = drawing.model, drawing.owner == number
@@ -53,7 +53,7 @@ def chosen_faces(host: Surface, keys: SelectionKeys, study: Study, inputs: Input
     )
 
 
-def sharing_file(keys: AnySurface, study: Study) -> list[MeshFile]:
+def _sharing_file(keys: AnySurface, study: Study) -> list[MeshFile]:
     """The surfaces, this one among them, that are parts of one drawing left where it was drawn."""
 
     def drawing(other: AnySurface) -> tuple[object, ...] | None:
@@ -65,6 +65,15 @@ def sharing_file(keys: AnySurface, study: Study) -> list[MeshFile]:
 
     own = drawing(next(written for written in study.settings.surface if written.name == keys.name))
     return [other for other in study.settings.surface if own and isinstance(other, MeshFile) and drawing(other) == own]
+
+
+def bearing_on(keys: AnySurface, study: Study) -> object:
+    """All that the study's other surfaces add to how this one is built, to tell when it must be built again."""
+    if not isinstance(keys, MeshFile):
+        return None
+    drawn = [other for other in study.settings.surface if isinstance(other, MeshFile) and _as_drawn(other, study)]
+    files = [(other.file, other.units, other.up, other.role, other.selects) for other in drawn]
+    return _sharing_file(keys, study), files, study.settings.site.ground_level
 
 
 def _as_drawn(keys: MeshFile, study: Study) -> bool:
@@ -82,7 +91,7 @@ def split_drawing(whole: Surface, study: Study, inputs: Inputs) -> list[Surface]
     """The selected faces, refined; and the rest as an obstacle, once for all surfaces that share the file."""
     keys = whole.keys
     assert isinstance(keys, MeshFile)
-    sharing = sharing_file(keys, study) or [keys]
+    sharing = _sharing_file(keys, study) or [keys]
     if not any(map(_takes, sharing)):
         return [whole]
     drawing, notes = _shared_out(sharing, study, inputs)

@@ -17,7 +17,7 @@ from scipy.spatial import KDTree
 from sunform.surfaces.readers.arrays import area_vectors, dot, edge_lengths, length
 from sunform.surfaces.readers.exposure import Surroundings
 from sunform.surfaces.readers.model import Floats, Ints, Mask
-from sunform.surfaces.readers.overlaps import Overlaps, find_overlaps, plane_tolerance
+from sunform.surfaces.readers.overlaps import Overlaps, find_overlaps, plane_axes, plane_tolerance
 from sunform.surfaces.readers.sheets import Sheets, find_sheets
 
 _LARGE_SHEET = 1000  # faces. Such a sheet is trusted not to lie on itself, which saves most of the search.
@@ -77,10 +77,8 @@ class _Stack:
     areas: Floats
 
     def _axes(self, plane: Ints) -> tuple[Floats, Floats]:
-        origin = self.vertices[self.faces[plane, 0]]
-        along = self.vertices[self.faces[plane, 1]] - origin
-        along /= length(along)[:, None]
-        return origin[:, None], np.stack([along, np.cross(self.normals[plane], along)], axis=1)
+        triangles = self.vertices[self.faces[plane]]
+        return triangles[:, :1], plane_axes(triangles, self.normals[plane])
 
     def drawn_on(self, plane: Ints, face: Ints) -> np.ndarray:
         """(k,) polygons: each face as seen in the plane of another."""

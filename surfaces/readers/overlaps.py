@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from sunform.surfaces.readers.arrays import dot, length
 from sunform.surfaces.readers.model import Floats, Ints, Mask
@@ -40,16 +41,36 @@ def find_overlaps(vertices: Floats, faces: Ints, normals: Floats, asked: Mask, g
         one, two = points[faces[a]], points[faces[b]]
         overlap = _overlap(one, two, normals[a], tolerance / 2)
         a, b, cosine, one, two = (values[overlap] for values in (a, b, cosine, one, two))
-        # Far from the smaller triangle its plane means little, so the two are measured where they differ least.
-        before_a = dot(two - one[:, :1], normals[a, None])
-        before_b = dot(one - two[:, :1], normals[b, None])
-        by_a = np.ptp(before_a, axis=1) <= np.ptp(before_b, axis=1)
-        heights = np.where(by_a[:, None], before_a, -np.sign(cosine)[:, None] * before_b)
+        heights = dot(two - one[:, :1], normals[a, None])
+        # A plane that rounding has tilted is far off beyond its own triangle, so only the common part tells.
+        ahead = (heights.max(axis=1) >= -tolerance) | (cosine > 0)
+        tilted = np.flatnonzero(ahead & (np.ptp(heights, axis=1) > tolerance / 10))
+        heights[tilted] = _heights_where_common(one[tilted], two[tilted], normals[a[tilted]], normals[b[tilted]])
         for face, other, height in ((a, b, heights), (b, a, -np.sign(cosine)[:, None] * heights)):
             low, high = height.min(axis=1), height.max(axis=1)
             near = asked[face] & (low >= -tolerance) & (high <= JUST_BEFORE_M)
             found.append((face[near], other[near], np.where(high <= tolerance, 0.0, high)[near]))
     return Overlaps(*(np.concatenate(column) for column in zip(*found, strict=True)))
+
+
+def _heights_where_common(one: Floats, two: Floats, normal: Floats, second_normal: Floats) -> Floats:
+    """(k, 3) that span the heights of the second triangles above the first where they overlap; NaN if nowhere."""
+    axes = plane_axes(one, normal)
+    common = shapely.intersection(*(shapely.polygons((t - one[:, :1]) @ axes.swapaxes(1, 2)) for t in (one, two)))
+    flat, pair = shapely.get_coordinates(common, return_index=True)
+    points = one[pair, 0] + np.einsum("ki,kij->kj", flat, axes[pair])
+    heights = dot(two[pair, 0] - points, second_normal[pair]) / dot(normal, second_normal)[pair]
+    low, high = np.full((2, len(one)), np.nan)
+    np.fmin.at(low, pair, heights)
+    np.fmax.at(high, pair, heights)
+    return np.column_stack([low, high, high])
+
+
+def plane_axes(triangles: Floats, normals: Floats) -> Floats:
+    """(k, 2, 3) unit vectors in the plane of each (3, 3) triangle, anticlockwise about its normal."""
+    along = triangles[:, 1] - triangles[:, 0]
+    along /= length(along)[:, None]
+    return np.stack([along, np.cross(normals, along)], axis=1)
 
 
 def _boxes(points: Floats, faces: Ints, normals: Floats, tolerance: float) -> tuple[np.ndarray, np.ndarray]:

@@ -55,7 +55,7 @@ def twin_sheets(vertices: Floats, faces: Ints, joints: Ints, name_index: Ints) -
     areas = length(vectors)
     sheets = find_sheets(joints, vectors / areas[:, None], through_junctions=False)
     sheet, sizes = sheets.index, np.bincount(sheets.index)
-    net = np.column_stack([np.bincount(sheet, column) for column in vectors.T])
+    net: Floats = np.column_stack([np.bincount(sheet, column) for column in vectors.T])
     simple = (length(net) > _FLAT * np.bincount(sheet, areas)) | (sizes == 2)
 
     # The sum of its scrambled edge numbers stands for a rim.

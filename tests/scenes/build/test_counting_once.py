@@ -150,6 +150,14 @@ def test_a_window_is_cut_from_a_sloping_face_with_rounded_coordinates(run_of, dr
     assert areas(run_of(drawing(roof=[roof], window=[window]) | {"select": "roof"})) == pytest.approx([24], abs=0.02)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_thin_strips_that_cross_are_merged_in_spite_of_rounding(run_of, drawing, seed):
+    turn = Rotation.random(random_state=seed)
+    strips = [np.round(turn.apply(quad) + 15, 3) for quad in (wall(-5, 0, 5, 0.3), wall(2, -5, 2.3, 5))]
+    one, other = (areas(run_of(drawing(f"strip{k}", strip=[strips[k]])))[0] for k in (0, 1))
+    assert areas(run_of(drawing(strips=strips))) == pytest.approx([one + other - 0.09], abs=0.002)
+
+
 def test_a_finely_meshed_sheet_is_merged_with_a_plain_copy(run_of, drawing):
     cells = [wall(x, z, x + 1, z + 1) / 8 for x in range(32) for z in range(16)]
     assert areas(run_of(drawing(fine=cells, plain=[wall(1, 0, 5, 2)[::-1]]))) == pytest.approx([10])

@@ -16,7 +16,11 @@ class MeshFile(SelectionKeys, SurfaceKeys):
 
     drawn: ClassVar[bool] = True
     kind: Literal["mesh"]
-    file: str = key(..., "Path of the CAD file, relative to the study's folder.")
+    file: str = key(
+        ...,
+        "Path of the model, relative to the study's folder: IFC, Rhino, COLLADA, KMZ, STEP, DXF, CityGML, "
+        "CityJSON, glTF, OBJ, STL or PLY.",
+    )
     units: Literal["m", "cm", "mm", "km", "in", "ft"] | None = key(
         None, "Length unit of the file. Default: the one that the file declares, otherwise m."
     )

@@ -38,19 +38,26 @@ def read(path: Path) -> Reading:
     _check(data)
     units = step_records.length_units(data)
     unit = units[0] if units else _UNSTATED_UNIT
-    moves, turned = step_records.placements(data)
+    placed = step_records.placements(data)
     # A GLB has single precision, which survey coordinates do not fit.
     origin = np.zeros(3)
-    if len(set(units)) < 2 and not turned:
+    if len(set(units)) < 2 and not placed.turned:
         data, origin = step_records.near_origin(data, _FAR_M / unit)
 
     soup, faces = Soup(), 0
     if file := _meshed(data, soup):
-        _restore_moves(file.document.get("nodes", []), moves * unit, soup)
+        for material in file.document.get("materials", []):
+            material.pop("name", None)  # the mesher's own numbering of colours
+        _restore_moves(file.document.get("nodes", []), placed.moves * unit, soup)
         matrix = np.diag([1 / unit] * 3 + [1])
         matrix[:3, 3] = origin
         soup.place(gltf.default_scene(file), matrix)
         faces = sum(len(mesh["primitives"]) for mesh in file.document.get("meshes", []))
+    soup.note(
+        "parts placed from one turned or moved frame to another, which Open CASCADE may misplace: {count}. "
+        "Check them in the picture",
+        placed.doubtful,
+    )
     soup.skip("faces that could not be meshed", "Export them as a mesh", max(len(_FACE.findall(data)) - faces, 0))
     soup.skip("parts that are kept in other files", "Export the assembly as one file", data.count(b"DOCUMENT_FILE("))
     return Reading(soup, unit if units else None, "z" if b"sunform export" in data[:300] else None)
@@ -87,7 +94,7 @@ def _meshed(data: bytes, soup: Soup) -> gltf.File | None:
 def _restore_moves(nodes: list[dict[str, Any]], moves: Floats, soup: Soup) -> None:
     """Give each part that is placed far off the one move of the file's that rounds to its own."""
     for node in nodes:
-        values, place = (node["matrix"], slice(12, 15)) if "matrix" in node else (node.get("translation"), slice(3))
+        values, place = (node["matrix"], slice(12, 15)) if "matrix" in node else (node.get("translation", []), slice(3))
         step = float(np.spacing(np.float32(np.abs(values[place]).max()))) if values else 0.0
         if step > _COARSE_STEP_M:
             rounding = np.spacing(np.abs(values[place], dtype=np.float32)) + 1e-6

@@ -1,6 +1,7 @@
 """What cascadio's GLB loses and a STEP file's text still holds: the unit, and coordinates in double precision."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,12 @@ _TRIPLE = rb"\s*\(" + b",".join([_NUMBER] * 3) + rb"\)"
 _POINT = re.compile(rb"(CARTESIAN_POINT\s*\(" + _TEXT + rb")" + _TRIPLE)
 # Coordinates or placements of kinds that `near_origin` would not move with the rest.
 _IMMOVABLE = re.compile(rb"COORDINATES_LIST|MAPPED_ITEM|CARTESIAN_TRANSFORMATION_OPERATOR")
+
+
+class Placements(NamedTuple):
+    moves: Floats  # (n, 3) how far assemblies move their parts
+    turned: bool  # whether any part may be turned as well
+    doubtful: int = 0  # how many depend on the order in which their two frames are applied
 
 
 def length_units(data: bytes) -> list[float]:
@@ -31,11 +38,10 @@ def length_units(data: bytes) -> list[float]:
     return [metres(record) for record in used if b"LENGTH_UNIT" in record]
 
 
-def placements(data: bytes) -> tuple[Floats, bool]:
-    """(n, 3) how far assemblies move their parts, and whether any part may be turned as well."""
+def placements(data: bytes) -> Placements:
     pairs = re.findall(rb"ITEM_DEFINED_TRANSFORMATION\s*\(" + 2 * _TEXT + _LINK + b"," + _LINK, data)
     if not pairs:
-        return np.empty((0, 3)), b"ITEM_DEFINED_TRANSFORMATION" in data
+        return Placements(np.empty((0, 3)), b"ITEM_DEFINED_TRANSFORMATION" in data)
 
     def records(kind: bytes, fields: bytes) -> dict[bytes, list[bytes]]:
         return {name: rest for name, *rest in re.findall(rb"(#\d+)\s*=\s*" + kind + rb"\s*\(" + _TEXT + fields, data)}
@@ -50,7 +56,10 @@ def placements(data: bytes) -> tuple[Floats, bool]:
         return [list(map(float, triples.get(link, usual))) for link, usual in zip(links, home, strict=True)]
 
     ends = np.array([[frame(start), frame(end)] for start, end in pairs])
-    return ends[:, 1, 0] - ends[:, 0, 0], bool((ends[:, :, 1:] != home[1:]).any())
+    away = np.abs(ends - home).max(axis=3) > 1e-12
+    turned = away[:, :, 1:].any(axis=(1, 2))
+    doubtful = turned & away.any(axis=2).all(axis=1) & (ends[:, 0] != ends[:, 1]).any(axis=(1, 2))
+    return Placements(ends[:, 1, 0] - ends[:, 0, 0], bool(turned.any()), int(doubtful.sum()))
 
 
 def near_origin(data: bytes, far: float) -> tuple[bytes, Floats]:

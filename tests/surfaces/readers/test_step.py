@@ -47,7 +47,7 @@ def test_our_own_exports_come_back(tmp_path, shapes, exact_area, capfd, seed, un
     assert capfd.readouterr() == ("", "")
 
 
-def assembled(block, places):
+def assembled(block, places, start=(0, 0, 0)):
     """The block's text with an assembly of copies of it, each given as an origin and an x axis."""
 
     def first(kind):
@@ -61,7 +61,7 @@ def assembled(block, places):
         axes = ",".join(step.direction(np.array(axis, float)) for axis in ([0, 0, 1], x_axis))
         return step.add(f"AXIS2_PLACEMENT_3D('',{step.point(np.array(origin, float))},{axes})")
 
-    home, frames = frame([0, 0, 0], [1, 0, 0]), [frame(*place) for place in places]
+    home, frames = frame(start, [1, 0, 0]), [frame(*place) for place in places]
     step.product("terrace", "SHAPE_REPRESENTATION", [home, *frames])
     whole, shape = (
         re.search(rf"(#\d+)={kind}\(", added.getvalue())[1] for kind in ("PRODUCT_DEFINITION", "SHAPE_REPRESENTATION")
@@ -91,6 +91,11 @@ def test_assemblies_place_and_name_their_parts(tmp_path, read, shapes, drawn_far
     assert shapes.bounds(model) - SURVEY == pytest.approx(expected, abs=0.25 if rounded else 1e-5)
     for name, area in {"terrace": 104, "block": 104, "copy 1": 52}.items():
         assert shapes.mesh(model, select_faces(model, names=[name])).area == pytest.approx(area)
+
+
+def test_a_part_placed_between_two_frames_is_flagged(read, shapes, block):
+    model = read(assembled(block, [([10, 0, 0], [0, 1, 0])], start=(2, 0, 0)), "a.step")
+    assert shapes.said(model, "may misplace: 1.")
 
 
 def test_lost_faces_are_counted_and_units_can_be_overridden(read, shapes, block):

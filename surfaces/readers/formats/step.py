@@ -46,13 +46,16 @@ def read(path: Path) -> Reading:
 
     soup, faces = Soup(), 0
     if file := _meshed(data, soup):
-        for material in file.document.get("materials", []):
-            material.pop("name", None)  # the mesher's own numbering of colours
+        primitives = [each for mesh in file.document.get("meshes", []) for each in mesh["primitives"]]
+        for primitive in primitives:
+            # Normals and the names of materials are the mesher's, not the file's.
+            primitive["attributes"].pop("NORMAL", None)
+            primitive.pop("material", None)
         _restore_moves(file.document.get("nodes", []), placed.moves * unit, soup)
         matrix = np.diag([1 / unit] * 3 + [1])
         matrix[:3, 3] = origin
         soup.place(gltf.default_scene(file), matrix)
-        faces = sum(len(mesh["primitives"]) for mesh in file.document.get("meshes", []))
+        faces = len(primitives)
     soup.note(
         "parts placed from one turned or moved frame to another, which Open CASCADE may misplace: {count}. "
         "Check them in the picture",

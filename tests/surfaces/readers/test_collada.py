@@ -163,3 +163,12 @@ REFUSED = {
 def test_refusals(read, message):
     with pytest.raises(GeometryError, match=message):
         read(*REFUSED[message])
+
+
+@pytest.mark.parametrize("painted", ["front", "back"])
+def test_the_painted_side_of_a_wall_is_the_active_one(run_of, tmp_path, painted):
+    sides = QUAD + QUAD.replace("front", "back").replace("0 1 2 3", "3 2 1 0")
+    (tmp_path / "a.dae").write_text(dae(sides, points="0 0 0  4 0 0  4 0 3  0 0 3"))
+    select, y = {"front": ("PV", -1), "back": ("Plaster", 1)}[painted]
+    pv = run_of({"name": "pv", "kind": "mesh", "file": str(tmp_path / "a.dae"), "select": select}).layout.surfaces[0]
+    assert pv.face_area.sum() == pytest.approx(12) and pv.mean_normal == pytest.approx([0, y, 0])

@@ -90,7 +90,7 @@ def _kinds(product: Any) -> list[str | None]:
     for owner, own_word in ((product, "ObjectType"), (family, "ElementType")):
         predefined = getattr(owner, "PredefinedType", None)
         stated.append(getattr(owner, own_word, None) if predefined == "USERDEFINED" else predefined)
-    stated = [word for word in stated if word and word != "NOTDEFINED"]
+    words = [word for word in stated if word and word != "NOTDEFINED"]
     # Some programs write a roof as a slab or a covering, with no IfcRoof around it.
-    roof = any((kind, word.upper()) in _ROOFS for word in stated)
-    return [product.is_a(), kind, *stated, "IfcRoof" if roof else None, getattr(family, "Name", None)]
+    roof = any((kind, word.upper()) in _ROOFS for word in words)
+    return [product.is_a(), kind, *words, "IfcRoof" if roof else None, getattr(family, "Name", None)]

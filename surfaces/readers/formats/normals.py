@@ -38,7 +38,7 @@ def note_contrary_normals(
         rows = normal_of[start + place].astype(np.int64)
         stored = normals[rows.clip(0, len(normals) - 1)] * ((rows >= 0) & (rows < len(normals)))[:, None]
         wound, said = (
-            np.stack([np.bincount(face, column) for column in vectors.T], axis=1)
+            np.stack([np.bincount(face, column) for column in vectors.T], axis=1, dtype=np.float64)
             for vectors in (area_vectors(points, fan.astype(np.int64)), stored)
         )
         soup.note(_CONTRARY, int((dot(wound, said) < _OPPOSED * length(wound) * length(said)).sum()))

@@ -32,7 +32,7 @@ class MapFrame:
 
 def map_frame(labels: Iterable[str], points: Floats, mirrored: bool | None, soup: Soup) -> MapFrame:
     """The frame of a file whose `srsName`s are `labels`. `mirrored`: whether its buildings are inside out."""
-    systems = [system for label in sorted(labels) if (system := _system(label))]
+    systems = [found for label in sorted(labels) if (found := _system(label))]
     if len({plan.to_2d().to_epsg() for plan, _ in systems}) > 1:
         raise GeometryError(f"it mixes {len(systems)} reference systems. {_REPROJECT}")
     points = points[np.isfinite(points).all(axis=1)]

@@ -34,7 +34,7 @@ class Field:
     pitch: float  # between the centres of two rows, measured horizontally
     gap: float = 0.0  # clear, between columns
     height: float = 1.5  # of a collector's centre, vertically above the ground
-    albedo: float = 0.2
+    albedo: float | np.ndarray = 0.2  # (H,) where it changes through the year
     rim_angle: float | None = None  # troughs only
     bifacial: bool = False
     tracking: Literal["fixed", "single-axis", "two-axis"] = "fixed"
@@ -51,7 +51,9 @@ class Field:
             self._require_number(name, lambda size: size > 0, "metres above 0")
         self._require_number("gap", lambda gap: gap >= 0, "0 metres or more")
         self._require_number("height", math.isfinite, "metres")
-        self._require_number("albedo", lambda albedo: 0 <= albedo <= 1, "a fraction from 0 to 1")
+        albedo = np.asarray(self.albedo)
+        is_share = albedo.dtype.kind in "iuf" and bool(((albedo >= 0) & (albedo <= 1)).all())
+        self._require("albedo", is_share, "a fraction from 0 to 1")
         self._require_number("axis_azimuth", math.isfinite, "degrees clockwise from north")
         self._require_number("ground_slope", lambda slope: abs(slope) < 90, "degrees between -90 and 90")
         if self.kind == "trough":
@@ -81,10 +83,9 @@ class Field:
 
     def take(self, rows: np.ndarray) -> Field:
         """The field that goes with `sky.take(rows)`."""
-        if self.tracking == "fixed":
-            return self
-        tilt, azimuth = (a[rows] if isinstance(a, np.ndarray) else a for a in (self.tilt, self.azimuth))
-        return replace(self, tilt=tilt, azimuth=azimuth)
+        values = {name: getattr(self, name) for name in ("tilt", "azimuth", "albedo")}
+        hourly = {name: value[rows] for name, value in values.items() if isinstance(value, np.ndarray)}
+        return replace(self, **hourly) if hourly else self
 
     @property
     def row_gap(self) -> float | np.ndarray:

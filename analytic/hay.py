@@ -48,7 +48,7 @@ class _Climate:
 
 
 def hay1979(
-    normals: ArrayLike, *, latitude: float, albedo: float = 0.2, sunshine_hours: ArrayLike | None = None
+    normals: ArrayLike, *, latitude: float, albedo: ArrayLike = 0.2, sunshine_hours: ArrayLike | None = None
 ) -> np.ndarray:
     """Irradiation (..., 12) in kWh/m² in each month, on unshaded planes.
 
@@ -60,7 +60,7 @@ def hay1979(
 
 
 def hay1979_parts(
-    normals: ArrayLike, *, latitude: float, albedo: float = 0.2, sunshine_hours: ArrayLike | None = None
+    normals: ArrayLike, *, latitude: float, albedo: ArrayLike = 0.2, sunshine_hours: ArrayLike | None = None
 ) -> HayParts:
     """`hay1979` split into beam, sky and ground."""
     climate = _climate(latitude, albedo, sunshine_hours)
@@ -75,7 +75,7 @@ def hay1979_parts(
 
 
 def hay1979_annual(
-    normals: ArrayLike, *, latitude: float, albedo: float = 0.2, sunshine_hours: ArrayLike | None = None
+    normals: ArrayLike, *, latitude: float, albedo: ArrayLike = 0.2, sunshine_hours: ArrayLike | None = None
 ) -> np.ndarray:
     """The yearly sum (...) of `hay1979` in kWh/m², several times faster."""
     climate = _climate(latitude, albedo, sunshine_hours)
@@ -131,11 +131,12 @@ def _half_day(latitude: float, declination: np.ndarray, elevation: float = 0.0) 
     return np.arccos(np.clip(cosine, -1, 1))
 
 
-def _climate(latitude: float, albedo: float, sunshine_hours: ArrayLike | None) -> _Climate:
+def _climate(latitude: float, albedo: ArrayLike, sunshine_hours: ArrayLike | None) -> _Climate:
     if not -90 <= latitude <= 90:
         raise ModelError(f"latitude is {latitude}; give degrees from -90 (south) to 90 (north).")
-    if not 0 <= albedo <= 1:
-        raise ModelError(f"albedo is {albedo}; give a fraction from 0 to 1.")
+    albedo = np.asarray(albedo, float)
+    if albedo.shape not in ((), (12,)) or not ((albedo >= 0) & (albedo <= 1)).all():
+        raise ModelError(f"albedo is {albedo}; give a fraction from 0 to 1, or one for each month.")
     hemisphere = 1.0 if latitude >= 0 else -1.0
     phi, declination = np.radians(abs(latitude)), hemisphere * _DECLINATION
     sunny = np.ones(12) if sunshine_hours is None else _sunny_share(sunshine_hours, phi, declination)

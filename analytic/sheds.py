@@ -96,7 +96,7 @@ def _bifacial(light: Callable[..., Mapping[str, np.ndarray]], field: Field, sky:
                 ghi=sky.horizontal[hours],
                 dhi=sky.isotropic[hours],
                 dni=from_sun[hours],
-                albedo=field.albedo,
+                albedo=field.take(hours).albedo,
                 model="isotropic",
             )
         parts[:, hours] = [result[name] for name in (*_FRONT, "poa_back")]

@@ -147,7 +147,8 @@ def view(result: PathLike | Result) -> None:
 
 def weather(source: PathLike | pd.DataFrame, **site: Any) -> Weather:
     """Read weather as a study would. The keywords are [site]'s: latitude, longitude, altitude, utc_offset,
-    time_label, date_order, year, correct_time and columns."""
+    time_label, date_order, year, correct_time, columns, and albedo="weather" to add that column."""
+    site["with_albedo"] = site.pop("albedo", None) == "weather"
     with blaming():
         return load_weather(source if isinstance(source, str | pd.DataFrame) else Path(source), **site)
 

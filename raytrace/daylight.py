@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunform.raytrace.compiled import Vector
-from sunform.raytrace.sources import Channel, Lamps, Source, dome, draw_lamps, horizon
+from sunform.raytrace.sources import Channel, Lamps, Source, dome, draw_lamps, skies_above
 from sunform.sky import Sky
 
 SUN_RADIUS = 4.65e-3  # radians
@@ -35,7 +35,11 @@ class LampSet:
 
 
 class Daylight:
-    """The sun's columns are the beam in each month, then the circumsolar light in each month."""
+    """The sun's columns are the beam in each month, then the circumsolar light in each month.
+
+    `albedo` is the one at which the scene's ground is traced. Where the sky has an albedo for each hour, the light
+    that has met the ground is scaled to that.
+    """
 
     def __init__(self, sky: Sky, albedo: float) -> None:
         self.sky, self.albedo = sky, albedo
@@ -46,8 +50,10 @@ class Daylight:
         parts = [(part[:, None] * self._kwh)[self.sunny] for part in (sky.beam, sky.circumsolar)]
         self.sun = Source(sky.sun[self.sunny], np.hstack(parts))
         self.horizontal = float(sky.horizontal @ sky.hours / 1000)
-        self.open_ground = self._glow(dome(-1), albedo * sky.horizontal, bounced=True)
-        self._skies = [self._glow(dome(1), sky.isotropic), self._glow(horizon(), sky.horizon)]
+        hourly_albedo = albedo if sky.albedo is None else sky.albedo
+        self.open_ground = self._glow(dome(-1), hourly_albedo * sky.horizontal, bounced=True)
+        skies = zip(skies_above(sky.skyline), (sky.isotropic, sky.horizon), strict=True)
+        self._skies = [self._glow(source, hourly) for source, hourly in skies if source]
         self._lamp_sets: dict[tuple[int, Vector, bool, bool], LampSet] = {}
 
     def _glow(self, source: Source, hourly: np.ndarray, bounced: bool = False) -> Glow:
@@ -92,4 +98,23 @@ class Daylight:
             ground_shares.append(shares[-1])
         lamps, periods = draw_lamps(channels, np.array(ground_normal))
         both = np.vstack([hour_bin, np.add(hour_bin, len(periods) // 2)])
-        return LampSet(lamps, periods, len(bins.weights), both, np.vstack([shares, ground_shares]))
+        lamp_set = LampSet(lamps, periods, len(bins.weights), both, np.vstack([shares, ground_shares]))
+        if sky.albedo is None or self.albedo == 0 or wide:  # the paths of mirrors end where they meet the ground
+            return lamp_set
+        return self._with_changing_ground(lamp_set, sky.albedo / self.albedo)
+
+    def _with_changing_ground(self, lamp_set: LampSet, factor: np.ndarray) -> LampSet:
+        """Light that meets the ground gets `factor` in each hour.
+
+        The second run of bins lights the ground itself. A third is added for surfaces that pass light on to it.
+        """
+        assert lamp_set.hour_bin is not None and lamp_set.hour_share is not None
+        lamps, run = lamp_set.lamps, len(lamp_set.periods) // 2
+        (bins, ground_bins), (shares, ground_shares) = np.split(lamp_set.hour_bin, 2), np.split(lamp_set.hour_share, 2)
+        hour_bin = np.vstack([bins, ground_bins, bins + 2 * run])
+        hour_share = np.vstack([shares, ground_shares * factor, shares * factor])
+        cells = (hour_bin * 12 + self.sky.month - 1).ravel()
+        periods = np.bincount(cells, (hour_share * self.sky.hours / 1000).ravel(), 3 * run * 12).reshape(-1, 12)
+        ground_bin = np.where(lamps.bin < run, lamps.bin + 2 * run, lamps.bin)
+        lamps = lamps._replace(ground_bin=ground_bin, ground_signed=lamps.energy * periods.sum(axis=1)[ground_bin])
+        return LampSet(lamps, periods, lamp_set.beam_bins, hour_bin, hour_share)

@@ -78,6 +78,7 @@ def _follow(
 ) -> tuple[float, float]:
     """π × the radiance that comes back along a ray, and the distance to its first hit."""
     light, carried, nearest, table_size = 0.0, 1.0, np.inf, len(lamps.energy) // 2
+    met_ground = False
     for bounce in range(bounces):
         hit = first_hit(world, start, direction)
         if bounce == 0:
@@ -92,6 +93,7 @@ def _follow(
         carried *= hit.reflectance
         if carried == 0:
             break
+        met_ground |= hit.side == GROUND
         draws = _LAMPS_AT_FIRST_HIT if bounce == 0 else 1
         for draw in range(draws):
             mark = fraction(lamp_mark + draw / draws + bounce * ROOT_THREE)
@@ -101,8 +103,10 @@ def _follow(
             if cosine <= 0 or (lamps.bounced[lamp] and bounce == bounces - 1):
                 continue
             if not blocked(world.space, start, towards):
-                light += carried * cosine / draws * lamps.signed[lamp]
-                by_bin[lamps.bin[lamp]] += carried * cosine / draws * lamps.energy[lamp]
+                light += carried * cosine / draws * (lamps.ground_signed[lamp] if met_ground else lamps.signed[lamp])
+                by_bin[lamps.ground_bin[lamp] if met_ground else lamps.bin[lamp]] += (
+                    carried * cosine / draws * lamps.energy[lamp]
+                )
         direction = turned(hit.normal, np.sqrt(uniform(key, 2 * bounce)), uniform(key, 2 * bounce + 1))
     return light, nearest
 

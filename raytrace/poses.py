@@ -31,10 +31,14 @@ class TurnedSkies:
         height, solid = points @ rotations[:, 2].T, 4 / _SPHERE_POINTS
         sky, ground = np.zeros((2, _SPHERE_POINTS, len(rotations)))
         pointed = [(daylight.sun.bins(2048), 1.0)]
+        in_sky = height > 0
+        if skyline := daylight.sky.skyline:
+            in_sky &= ~np.column_stack([skyline.hides(points @ rotation.T) for rotation in rotations])
         for glow in daylight.glows(ground_reflects):
-            level = glow.source.directions[:, 2].mean()
-            if abs(level) > 0.25:
-                (ground if glow.bounced else sky)[height * level > 0] += solid * glow.monthly.sum()
+            if glow.bounced:
+                ground[height < 0] += solid * glow.monthly.sum()
+            elif glow.source.directions[:, 2].mean() > 0.25:
+                sky[in_sky] += solid * glow.monthly.sum()
             else:
                 pointed.append((glow.source.bins(256), glow.monthly.sum()))
         directions = np.concatenate([bins.mean for bins, _ in pointed])

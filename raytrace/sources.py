@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, split_points, sum_by
+from sunform.sky import Skyline
 
 _DOME_POINTS = 8192
 _LAMPS = 4096
@@ -116,6 +117,19 @@ def horizon() -> Source:
     )
 
 
+@functools.lru_cache(maxsize=8)
+def skies_above(skyline: Skyline | None) -> tuple[Source, Source | None]:
+    """What far terrain leaves of the even sky, and of the horizon band if anything."""
+    sky, band = dome(1), horizon()
+    if skyline is None:
+        return sky, band
+    shows, left = ~skyline.hides(sky.directions), skyline.band_left(band.directions)
+    return (
+        Source(sky.directions[shows], sky.weights[shows]),
+        Source(band.directions[left > 0], (band.weights * left[:, None])[left > 0]) if left.any() else None,
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Channel:
     """One kind of light, as reflections sample it."""
@@ -142,6 +156,9 @@ class Lamps(NamedTuple):
     bin: np.ndarray  # (2 × lamps,) through all channels; the ground's row has its own run of bins
     radius: np.ndarray
     bounced: np.ndarray
+    # `signed` and `bin` for a path that has met the ground. They differ where its albedo changes with time.
+    ground_signed: np.ndarray
+    ground_bin: np.ndarray
 
 
 def draw_lamps(channels: Sequence[Channel], ground_normal: np.ndarray) -> tuple[Lamps, np.ndarray]:
@@ -159,12 +176,15 @@ def draw_lamps(channels: Sequence[Channel], ground_normal: np.ndarray) -> tuple[
         drawn.append(picks)
         scale.append(energy[picks] * running[-1] / np.maximum(chance[picks], 1e-300))
     picks, carried = np.concatenate(drawn), np.concatenate(scale)
+    signed, own_bins = carried * periods.sum(axis=1)[bins[picks]], bins[picks] + np.repeat([0, first_bin[-1]], _LAMPS)
     lamps = Lamps(
         directions[picks],
         carried,
-        carried * periods.sum(axis=1)[bins[picks]],
-        bins[picks] + np.repeat([0, first_bin[-1]], _LAMPS),
+        signed,
+        own_bins,
         np.repeat([channel.radius for channel in channels], sizes)[picks],
         np.repeat([channel.bounced for channel in channels], sizes)[picks],
+        signed,
+        own_bins,
     )
     return lamps, np.vstack([periods, periods])

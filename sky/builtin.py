@@ -43,14 +43,14 @@ def builtin_name(source: str) -> str | None:
     return None
 
 
-def read_builtin(name: str) -> Record:
+def read_builtin(name: str, with_albedo: bool) -> Record:
     """One of the years that pvlib ships, or one of our climate tables."""
     if name in _OURS:
         record = read_file(Path(__file__).with_name("data") / _OURS[name], Hints())
         return replace(record, name=name.removeprefix("builtin:").title())
     import pvlib
 
-    return read_file(Path(pvlib.__file__).with_name("data") / _IN_PVLIB[name], Hints())
+    return read_file(Path(pvlib.__file__).with_name("data") / _IN_PVLIB[name], Hints(with_albedo=with_albedo))
 
 
 @quiet_pvlib()

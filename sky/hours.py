@@ -7,6 +7,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
+from sunform.sky.horizon.skyline import Skyline
+
 
 @dataclass(frozen=True, eq=False)
 class Sky:
@@ -14,6 +16,7 @@ class Sky:
 
     An open plane of tilt β whose normal makes the angle θ with the sun receives
     ``(beam + circumsolar)·max(cos θ, 0) + isotropic·(1 + cos β)/2 + horizon·sin β`` from above.
+    Under a `skyline`, the hidden sun is already left out, and the other two parts are still those of an open site.
     """
 
     latitude: float
@@ -32,16 +35,19 @@ class Sky:
     dhi: np.ndarray  # (H,) likewise
     temp_air: np.ndarray  # (H,) °C
     wind_speed: np.ndarray  # (H,) m/s
+    albedo: np.ndarray | None = None  # (H,) where it changes through the year
+    skyline: Skyline | None = None  # far terrain, in the same directions as `sun`
 
     def __len__(self) -> int:
         return len(self.hours)
 
     def take(self, rows: np.ndarray) -> Sky:
         """The same sky at some rows only, given as indices or as a mask."""
-        per_row = (field.name for field in fields(self) if field.name not in ("latitude", "longitude"))
-        return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: value[rows] for name, value in values.items() if np.ndim(value)})
 
     @property
     def horizontal(self) -> np.ndarray:
         """(H,) what the parts put on open level ground."""
-        return (self.beam + self.circumsolar) * np.maximum(self.sun[:, 2], 0) + self.isotropic
+        view = self.skyline.sky_view if self.skyline else 1.0
+        return (self.beam + self.circumsolar) * np.maximum(self.sun[:, 2], 0) + self.isotropic * view

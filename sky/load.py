@@ -16,7 +16,9 @@ from sunform.sky.builtin import CLEAR_SKY, builtin_name, clear_sky, read_builtin
 from sunform.sky.errors import WeatherError
 from sunform.sky.formats.files import read_file
 from sunform.sky.formats.frame import read_frame
+from sunform.sky.pvgis import fetch_year, is_pvgis
 from sunform.sky.record import DateOrder, Hints, Record, Site, TimeLabel, nominal_offset
+from sunform.sky.repair.albedo import complete_albedo
 from sunform.sky.repair.clock import ClockCheck, apply_shifts, check_clock, describe_shifts
 from sunform.sky.repair.light import complete_light, drop_dead_columns, require_light
 from sunform.sky.repair.spread import follow_sunrise, split_long_steps
@@ -44,15 +46,18 @@ def load_weather(
     year: int | None = None,
     correct_time: bool = True,
     columns: Mapping[str, str] | None = None,
+    with_albedo: bool = False,
+    terrain: bool = True,
 ) -> Weather:
     """Read at most one year of weather. Every repair and assumption is in the result's `warnings`.
 
-    `source` is a path, a name in BUILTIN_WEATHER or a frame. `latitude` and `longitude` (degrees north and
+    `source` is a path, a name in BUILTIN_WEATHER, "pvgis" or a frame. `latitude` and `longitude` (degrees north and
     east), `altitude` (m), `utc_offset` (hours east of UTC) and `time_label` (the moment of its interval
     that a stamp marks) supply or override what it states. `date_order` settles dates like 01/02/2023, and
     `year` picks from a longer record. With `correct_time` off, a clock that disagrees with the sun is
     reported but left alone. `columns` gives a table's titles for our names, each with its unit if need be,
-    as in {"ghi": "Solar [kW/m2]"}. Raises WeatherError.
+    as in {"ghi": "Solar [kW/m2]"}. `with_albedo` also reads the ground's albedo. Without `terrain`, PVGIS
+    leaves the shade of the hills out of its year. Raises WeatherError.
     """
     if not isinstance(source, str | PathLike | pd.DataFrame):
         raise WeatherError(f"weather is a {type(source).__name__}. Give a path, a built-in name or a DataFrame.")
@@ -60,9 +65,10 @@ def load_weather(
     try:
         check_site(given)
         _check_options(time_label, date_order, year)
-        hints = Hints(given, date_order, {} if columns is None else columns)
+        hints = Hints(given, date_order, {} if columns is None else columns, with_albedo)
         check_names(hints.columns)
-        return _prepare(_read(source, hints, year), given, time_label, year, correct_time)
+        record = _from_pvgis(hints, terrain) if is_pvgis(source) else _read(source, hints, year)
+        return _prepare(record, hints, time_label, year, correct_time)
     except WeatherError as error:
         raise WeatherError(f"{'weather frame' if isinstance(source, pd.DataFrame) else source}: {error}") from None
 
@@ -75,11 +81,18 @@ def _check_options(time_label: str | None, date_order: str | None, year: int | N
         raise WeatherError(f"year is {year!r}. Set it to a whole year from {FIRST_YEAR} to {LAST_YEAR}.")
 
 
+def _from_pvgis(hints: Hints, terrain: bool) -> Record:
+    latitude, longitude = hints.site.latitude, hints.site.longitude
+    if latitude is None or longitude is None:
+        raise WeatherError("it needs a place. Set latitude and longitude, in degrees north and east.")
+    return replace(read_file(fetch_year(latitude, longitude, terrain=terrain), hints), name="PVGIS typical year")
+
+
 def _read(source: str | Path | pd.DataFrame, hints: Hints, year: int | None) -> Record:
     if isinstance(source, pd.DataFrame):
         return replace(read_frame(source, hints), name="weather frame")
     if name := builtin_name(str(source)):
-        record = clear_sky(hints.site, year) if name == CLEAR_SKY else read_builtin(name)
+        record = clear_sky(hints.site, year) if name == CLEAR_SKY else read_builtin(name, hints.with_albedo)
     else:
         record = read_file(Path(source), hints)
     if hints.columns and (name or not record.has_titles):
@@ -88,9 +101,9 @@ def _read(source: str | Path | pd.DataFrame, hints: Hints, year: int | None) -> 
 
 
 def _prepare(
-    record: Record, given: Site, time_label: TimeLabel | None, year: int | None, correct_time: bool
+    record: Record, hints: Hints, time_label: TimeLabel | None, year: int | None, correct_time: bool
 ) -> Weather:
-    notes = list(record.warnings)
+    notes, given = list(record.warnings), hints.site
     stated = record.site
     if record.stamp_offset is not None and given.utc_offset is not None:
         check_site(Site(utc_offset=record.stamp_offset))
@@ -120,6 +133,8 @@ def _prepare(
     suns = place_suns(data.index, step, latitude, longitude)
     data = complete_light(data, suns, step, record.is_climate_table or timeline.step_hours > 1, notes)
     data = complete_air(data, step, notes)
+    if hints.with_albedo:
+        data = complete_albedo(data, notes)
     notes += _part_year_notes(data.index, step)
     return Weather(
         name=record.name,
@@ -132,6 +147,7 @@ def _prepare(
         data=data,
         warnings=tuple(notes),
         time_convention=_convention(record, timeline, stamp_offset),
+        has_terrain_shade=record.has_terrain_shade,
     )
 
 

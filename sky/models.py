@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Literal, get_args
 
 import numpy as np
 
 from sunform.sky.errors import WeatherError
+from sunform.sky.horizon.skyline import Skyline, suns_above
 from sunform.sky.hours import Sky
 from sunform.sky.sun import Suns, middles, place_suns
 from sunform.sky.weather import Weather
@@ -17,8 +19,8 @@ SkyModel = Literal["isotropic", "haydavies", "perez"]
 _PROBE_TILT = 45.0
 
 
-def build_sky(weather: Weather, model: SkyModel = "perez") -> Sky:
-    """Split each row of weather into beam, circumsolar, isotropic and horizon light."""
+def build_sky(weather: Weather, model: SkyModel = "perez", skyline: Skyline | None = None) -> Sky:
+    """Split each row of weather into beam, circumsolar, isotropic and horizon light, behind any far terrain."""
     if model not in get_args(SkyModel):
         raise WeatherError(f"sky = {model!r} is unknown. Use one of: {', '.join(get_args(SkyModel))}.")
     data = weather.data
@@ -28,7 +30,7 @@ def build_sky(weather: Weather, model: SkyModel = "perez") -> Sky:
     circumsolar, isotropic, horizon = _diffuse_parts(model, suns, beam, dhi)
     zenith, azimuth = np.radians(suns.zenith), np.radians(suns.azimuth)
     east, north = np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth)
-    return Sky(
+    sky = Sky(
         latitude=weather.latitude,
         longitude=weather.longitude,
         times=data.index,
@@ -45,6 +47,22 @@ def build_sky(weather: Weather, model: SkyModel = "perez") -> Sky:
         dhi=dhi,
         temp_air=data["temp_air"].to_numpy(float, copy=True),
         wind_speed=data["wind_speed"].to_numpy(float, copy=True),
+        albedo=data["albedo"].to_numpy(float, copy=True) if "albedo" in data else None,
+    )
+    return _behind(skyline, sky, suns.lit_share) if skyline else sky
+
+
+def _behind(skyline: Skyline, sky: Sky, lit_share: np.ndarray) -> Sky:
+    """Without the sun that the terrain hides. A sun that shows for part of an interval stands in that part."""
+    shows, sun = suns_above(skyline, sky.sun, lit_share * sky.hours, sky.latitude)
+    return replace(
+        sky,
+        skyline=skyline,
+        sun=sun,
+        zenith=np.degrees(np.arccos(sun[:, 2].clip(-1, 1))),
+        azimuth=np.degrees(np.arctan2(sun[:, 0], sun[:, 1])) % 360,
+        beam=sky.beam * shows,
+        circumsolar=sky.circumsolar * shows,
     )
 
 

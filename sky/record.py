@@ -37,13 +37,14 @@ class Hints:
     site: Site = Site()
     date_order: DateOrder | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # our name to the source's title
+    with_albedo: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
     """Rows in the source's order, indexed by their naive stamps.
 
-    The columns are any of the five of Weather, and bhi, the beam on the horizontal.
+    The columns are any of those of Weather, and bhi, the beam on the horizontal.
     """
 
     format: str
@@ -57,6 +58,7 @@ class Record:
     units: Mapping[str, Unit] = field(default_factory=dict)  # by column, where they may not be ours
     has_titles: bool = False  # its columns were found by their titles, not by their places
     is_climate_table: bool = False
+    has_terrain_shade: bool = False
     warnings: tuple[str, ...] = ()
 
 

@@ -17,6 +17,7 @@ class Weather:
 
     `data` is indexed by the start of each interval in local standard time, after any time correction. Its
     columns are the interval means ghi, dni and dhi (W/m²), temp_air (°C) and wind_speed (m/s), never NaN.
+    Where it was asked for, there is also albedo.
     """
 
     name: str
@@ -29,6 +30,12 @@ class Weather:
     data: pd.DataFrame
     warnings: tuple[str, ...] = ()
     time_convention: str = "stamps mark the start of each interval"
+    has_terrain_shade: bool = False  # its publisher has probably taken off the shade of the hills
+
+    @property
+    def mean_albedo(self) -> float:
+        """Weighted by GHI."""
+        return float(self.data["albedo"] @ self.data["ghi"] / self.data["ghi"].sum())
 
     def summary(self) -> dict[str, Any]:
         """What was understood and every repair, ready for JSON."""
@@ -50,5 +57,6 @@ class Weather:
             **{f"{name}_kwh_m2": round(float(sums[name]), 3) for name in LIGHT},
             "mean_temp_air_c": round(float(self.data["temp_air"].mean()), 2),
             "mean_wind_speed_m_s": round(float(self.data["wind_speed"].mean()), 2),
+            **({"mean_albedo": round(self.mean_albedo, 3)} if "albedo" in self.data else {}),
             "warnings": list(self.warnings),
         }

@@ -1,4 +1,5 @@
 import functools
+import os
 import signal
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from sunform.sky import build_sky, load_weather
 
 # A job started in the background ignores Ctrl-C, and so would the children that tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# No test may reach the real PVGIS: this address has no scheme that a client could open.
+os.environ["SUNFORM_PVGIS_URL"] = "offline:"
 
 
 def _tables(*surfaces, site=None, trace=None, **tables):

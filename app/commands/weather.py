@@ -9,7 +9,9 @@ import sunform
 
 
 def weather(
-    file: Annotated[str, typer.Argument(metavar="FILE", help='A weather file, a builtin: name or "clear-sky".')],
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help='A weather file, a builtin: name, "clear-sky" or "pvgis".')
+    ],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     latitude: Annotated[float | None, typer.Option(help="Degrees north.")] = None,
     longitude: Annotated[float | None, typer.Option(help="Degrees east.")] = None,

@@ -1,6 +1,6 @@
 """Settings turned into placed geometry."""
 
-from sunform.scenes.build.climate import Climate
+from sunform.scenes.build.climate import Climate, monthly_albedo
 from sunform.scenes.build.collisions import cuts_into, doubled_share, heights, underside_share
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import Laid, as_bent
@@ -25,6 +25,7 @@ __all__ = [
     "doubled_share",
     "heights",
     "hourly_rotations",
+    "monthly_albedo",
     "rotation",
     "stances",
     "underside_share",

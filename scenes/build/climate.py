@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from sunform.raytrace import cluster_labels, split_points
+from sunform.scenes.build.horizon import Horizon
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.study import Site, Study, weather_file
-from sunform.sky import Sky, Weather, build_sky, load_weather
+from sunform.sky import Sky, Weather, build_sky, is_pvgis, load_weather
 
 _WEATHER_KEYS = (
     "latitude",
@@ -28,7 +29,10 @@ _SAMPLE_LEVELS = 8  # 256 hours stand for the year in a search
 
 
 def reading_options(site: Site) -> dict[str, Any]:
-    return {name: getattr(site, name) for name in _WEATHER_KEYS}
+    # Under a horizon of the study's own, PVGIS's would count twice.
+    terrain = site.horizon is None or not is_pvgis(site.weather)
+    options = {"with_albedo": site.albedo == "weather" and site.sky != "hay1979", "terrain": terrain}
+    return {name: getattr(site, name) for name in _WEATHER_KEYS} | options
 
 
 def read_weather(study: Study) -> Weather:
@@ -41,15 +45,37 @@ def read_weather(study: Study) -> Weather:
         return load_weather(weather_file(study) or site.weather.strip(), **reading_options(site))
 
 
+def monthly_albedo(site: Site) -> float | list[float]:
+    """For Hay's monthly model, which has neither hours nor shade."""
+    if site.horizon is not None:
+        raise InputError('[site] horizon needs the sun\'s hours, which "hay1979" does not have. Use a weather year.')
+    if site.albedo == "weather":
+        raise InputError('[site] albedo = "weather" needs hours, which "hay1979" does not have. Give twelve numbers.')
+    return site.albedo
+
+
 class Climate:
     """A site's light. `sky` has compass directions; `daylight` has the model's, turned by `north`."""
 
-    def __init__(self, weather: Weather, site: Site) -> None:
-        self.weather, self.sky = weather, build_sky(weather, site.sky)  # type: ignore[arg-type]
+    def __init__(self, weather: Weather, site: Site, horizon: Horizon | None = None) -> None:
+        skyline = horizon.skyline if horizon else None
+        self.weather, self.sky = weather, build_sky(weather, site.sky, skyline)  # type: ignore[arg-type]
+        self.warnings = (*weather.warnings, *(horizon.warnings if horizon else ()))
+        if isinstance(site.albedo, list):
+            self.sky = replace(self.sky, albedo=np.array(site.albedo)[self.sky.month - 1])
         turn = np.radians(site.north)
         clockwise = np.array([[np.cos(turn), -np.sin(turn), 0], [np.sin(turn), np.cos(turn), 0], [0, 0, 1]])
-        self.model_sky = replace(self.sky, sun=self.sky.sun @ clockwise) if site.north else self.sky
+        self.model_sky = self.sky
+        if site.north:
+            turned = skyline.turned(site.north) if skyline else None
+            self.model_sky = replace(self.sky, sun=self.sky.sun @ clockwise, skyline=turned)
         self.is_whole_year = self.sky.hours.sum() >= 360 * 24
+
+    @functools.cached_property
+    def mean_albedo(self) -> float:
+        """Of an albedo that changes, weighted by GHI."""
+        assert self.sky.albedo is not None
+        return float(np.average(self.sky.albedo, weights=self.sky.ghi + 1e-9))
 
     @functools.cached_property
     def lit_rows(self) -> np.ndarray:
@@ -65,6 +91,8 @@ class Climate:
         sky = self.lit_sky
         light = sky.beam + sky.dhi + sky.ghi
         traits = np.column_stack([sky.sun, sky.beam / light * 3, sky.temp_air / 50, sky.wind_speed / 20])
+        if sky.albedo is not None:
+            traits = np.column_stack([traits, sky.albedo])
         order, starts = split_points(traits, light * sky.hours, levels=_SAMPLE_LEVELS)
         group = cluster_labels(order, starts)
         energy = np.bincount(group, light * sky.hours)

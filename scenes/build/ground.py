@@ -36,7 +36,7 @@ def ground_of(study: Study, inputs: Inputs) -> Ground:
     x, y, z = (
         rotation(site.ground_slope, falls_to + site.north)[:, 2].tolist() if site.ground_slope else (0.0, 0.0, 1.0)
     )
-    return Ground(site.albedo, (float(centre[0]), float(centre[1]), float(level)), (x, y, z))
+    return Ground(inputs.albedo(study), (float(centre[0]), float(centre[1]), float(level)), (x, y, z))
 
 
 def _footing(models: list[Model]) -> tuple[np.ndarray, float]:

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 from sunform.raytrace import Daylight
-from sunform.scenes.build.climate import Climate, read_weather, reading_options
+from sunform.scenes.build.climate import Climate, monthly_albedo, read_weather, reading_options
+from sunform.scenes.build.horizon import Horizon, horizon_of
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.study import MeshFile, Nurbs, ShapeKeys, Study, geometry_file
 from sunform.sky import Weather
@@ -38,11 +41,35 @@ class Inputs:
         return self.keep("weather", (site.weather, reading_options(site)), lambda: read_weather(study), file=True)
 
     def climate(self, study: Study) -> Climate:
-        site, weather = study.settings.site, self.weather(study)
-        return self.keep("climate", (weather, site.sky, site.north), lambda: Climate(weather, site))
+        site, weather, horizon = study.settings.site, self.weather(study), self.horizon(study)
+        depends_on = weather, horizon, site.sky, site.north, isinstance(site.albedo, list) and site.albedo
+        return self.keep("climate", depends_on, lambda: Climate(weather, site, horizon))
+
+    def horizon(self, study: Study) -> Horizon | None:
+        site = study.settings.site
+        if site.horizon is None or site.sky == "hay1979":
+            return None
+        weather = self.weather(study)
+        depends_on = weather, site.horizon, site.horizon_azimuths
+        return self.keep("horizon", depends_on, lambda: horizon_of(study, weather), file=True)
+
+    def without_horizon(self, study: Study) -> Inputs:
+        """The same study's inputs on open land, in the same weather."""
+        site, other = study.settings.site, Inputs()
+        other._files = self._files | {"horizon": ((self.weather(study), site.horizon, site.horizon_azimuths), None)}
+        return other
+
+    def albedo(self, study: Study) -> float:
+        """The one at which the ground is traced: the year's mean, where it changes."""
+        site = study.settings.site
+        if isinstance(site.albedo, float):
+            return site.albedo
+        if site.sky == "hay1979":
+            return float(np.mean(monthly_albedo(site)))
+        return self.climate(study).mean_albedo
 
     def daylight(self, study: Study) -> Daylight:
-        climate, albedo = self.climate(study), study.settings.site.albedo
+        climate, albedo = self.climate(study), self.albedo(study)
         return self.keep("daylight", (climate, albedo), lambda: Daylight(climate.model_sky, albedo))
 
     def latitude(self, study: Study) -> float:
@@ -55,6 +82,7 @@ class Inputs:
 
     def read_all(self, study: Study) -> None:
         self.latitude(study)
+        self.horizon(study)
         for keys in study.settings.surface:
             with blaming(f'surface "{keys.name}"'):
                 if isinstance(keys, MeshFile):

@@ -44,6 +44,16 @@ class Comparison:
             self._open_planes |= self._open_plane(own.lit)
         return self._open_planes[name]
 
+    def on_open_land(self, flat: WiredSurface) -> LitSurface:
+        """One of the flat surfaces, unshaded even by the horizon."""
+        geometry, name = flat.geometry, flat.surface.name
+        inputs, method = geometry.inputs.without_horizon(geometry.study), replace(geometry.method, model="unshaded")
+        surface = replace(flat.surface, keys=flat.surface.keys.model_copy(update={"coverage": None}))
+        layout = replace(geometry.layout, surfaces=(surface,))
+        return LitSurface(
+            Lighting(Geometry(geometry.study, inputs, method, layout, {name: flat.lit.cell_area})), surface
+        )
+
     @lazy
     def _flattened(self) -> dict[str, WiredSurface]:
         """The same scene with every PV tile and trough made flat."""

@@ -28,6 +28,7 @@ class Moment:
     path: np.ndarray  # (k, 3) the same through that day, also below the horizon
     beam: float | None  # W/m² normal to the sun in the weather's interval; None if the weather has none there
     rotations: dict[str, np.ndarray]  # (3, 3) for each surface on a tracker
+    is_hidden: bool = False  # the sun is behind the site's horizon
 
     def posed(self, figure: Figure) -> Figure:
         if figure.name not in self.rotations:
@@ -71,6 +72,7 @@ class Calendar:
             directions[1:],
             float(sky.beam[now[0]]) if len(now) else None,
             {surface.name: hourly_rotations(surface, alone)[0] for surface in self._movers},
+            bool(sky.skyline and 90 - suns.zenith[0] < sky.skyline.elevation(suns.azimuth[:1])[0]),
         )
 
 
@@ -105,4 +107,6 @@ def ground_of(record: Record) -> Ground | None:
     if any(figure.periods is not None for figure in record.figures):
         return None
     ground = record.summary["ground"]
-    return Ground(record.shown.settings.site.albedo, tuple(ground["point"]), tuple(ground["normal"]))
+    return Ground(
+        ground.get("albedo", record.shown.settings.site.albedo), tuple(ground["point"]), tuple(ground["normal"])
+    )

@@ -12,6 +12,7 @@ from sunform.scenes.errors import InputError, nearest
 from sunform.scenes.evaluate import BOTH_SIDES, REAR, Run, WiredSurface, usable_light
 from sunform.scenes.results.module_table import module_table
 from sunform.scenes.results.sensor_tables import sensor_hours, sensor_months
+from sunform.scenes.study import Site
 from sunform.sky import Sky
 
 _MOST_CELL_HOURS = 30_000_000
@@ -24,7 +25,7 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
         "rows": _rows,
     }
     if run.method.model != "hay1979":
-        makers |= {"hourly": _hourly, "losses": lambda own: _losses(own, flat(own))}
+        makers |= {"hourly": _hourly, "losses": lambda own: _losses(run, own, flat(own))}
     if run.settings.poses:
         makers["poses"] = _poses
     tables = {name: _by_surface(make, run.surfaces) for name, make in makers.items() if run.surfaces}
@@ -49,7 +50,7 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
                 "pump_on",
             ),
         )
-        tables["cpvt"] = by_hour(run.climate.sky, {name: getattr(cpvt, name) for name in names})
+        tables["cpvt"] = by_hour(run.climate.sky, {name: getattr(cpvt, name) for name in names}, run.settings.site)
         tables["cpvt_iv"] = pd.DataFrame({"voltage_v": cpvt.iv_curve.voltage, "current_a": cpvt.iv_curve.current})
     return tables
 
@@ -59,9 +60,11 @@ def _by_surface(make: Callable[[WiredSurface], pd.DataFrame], surfaces: list[Wir
     return table.reset_index(level=0).reset_index(drop=True)
 
 
-def by_hour(sky: Sky, columns: dict[str, np.ndarray]) -> pd.DataFrame:
-    """One line an hour whatever the weather's step, so that a column of W adds up to Wh."""
+def by_hour(sky: Sky, columns: dict[str, np.ndarray], site: Site) -> pd.DataFrame:
+    """One line an hour, so that a column of W adds up to Wh; or, if asked, the weather's rows with their lengths."""
     table = pd.DataFrame(columns)
+    if site.table_step == "weather":
+        return table.assign(time=sky.times, minutes=sky.hours * 60)[["time", "minutes", *columns]]
     if (sky.hours == 1).all():
         return table.assign(time=sky.times)[["time", *columns]]
     hour = sky.times.floor("h").rename("time")
@@ -91,7 +94,7 @@ def _hourly(own: WiredSurface) -> pd.DataFrame:
 
 def _with_sun(own: WiredSurface, columns: dict[str, np.ndarray]) -> pd.DataFrame:
     sky = own.geometry.climate.sky
-    table = by_hour(sky, columns | dict(zip("xyz", sky.sun.T, strict=True)))
+    table = by_hour(sky, columns | dict(zip("xyz", sky.sun.T, strict=True)), own.geometry.settings.site)
     x, y, z = (table.pop(axis) for axis in "xyz")
     return table.assign(
         sun_azimuth=np.degrees(np.arctan2(x, y)) % 360,
@@ -148,12 +151,15 @@ def _poses(own: WiredSurface) -> pd.DataFrame:
     return pd.DataFrame({"tilt": posed.tilt, "azimuth": posed.azimuth, **light})
 
 
-def _losses(own: WiredSurface, flat: WiredSurface) -> pd.DataFrame:
+def _losses(run: Run, own: WiredSurface, flat: WiredSurface) -> pd.DataFrame:
     """What is left after each step, from an open flat plane with the same cells to AC."""
     hours, keys = own.hours, own.surface.keys
     front, incident = own.lit.kwh("incident"), own.lit.kwh("incident", BOTH_SIDES)
+    start = {"unshaded flat surface": (open_flat := flat.lit.kwh("unshaded"))}
+    if run.climate.sky.skyline:
+        start = {"unshaded flat surface": run.comparison.on_open_land(flat).kwh("unshaded"), "horizon": open_flat}
     left = {
-        "unshaded flat surface": flat.lit.kwh("unshaded"),
+        **start,
         "shape": own.lit.kwh("unshaded"),
         "shading and reflection": front - own.lit.kwh("mirrored"),
         "mirrors": front,

@@ -8,6 +8,7 @@ from sunform.scenes.build import cuts_into, doubled_share, underside_share
 from sunform.scenes.errors import Unavailable
 from sunform.scenes.evaluate import Run, WiredSurface, measure, tile_types
 from sunform.scenes.study import AnySurface, MeshFile, TileKeys
+from sunform.sky import is_pvgis
 
 _WORTH_SAYING = 0.01  # of a surface's area
 _MANY_UNDERSIDES = 0.2
@@ -26,10 +27,12 @@ def warnings_of(run: Run) -> list[str]:
         )
     else:
         found = [
-            *run.climate.weather.warnings,
+            *run.climate.warnings,
             *found,
             *(text for own in run.surfaces for text in own.hours.warnings),
         ]
+        if settings.site.horizon_azimuths and (settings.site.horizon is None or is_pvgis(settings.site.horizon)):
+            found.append("[site] horizon_azimuths is ignored: it describes a horizon of points, or a file.")
         if settings.site.sunshine_hours:
             found.append('[site] sunshine_hours is ignored: only sky = "hay1979" reads it.')
     if settings.poses and (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from typing import Any
 
@@ -45,7 +45,8 @@ def record_of(run: Run, command: str, start: float) -> Record:
             "model": run.method.name,
             "warnings": warnings_of(run),
             "weather": run.climate.weather.summary() if traced else None,
-            "ground": {"point": run.layout.ground.point, "normal": run.layout.ground.normal} if run.surfaces else None,
+            "ground": asdict(run.layout.ground) if run.surfaces else None,
+            "horizon": _horizon(run) if traced else None,
             "surfaces": {own.surface.name: _surface_summary(run, own) for own in run.surfaces},
             "total": total,
             "flat": nested(everything.flat.available()),
@@ -67,6 +68,12 @@ def record_of(run: Run, command: str, start: float) -> Record:
             figures,
             tables,
         )
+
+
+def _horizon(run: Run) -> dict[str, Any] | None:
+    """As it was understood: [azimuth, elevation] points, clockwise from north."""
+    skyline = run.climate.sky.skyline
+    return {"points": skyline.points, "sky_view": skyline.sky_view} if skyline else None
 
 
 def _whereabouts(surface: Surface, north: float) -> dict[str, Any]:

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from sunform.scenes.study.keys.kinds import Nurbs
 from sunform.scenes.study.keys.mesh import MeshFile
+from sunform.scenes.study.keys.site import Site
 from sunform.scenes.study.study import Study
+from sunform.sky import is_pvgis, year_path
 
 
 def named_files(study: Study) -> dict[str, Path]:
@@ -19,12 +21,21 @@ def named_files(study: Study) -> dict[str, Path]:
     written = [keys.file for keys in settings.surface if isinstance(keys, MeshFile | Nurbs) and keys.file]
     if weather_file(study):
         written.append(settings.site.weather or "")
+    if isinstance(settings.site.horizon, str) and not is_pvgis(settings.site.horizon):
+        written.append(settings.site.horizon)
     models = [
         settings.optimize and settings.optimize.model,
         *((settings.validation and settings.validation.models) or []),
     ]
     written += [model.rpartition(":")[0] for model in models if model and ".py:" in model.lower()]
-    return {name: path for name in written if (path := find_file(study.base, name)).is_file()}
+    paths = {name: find_file(study.base, name) for name in written} | _download(settings.site)
+    return {name: path for name, path in paths.items() if path.is_file()}
+
+
+def _download(site: Site) -> dict[str, Path]:
+    if not (site.weather and is_pvgis(site.weather)) or site.latitude is None or site.longitude is None:
+        return {}
+    return {site.weather: year_path(site.latitude, site.longitude, terrain=site.horizon is None)}
 
 
 @contextmanager
@@ -42,6 +53,7 @@ def weather_file(study: Study) -> Path | None:
     name = (study.settings.site.weather or "").strip()
     if (
         not name
+        or is_pvgis(name)
         or name.lower().startswith("builtin:")
         or name.lower() in ("clear-sky", "clear sky", "clearsky", "clear_sky")
     ):

@@ -89,6 +89,8 @@ def _find_models(asked: Sequence[str | Callable[..., Any]] | None, study: Study)
 def _reasons(run: Run, models: Models) -> Reasons:
     if run.method.model == "hay1979":
         raise InputError('sky = "hay1979" has no hours to compare. Set [site] weather, and sky = "perez".')
+    if run.settings.site.horizon is not None:
+        raise InputError("field models know no horizon. Remove [site] horizon to compare them with the tracer.")
     if not run.surfaces:
         raise InputError("it has no PV surface to compare models on. Add rows of panels or troughs.")
     reasons: Reasons = {}

@@ -18,12 +18,12 @@ from sunform.sky.tables.stamps import assemble, each, require_times
 _TIME_FIELDS = {"year": 0, "month": 1, "day": 2, "hour": 3}
 _VALUE_FIELDS = {"temp_air": 6, "ghi": 13, "dni": 14, "dhi": 15, "wind_speed": 21}
 _SITE = ("latitude", "longitude", "utc_offset", "altitude")
-_SITE_FIELD = 6
+_SITE_FIELD, _ALBEDO_FIELD = 6, 32
 _MOST_FIELDS = 35
 _HEADER_LINES = 30
 
 
-def read_epw(lines: list[str]) -> Record | None:
+def read_epw(lines: list[str], with_albedo: bool) -> Record | None:
     """Hour 1 is the interval that ends at 01:00. Rows that share an hour divide it evenly."""
     pattern = re.compile(r'\s*"?location"?\s*([,;\t])', re.IGNORECASE)
     location = next(filter(None, map(pattern.match, lines[:_HEADER_LINES])), None)
@@ -33,12 +33,13 @@ def read_epw(lines: list[str]) -> Record | None:
     fields = [field.strip() for field in split_line(location.string, location[1])]
     site, notes = _read_site(fields)
     rows = dropwhile(lambda row: to_number(row[1][0]) is None, numbered_rows(lines, location[1]))
-    cells = pick_columns(map(_check_width, rows), _TIME_FIELDS | _VALUE_FIELDS)
+    values = _VALUE_FIELDS | ({"albedo": _ALBEDO_FIELD} if with_albedo else {})
+    cells = pick_columns(map(_check_width, rows), _TIME_FIELDS | values)
     times = cells[list(_TIME_FIELDS)]
     year, month, day, hour = (each(times[field]) for field in _TIME_FIELDS)
     stamps = assemble(year, month, day, hour)
     require_times(stamps, times)
-    data = pd.DataFrame({name: to_numbers(cells[name], name) for name in _VALUE_FIELDS})
+    data = pd.DataFrame({name: to_numbers(cells[name], name) for name in values})
     data.index = _divide_hours(stamps.times)
     name = "".join(city for city in fields[1:2] if city.lower() not in ("unknown", "-"))
     record = Record("EPW", data, site, name, label="end", warnings=notes)

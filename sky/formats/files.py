@@ -20,7 +20,7 @@ from sunform.sky.tables.header import likely_titles
 from sunform.sky.tables.table import read_table
 from sunform.sky.text import decode_text
 
-_READERS = (read_epw, read_tmy2, read_wea)
+_READERS = (read_tmy2, read_wea)
 # Downloads hold one climate in several formats; the fullest comes first.
 _IN_ARCHIVES = (".epw", ".tm2", ".csv", ".json", ".wea", ".txt", ".dat")
 _TOO_LONG = f"it has more than {MAX_ROWS:,} rows, which is the limit. Cut it to the year you need."
@@ -56,7 +56,7 @@ def read_file(path: Path, hints: Hints) -> Record:
 
 
 def _recognise(lines: list[str], hints: Hints) -> Record | None:
-    if record := read_json(lines, hints):
+    if record := read_json(lines, hints) or read_epw(lines, hints.with_albedo):
         return record
     for reader in _READERS:
         if record := reader(lines):

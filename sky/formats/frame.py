@@ -10,11 +10,11 @@ import pandas as pd
 from sunform.sky.errors import WeatherError
 from sunform.sky.record import MAX_ROWS, Hints, Record, Site
 from sunform.sky.tables.cells import to_numbers
-from sunform.sky.tables.columns import find_columns, no_sunlight, require_named
+from sunform.sky.tables.columns import columns_to_read, find_columns, no_sunlight, require_named
 from sunform.sky.tables.legend import Legend
 from sunform.sky.tables.publishers import usual_roles
 from sunform.sky.tables.table import measurements, read_table
-from sunform.sky.tables.titles import LIGHT_ROLES, QUANTITIES
+from sunform.sky.tables.titles import LIGHT_ROLES
 from sunform.sky.tables.zones import standard_offset
 
 _FORMAT = "pandas frame"
@@ -37,7 +37,8 @@ def read_frame(frame: pd.DataFrame, hints: Hints) -> Record:
         raise WeatherError(f"row {frame.index.isna().argmax() + 1} has no time (NaT). Drop that row.")
     require_named(columns, titles, hints.columns)
     index, offset = _standard_time(frame.index)
-    data = pd.DataFrame({r: _floats(frame.iloc[:, c.position], c.title) for r, c in columns.items() if r in QUANTITIES})
+    measured = columns_to_read(columns, titles, hints)
+    data = pd.DataFrame({role: _floats(frame.iloc[:, c.position], c.title) for role, c in measured.items()})
     record = measurements(_FORMAT, data.set_axis(index), columns, Legend(titles), hints.columns)
     return replace(record, site=Site(utc_offset=offset), stamp_offset=offset)
 

@@ -29,6 +29,8 @@ def read_json(lines: list[str], hints: Hints) -> Record | None:
         raise WeatherError(
             f"this JSON holds no PVGIS location, Open-Meteo series or NASA POWER point with sunlight. {_REMEDY}"
         )
+    if as_csv is _pvgis and _has_open_horizon(document["inputs"].get("meteo_data")):
+        record = replace(record, has_terrain_shade=False)
     return replace(record, format=f"{record.format.removesuffix(' CSV')} JSON")
 
 
@@ -40,6 +42,10 @@ def _pvgis(document: dict) -> list[str]:
         lines.append(f"Slope: {fixed['slope']['value']}")
     titles = sorted(rows[0], key=lambda title: not title.startswith("time"))
     return lines + _table({title: [row.get(title) for row in rows] for title in titles})
+
+
+def _has_open_horizon(sources: object) -> bool:
+    return isinstance(sources, dict) and sources.get("use_horizon") is False
 
 
 def _open_meteo(document: dict) -> list[str]:

@@ -109,7 +109,7 @@ def _regular(data: pd.DataFrame, step: pd.Timedelta, notes: list[str]) -> pd.Dat
         )
     grid = np.arange(slots[0], slots[-1] + 1)
     data = data.groupby(slots).mean()
-    given = data.index[data.notna().any(axis=1)].to_numpy()
+    given = data.index[data.drop(columns="albedo", errors="ignore").notna().any(axis=1)].to_numpy()
     if not len(given):
         raise WeatherError("all its values are missing or impossible. Check the file and its units.")
     times = pd.DatetimeIndex((grid * length + phase).astype("datetime64[s]"))

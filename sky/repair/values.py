@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
+from sunform.sky.repair.albedo import screen_albedo
 from sunform.sky.units import Unit
 from sunform.sky.weather import LIGHT
 
@@ -58,6 +59,8 @@ def screen(data: pd.DataFrame, units: Mapping[str, Unit], notes: list[str]) -> p
         if name in _ANY_LIGHT and (negative := values < 0).any():
             notes.append(f"{negative.sum():,} slightly negative value(s) of {name} are set to 0.")
         screened[name] = np.maximum(values, 0) + 0.0 if name in _ANY_LIGHT else values
+    if "albedo" in data:
+        screened["albedo"] = screen_albedo(data["albedo"].to_numpy(float), notes)
     beam = screened.pop("bhi")
     screened["ghi"] = np.where(np.isnan(screened["ghi"]), beam + screened["dhi"], screened["ghi"])
     screened["dhi"] = np.where(np.isnan(screened["dhi"]), np.maximum(screened["ghi"] - beam, 0), screened["dhi"])

@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from sunform.sky.errors import WeatherError
+from sunform.sky.record import Hints
 from sunform.sky.tables.titles import BRACKETS, LIGHT_ROLES, QUANTITIES, TIME_ROLES, meaning_of, remarks_in
 from sunform.sky.tables.zones import zone_in
 from sunform.sky.text import plain
 from sunform.sky.units import EXAMPLES, Unit, read_unit
 
-COLUMN_NAMES = (*QUANTITIES, *(role for role in TIME_ROLES if role != "stamp"))
+COLUMN_NAMES = (*QUANTITIES, "albedo", *(role for role in TIME_ROLES if role != "stamp"))
 HOW_TO_NAME = 'columns = {{ {0} = "{1}" }}, or --column "{0}={1}" on the command line'
 _MOST_TITLES_LISTED = 30
 _RESEMBLES = {
@@ -24,6 +25,7 @@ _RESEMBLES = {
     "temp_air": r"temp|^t.?(air|amb|out)",
     "wind_speed": r"wind|^ws",
 }
+_ALBEDO = re.compile(r"((surface|ground|avg|mean)[ _]?)?(alb|albedo)([ _](avg|mean))?|allsky_srf_alb")
 _OTHER_QUANTITIES = re.compile(r"direction|dir\b|richtung|gust|dew|clear|clrsky|tilt|module|cell|panel|soil|source")
 
 
@@ -85,6 +87,17 @@ def require_named(columns: dict[str, Column], titles: list[str], named: Mapping[
             )
         if (other := roles.setdefault(columns[role].position, role)) != role:
             raise WeatherError(f"columns gives {columns[role].title!r} to both {other} and {role}. Keep one.")
+
+
+def columns_to_read(columns: dict[str, Column], titles: list[str], hints: Hints) -> dict[str, Column]:
+    """Those of measurements. Albedo is often 0 or a code, so it is read only when it is wanted."""
+    chosen = {role: column for role, column in columns.items() if role in QUANTITIES}
+    if not hints.with_albedo:
+        return chosen
+    names = (BRACKETS.sub("", plain(title)).strip(" %<>") for title in titles)
+    found = next((Column("albedo", titles[i], i) for i, name in enumerate(names) if _ALBEDO.fullmatch(name)), None)
+    albedo = columns.get("albedo") if "albedo" in hints.columns else found
+    return chosen | ({"albedo": albedo} if albedo else {})
 
 
 def no_sunlight(titles: list[str], named: Mapping[str, str]) -> WeatherError:

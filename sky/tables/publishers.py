@@ -79,6 +79,7 @@ def as_pvgis(record: Record, format: str, delay_hours: float) -> Record:
         label="middle",
         delay_hours=delay_hours,
         stamp_offset=0.0,
+        has_terrain_shade=True,
         local_offset=_meridian(record.site),
     )
 

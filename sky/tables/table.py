@@ -13,13 +13,21 @@ from sunform.sky.errors import WeatherError
 from sunform.sky.record import Hints, Record, Site, TimeLabel
 from sunform.sky.tables import climate, publishers
 from sunform.sky.tables.cells import pick_columns, to_number, to_numbers
-from sunform.sky.tables.columns import HOW_TO_NAME, Column, doubts, list_titles, require_named, settle_beam
+from sunform.sky.tables.columns import (
+    HOW_TO_NAME,
+    Column,
+    columns_to_read,
+    doubts,
+    list_titles,
+    require_named,
+    settle_beam,
+)
 from sunform.sky.tables.dates import AmbiguousDates
 from sunform.sky.tables.header import Header, body, find_header
 from sunform.sky.tables.legend import Legend, find_units
 from sunform.sky.tables.preamble import key_of, label_above, read_facts, site_of, zone_above
 from sunform.sky.tables.stamps import Stamps, mark_intervals, read_stamps, require_times
-from sunform.sky.tables.titles import LIGHT_ROLES, QUANTITIES, TIME_ROLES
+from sunform.sky.tables.titles import LIGHT_ROLES, TIME_ROLES
 from sunform.sky.tables.zones import is_zone, standard_time, zone_in
 from sunform.sky.text import plain
 
@@ -31,7 +39,8 @@ def read_table(lines: list[str], hints: Hints) -> Record | None:
         return None
     columns = header.columns
     require_named(columns, header.titles, hints.columns)
-    cells = pick_columns(body(lines, header), _positions(header))
+    measured = columns_to_read(columns, header.titles, hints)
+    cells = pick_columns(body(lines, header), _positions(header) | {r: c.position for r, c in measured.items()})
     times = cells[[role for role in TIME_ROLES if role in cells]].apply(mark_intervals)
     is_climate_table = climate.is_table(times)
     try:
@@ -45,7 +54,7 @@ def read_table(lines: list[str], hints: Hints) -> Record | None:
         raise WeatherError(f"{error} {list_titles(header.titles)} {remedy}") from None
     skipped = _check_undated(stamps, cells, times)
     dated = ~stamps.times.isna()
-    data = pd.DataFrame({r: to_numbers(cells[r][dated], c.title) for r, c in columns.items() if r in QUANTITIES})
+    data = pd.DataFrame({r: to_numbers(cells[r][dated], c.title) for r, c in measured.items()})
     first_row = next(body(lines, header))[1]
     record = measurements("table", data, columns, _with_unit_columns(header, first_row), hints.columns)
     facts = {**_facts_in_columns(header, first_row), **read_facts(header.above)}

@@ -70,7 +70,8 @@ def _tank(hours: pd.DataFrame) -> Chart:
 
 
 def _months(hours: pd.DataFrame) -> Chart:
-    kwh = hours[["electric_w", "heat_w", "light_w"]].groupby(pd.DatetimeIndex(hours.index).month).sum() / 1000
+    wh = hours[["electric_w", "heat_w", "light_w"]].mul(hours.get("minutes", 60) / 60, axis=0)
+    kwh = wh.groupby(pd.DatetimeIndex(hours.index).month).sum() / 1000
     series = [
         month_bars("Electricity", kwh["electric_w"], BLUE, "kWh"),
         month_bars("Heat into the tank", kwh["heat_w"], RED, "kWh", kwh["electric_w"]),

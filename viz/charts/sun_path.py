@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sunform.scenes.results import Record, joined_mesh
+from sunform.sky import Skyline
 from sunform.viz import style
 from sunform.viz.charts.chart import GREY, PALE, Chart, Series, around, broken, compass_axis
 from sunform.viz.charts.year import together
@@ -14,6 +15,7 @@ from sunform.viz.staging import Solids, normals_of
 _BIN = 2.5  # degrees within which hours share a dot
 _OBLIQUITY = 23.44
 _EYES = 25
+_EARTH = "#8a7654"
 _LEAST_BEAM = 1.0  # W/m²: a ratio of less is noise
 
 
@@ -28,6 +30,7 @@ def sun_chart(record: Record) -> Chart:
     arrives = 100 * (lit["beam_w_m2"] / lit["unshaded_beam_w_m2"]).clip(0, 1)
     series = [
         *_surroundings(record, centre),
+        *_horizon(record, centre),
         Series("line", "Solstices and equinox", *_paths(latitude, centre), GREY, size=4, backdrop=True),
         Series(
             "points", "Behind the cells, or no direct sun", dark["sun_azimuth"], dark["sun_elevation"], GREY, size=4
@@ -65,6 +68,14 @@ def _paths(latitude: float, centre: float) -> tuple[np.ndarray, np.ndarray]:
         azimuths += np.split(azimuth, jumps)
         elevations += np.split(np.degrees(np.arcsin(up.clip(-1, 1))), jumps)
     return broken(azimuths), broken(elevations)
+
+
+def _horizon(record: Record, centre: float) -> list[Series]:
+    if not (horizon := record.summary.get("horizon")):
+        return []
+    azimuth = np.linspace(-180, 180, 721) + centre
+    height = Skyline.through(*np.array(horizon["points"]).T).elevation(azimuth)
+    return [Series("band", "Horizon", azimuth, height, _EARTH, base=0 * height, opacity=0.45, backdrop=True)]
 
 
 def _surroundings(record: Record, centre: float) -> list[Series]:

@@ -155,6 +155,21 @@ def cpvt_table(record: Record) -> Table:
     return Table(f"The system {period(record).replace('a year', 'in a year')}", ["", "Unit", ""], rows, words=2)
 
 
+def _ground(record: Record) -> str:
+    albedo, horizon = record.shown.settings.site.albedo, record.summary.get("horizon")
+    if isinstance(albedo, list):
+        text = f"The ground reflects {min(albedo):.0%} to {max(albedo):.0%} of the light, by month."
+    elif albedo == "weather":
+        text = (
+            f"The ground's albedo is the weather's in each hour, {record.summary['ground']['albedo']:.0%} on average."
+        )
+    else:
+        text = f"The ground reflects {albedo:.0%} of the light."
+    if horizon:
+        text += f" The horizon hides the low sun, and {1 - horizon['sky_view']:.1%} of an even sky from level ground."
+    return text
+
+
 def assumptions(record: Record) -> list[str]:
     if not record.figures:
         return ["The absorber is worked out alone, in a steady state, with the sizes and prices of the study below."]
@@ -164,9 +179,9 @@ def assumptions(record: Record) -> list[str]:
         found += [
             f"The weather covers {weather['days']:g} days, with {number(weather['ghi_kwh_m2'])} kWh/m² on open level "
             "ground. Other years will differ, and so will the yield.",
-            f"Sky light follows {_SKIES[site.sky]}. The ground reflects {site.albedo:.0%} of the light.",
+            f"Sky light follows {_SKIES[site.sky]}. {_ground(record)}",
             f"Light is traced at {trace.quality} quality, through {counted(trace.bounces, 'reflection')}. "
-            "Only what is in the model casts shadows.",
+            f"Only what is in the model{', and the horizon,' * bool(site.horizon)} casts shadows.",
         ]
         if (error := record.summary["total"].get("triangle_error")) is not None:
             found[-1] += f" A single triangle's sampling error is about {max(error, 1e-3):.1%} of the mean."
@@ -184,7 +199,7 @@ def assumptions(record: Record) -> list[str]:
         ]
     else:
         sky = "the given hours of sunshine" if site.sunshine_hours else "a clear sky all year"
-        found.append(f"Light follows Hay's monthly model of 1979, with {sky}. The ground reflects {site.albedo:.0%}.")
+        found.append(f"Light follows Hay's monthly model of 1979, with {sky}. {_ground(record)}")
     baselines = {own["flat"]["baseline"] for own in record.summary["surfaces"].values()}
     notes = (
         ("“Flat” is the same surface flattened where it stands, with the same area of cells.", "in place" in baselines),

@@ -57,7 +57,7 @@ class Sunlight:
                 normals *= np.sign(normals @ moment.sun)[:, None]
             samples = (_SAMPLES @ points[faces]).reshape(-1, 3)
             share = self._shadows.beam_share(samples, np.repeat(normals, len(_SAMPLES), axis=0), moment.sun)
-            share = share.reshape(len(faces), -1).mean(axis=1)
+            share = share.reshape(len(faces), -1).mean(axis=1) * (not moment.is_hidden)
             if figure.role == "pv":
                 weight = np.tile(style.face_areas(figure), len(figure.anchors)) * figure.is_cell()
                 caught, cells = caught + weight @ share, cells + weight.sum()
@@ -71,7 +71,7 @@ class Sunlight:
             points = self._ground[0]
             level = points + np.array([0, 0, GROUND_DROP * stage.pixel])
             share = self._shadows.beam_share(level, np.broadcast_to(stage.ground.normal, points.shape), moment.sun)
-            layers.append(ground_layer(*self._ground, np.where(share > 0, 1.0, 0.68)))
+            layers.append(ground_layer(*self._ground, np.where(share * (not moment.is_hidden) > 0, 1.0, 0.68)))
         return layers + self._lines + _sun(moment, stage), float(caught / cells)
 
 

@@ -94,8 +94,8 @@ class Looks:
         if self._sunlight is None:
             self._sunlight = Sunlight(self.stage, self._figures[0].periods)
         layers, share = self._sunlight.at(moment)
-        caption = "The sun is down."
-        if moment.elevation > 0:
+        caption = "The sun is behind the horizon." if moment.elevation > 0 else "The sun is down."
+        if moment.elevation > 0 and not moment.is_hidden:
             caption = (
                 f"Sun {moment.elevation:.0f}° high, at azimuth {moment.azimuth:.0f}°. "
                 f"The cells' front gets {share:.0%} of the direct normal light"

@@ -6,7 +6,7 @@ import numpy as np
 
 from sunform.analytic import Field, Model, front_irradiance, hay1979_parts, run_model
 from sunform.raytrace import Hourly, Light
-from sunform.scenes.build import Climate, Layout, Surface, hourly_rotations, rotation
+from sunform.scenes.build import Climate, Layout, Surface, hourly_rotations, monthly_albedo, rotation
 from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate.light.traced import SurfaceLight
 from sunform.scenes.study import Site
@@ -24,7 +24,7 @@ def hay_light(surface: Surface, site: Site, latitude: float) -> SurfaceLight:
         a, b, c = surface.placement.points(surface.vertices)[:, surface.faces].reshape(-1, 3, 3).swapaxes(0, 1)
         doubled = np.cross(b - a, c - a) @ rotation(0, 180 - site.north).T
         normals = doubled / np.linalg.norm(doubled, axis=1, keepdims=True)
-    climate = {"latitude": latitude, "albedo": site.albedo, "sunshine_hours": site.sunshine_hours}
+    climate = {"latitude": latitude, "albedo": monthly_albedo(site), "sunshine_hours": site.sunshine_hours}
     sides = (hay1979_parts(sign * normals, **climate) for sign in (1, -1)[: 1 + surface.keys.bifacial])  # type: ignore[arg-type]
     return SurfaceLight(group, tuple(Light.untraced(side.beam, side.sky, side.ground) for side in sides), None)
 
@@ -36,6 +36,8 @@ def field_of(surface: Surface, layout: Layout, climate: Climate, north: float) -
         raise InputError(f'surface "{surface.name}": field models know nothing that rides a tracker. Use the tracer.')
     if place.laid:
         raise InputError(f'surface "{surface.name}": field models know no tiles on a host. Use the tracer.')
+    if climate.sky.skyline:
+        raise InputError("field models know no horizon. Use the tracer, or remove [site] horizon.")
     level = np.ptp(surface.vertices[:, 2]) == 0
     if shape is None or not (keys.kind == "trough" or (level and shape.periodic)) or surface.endless:
         raise InputError(
@@ -71,7 +73,7 @@ def field_of(surface: Surface, layout: Layout, climate: Climate, north: float) -
         pitch=across if across > 1e-6 else 1000 * length,
         gap=keys.gap,
         height=float((place.anchors.mean(axis=0) - layout.ground.point) @ up / up[2]),
-        albedo=layout.ground.albedo,
+        albedo=layout.ground.albedo if climate.sky.albedo is None else climate.sky.albedo,
         rim_angle=None if level else getattr(keys, "rim_angle", None),
         bifacial=keys.bifacial,
         tracking=keys.tracking,

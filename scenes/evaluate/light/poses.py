@@ -8,7 +8,7 @@ import numpy as np
 
 from sunform.analytic import hay1979_annual
 from sunform.raytrace import Receivers, Scene, TurnedSkies, distinct_in_turn, sum_by, trace_poses
-from sunform.scenes.build import Inputs, Surface, rotation
+from sunform.scenes.build import Inputs, Surface, monthly_albedo, rotation
 from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate.light.cell_choice import best_cells, cladding_differs
 from sunform.scenes.evaluate.light.traced import targets_of
@@ -49,9 +49,8 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
         normals, which = distinct_in_turn(np.vstack([surface.area_vectors / surface.face_area[:, None], normal]))
         normals = normals @ rotations.swapaxes(1, 2)
         latitude = inputs.latitude(study)
-        yearly = hay1979_annual(normals, latitude=latitude, albedo=site.albedo, sunshine_hours=site.sunshine_hours).T[
-            which
-        ]
+        albedo, sunshine = monthly_albedo(site), site.sunshine_hours
+        yearly = hay1979_annual(normals, latitude=latitude, albedo=albedo, sunshine_hours=sunshine).T[which]
         sums = sum_by(surface.cell, yearly[:-1] * surface.face_area[:, None], len(surface.grid))
         light = unshaded = (sums / surface.cell_area[:, None])[None]
         flat, kept = yearly[-1], best_cells(surface, light.mean(axis=2), group)

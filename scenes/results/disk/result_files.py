@@ -18,9 +18,11 @@ from sunform.scenes.results.disk.study_copy import copy_inputs, study_text
 from sunform.scenes.results.figure import MAPS, joined_mesh
 from sunform.scenes.results.record import FORMAT, Record
 from sunform.scenes.study import read_study
+from sunform.sky import horizon_table, is_pvgis
 
 # A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+_HORIZON = "inputs/pvgis-horizon.csv"
 _EXACT = ("designs", "populations")  # their values are read back into studies
 
 
@@ -42,7 +44,8 @@ def write_table(table: pd.DataFrame, path: Path, *, exact: bool = False) -> None
         table[name] = table[name].astype(str).astype("category").map(_as_text)
     if "time" in table:
         codes, times = pd.factorize(table["time"])
-        table["time"] = np.array([time.isoformat(timespec="minutes") for time in times], object)[codes]
+        finest = "seconds" if "minutes" in table and (table["minutes"] % 1).any() else "minutes"
+        table["time"] = np.array([time.isoformat(timespec=finest) for time in times], object)[codes]
     for name in [] if exact else table.select_dtypes("floating"):
         # Seven digits of each column's largest value, and a micrometre of any coordinate.
         values = table[name].astype(float)
@@ -64,7 +67,7 @@ def write_record(record: Record, folder: Path) -> None:
     """Everything but summary.json, which waits for the warnings of the pictures."""
     for name, table in record.tables.items():
         write_table(table, folder / f"{name}.csv", exact=name in _EXACT)
-    renamed, site = copy_inputs(record.study, folder), _weather_copy(record, folder)
+    renamed, site = copy_inputs(record.study, folder), _weather_copy(record, folder) | _horizon_copy(record, folder)
     for name, study in (("study", record.study), ("best", record.best)):
         if study:
             (folder / f"{name}.toml").write_text(study_text(study, renamed, site), "utf-8")
@@ -93,7 +96,17 @@ def _weather_copy(record: Record, folder: Path) -> dict[str, Any]:
         "time_label": "start",
         "correct_time": False,
         "year": None,
+        "columns": None,
     }
+
+
+def _horizon_copy(record: Record, folder: Path) -> dict[str, Any]:
+    """A horizon from PVGIS becomes a file, so that the study runs again without a network."""
+    if not is_pvgis(record.study.settings.site.horizon) or not record.summary.get("horizon"):
+        return {}
+    (folder / "inputs").mkdir(exist_ok=True)
+    (folder / _HORIZON).write_text(horizon_table(record.summary["horizon"]["points"]), "utf-8")
+    return {"horizon": _HORIZON, "horizon_azimuths": None}
 
 
 def _write_vtp(record: Record, path: Path) -> None:

@@ -46,6 +46,8 @@ def study_text(study: Study, renamed: dict[str, str], site: dict[str, Any]) -> s
 
     for table in [tables["site"], tables.get("optimize", {}), *tables.get("surface", [])]:
         table.update({key: moved(table[key]) for key in ("weather", "file", "model") if key in table})
+    if isinstance(horizon := tables["site"].get("horizon"), str):
+        tables["site"]["horizon"] = moved(horizon)
     if "models" in tables.get("validate", {}):
         tables["validate"]["models"] = [moved(name) for name in tables["validate"]["models"]]
     tables["site"] = {key: value for key, value in (tables["site"] | site).items() if value is not None}

@@ -6,7 +6,7 @@ from sunform.power.colours import COLOURS, colour_named
 from sunform.power.cpvt import simulate_cpvt
 from sunform.power.cpvt_system import CpvtResult, CpvtSystem
 from sunform.power.errors import PowerError
-from sunform.power.module import MOUNTINGS, ModulePower, ac_power, cell_temperature, module_power
+from sunform.power.module import MOUNTINGS, ModulePower, WiredModule, ac_power, cell_temperature, module_power
 from sunform.power.triple_junction import IvCurve, TripleJunction
 from sunform.power.wiring import WIRINGS
 
@@ -22,6 +22,7 @@ __all__ = [
     "ModulePower",
     "PowerError",
     "TripleJunction",
+    "WiredModule",
     "absorber_metrics",
     "ac_power",
     "cell_model",

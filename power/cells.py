@@ -39,6 +39,7 @@ class Cell:
     thermal_voltage: float  # V: ideality × cells in series × kT/q
     photocurrent_per_k: float  # A/K
     warnings: tuple[str, ...] = ()
+    thermal_voltage_per_k: float = 0.0  # the ideality factor's relative change
 
     @property
     def efficiency(self) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 # Rounding upstream may leave a value this far below its limit.
 _ROUNDING = 1e-6

@@ -1,13 +1,13 @@
 """From the light on each cell to a wired module's DC power, and on to AC."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sunform.power.cells import STC_TEMPERATURE, Cell
-from sunform.power.errors import Floats, PowerError, check_array, check_choice, check_number, check_weather
+from sunform.power.cells import STC_IRRADIANCE, STC_TEMPERATURE, Cell
+from sunform.power.errors import Floats, Ints, PowerError, check_array, check_choice, check_number, check_weather
 from sunform.power.wiring import WIRINGS, Layout, lay_out
 
 _SAPM_PRESETS = {
@@ -18,17 +18,14 @@ _SAPM_PRESETS = {
 _VENTILATED_ROSS = 0.0455  # K m²/W: pvlib's semi-ventilated façade, which the Sandia model has no preset for
 MOUNTINGS = (*_SAPM_PRESETS, "ventilated")
 
-# W/m². The De Soto shunt resistance is infinite in the dark, so darker cells are solved at this.
-_DARK = 1e-6
 # W/m²: more than leaves the sun's surface, which no optics can exceed.
 _BRIGHTEST = 1e8
-# Cell-hours solved at a time, so that the work stays in the processor's cache.
-_CHUNK = 8192
+_HOURLY = ("rated", "at_25c", "ideal", "dc", "cell_temperature")
 
 
 @dataclass(frozen=True)
 class ModulePower:
-    """Each array is (H,). The four powers, in W, are successive steps of the loss chain."""
+    """Each array is (H,), or (M, H) for several modules. The four powers, in W, are successive steps of the loss chain."""
 
     rated: Floats  # absorbed light × STC efficiency
     at_25c: Floats  # every cell at its own maximum, at 25 °C
@@ -39,11 +36,55 @@ class ModulePower:
     warnings: tuple[str, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class WiredModule:
+    """One design of module, which is solved for many modules at once. Its inputs are not checked."""
+
+    cell: Cell
+    layout: Layout
+    wiring: str
+    mounting: str
+
+    @classmethod
+    def of(
+        cls, area: Floats, position: Floats, *, cell: Cell, wiring: str, bypass_diodes: int, mounting: str
+    ) -> "WiredModule":
+        layout = lay_out(area, position, cell=cell, wiring=wiring, bypass_diodes=bypass_diodes)
+        return cls(cell, layout, wiring, mounting)
+
+    def power(self, absorbed: np.ndarray, heat: np.ndarray, cells: Ints, air: Floats, wind: Floats) -> ModulePower:
+        """`cells` (M, C) names each module's lines of the (any, H) light in W/m², in the layout's order."""
+        from sunform.power.circuit.peaks import module_peaks
+
+        light, celsius = self._conditions(absorbed, heat, cells, air, wind)
+        at_25c, ideal, dc = module_peaks(light, celsius, self.cell, self.layout, wired=self.wiring != "ideal")
+        size = self.layout.size
+        return ModulePower(
+            rated=np.einsum("mch,c->mh", light, size * self.cell.power_w / STC_IRRADIANCE),
+            at_25c=at_25c,
+            ideal=ideal,
+            dc=dc,
+            cell_temperature=np.einsum("mch,c->mh", celsius, size / size.sum()),
+            peak_temperature=float(celsius.max()) if celsius.size else STC_TEMPERATURE,
+            warnings=self.cell.warnings + self.layout.warnings,
+        )
+
+    def _conditions(
+        self, absorbed: np.ndarray, heat: np.ndarray, cells: Ints, air: Floats, wind: Floats
+    ) -> tuple[Floats, Floats]:
+        """(M, C, H) W/m² and °C, within the range of the solver's tables."""
+        light, incident = (np.ascontiguousarray(part[cells], np.float64) for part in (absorbed, heat))
+        celsius = _temperature(incident, air, wind, self.mounting)
+        if light.size and not (light.max() <= _BRIGHTEST and celsius.min() > -140 and celsius.max() < 1e7):
+            raise PowerError("The cells' light or temperature is beyond anything real; check the weather and mirrors.")
+        return light, celsius
+
+
 def cell_temperature(heat: ArrayLike, temp_air: ArrayLike, wind_speed: ArrayLike, *, mounting: str) -> Floats:
     """Each cell's temperature (H, C) in °C, from incident light (H, C) in W/m² and weather (H,)."""
     check_choice("mounting", mounting, MOUNTINGS)
     incident = check_array("heat (W/m²)", heat, (None, None), 0, _BRIGHTEST)
-    return _temperature(incident, *check_weather(temp_air, wind_speed, len(incident)), mounting)
+    return _temperature(incident.T, *check_weather(temp_air, wind_speed, len(incident)), mounting).T
 
 
 def module_power(
@@ -79,31 +120,9 @@ def module_power(
     incident = check_array("heat (W/m²)", heat, light.shape, 0, _BRIGHTEST)
     air, wind = check_weather(temp_air, wind_speed, len(light))
     places = check_array("position", position, (len(areas), 2), -1e15, 1e15)
-    layout = lay_out(areas, places, cell=cell, wiring=wiring, bypass_diodes=int(bypass_diodes))
-
-    areas = areas[layout.order]
-    rated, at_25c, ideal, dc = np.zeros((4, len(light)))
-    mean_temperature = np.empty(len(light))
-    peak_temperature = float(air.max()) if len(air) else STC_TEMPERATURE
-    rows = max(1, _CHUNK // len(areas))
-    for start in range(0, len(light), rows):
-        hours = slice(start, start + rows)
-        temperature = _temperature(incident[hours].take(layout.order, 1), air[hours], wind[hours], mounting)
-        mean_temperature[hours] = np.einsum("hc,c->h", temperature, areas) / areas.sum()
-        peak_temperature = max(peak_temperature, float(temperature.max()))
-        ordered = light[hours].take(layout.order, 1)
-        rated[hours] = np.einsum("hc,c->h", ordered, areas) * cell.efficiency
-        at_25c[hours], _ = _solve(ordered, STC_TEMPERATURE, areas, cell, None)
-        ideal[hours], dc[hours] = _solve(ordered, temperature, areas, cell, None if wiring == "ideal" else layout)
-    return ModulePower(
-        rated=rated,
-        at_25c=at_25c,
-        ideal=ideal,
-        dc=dc,
-        cell_temperature=mean_temperature,
-        peak_temperature=peak_temperature,
-        warnings=cell.warnings + layout.warnings,
-    )
+    module = WiredModule.of(areas, places, cell=cell, wiring=wiring, bypass_diodes=int(bypass_diodes), mounting=mounting)
+    power = module.power(light.T, incident.T, module.layout.order[None], air, wind)
+    return replace(power, **{name: getattr(power, name)[0] for name in _HOURLY})
 
 
 def ac_power(dc: ArrayLike, rated_dc_w: float, *, dc_ac_ratio: float = 1.1, efficiency: float = 0.96) -> Floats:
@@ -119,39 +138,10 @@ def ac_power(dc: ArrayLike, rated_dc_w: float, *, dc_ac_ratio: float = 1.1, effi
 
 
 def _temperature(incident: Floats, air: Floats, wind: Floats, mounting: str) -> Floats:
+    """Hours are the last axis."""
     from pvlib.temperature import TEMPERATURE_MODEL_PARAMETERS, ross, sapm_cell
 
     if mounting == "ventilated":
-        return ross(incident, air[:, None], k=_VENTILATED_ROSS)
+        return ross(incident, air, k=_VENTILATED_ROSS)
     preset = TEMPERATURE_MODEL_PARAMETERS["sapm"][_SAPM_PRESETS[mounting]]
-    return sapm_cell(incident, air[:, None], wind[:, None], **preset)
-
-
-def _solve(
-    light: Floats, temperature: Floats | float, area: Floats, cell: Cell, layout: Layout | None
-) -> tuple[Floats, Floats]:
-    """Ideal and wired power (H,) in W, of cells (H, C) in wiring order."""
-    from sunform.power import circuit
-
-    photocurrent, saturation, _, shunt, thermal = cell.diode_parameters(np.maximum(light, _DARK), temperature)
-    curves = circuit.curves_of(photocurrent, saturation, shunt, thermal)
-    current, voltage = np.empty((2, *light.shape))
-    circuit.cell_maxima(curves, cell.series_resistance, current, voltage)
-    ideal = np.einsum("hc,hc,c->h", current * (light > _DARK), voltage, area / cell.area_m2)
-    if layout is None:
-        return ideal, ideal
-    # Both guesses are exact under even light, which then needs no search.
-    guess = current.min(axis=1) if len(layout.modules) == 1 else np.einsum("hc,c->h", voltage, area / area.sum())
-    wired = ideal.copy()
-    circuit.wired_maxima(
-        curves,
-        layout.share,
-        layout.run_start,
-        layout.string_start,
-        layout.modules,
-        cell.series_resistance,
-        layout.diode_drop,
-        guess,
-        wired,
-    )
-    return ideal, wired
+    return sapm_cell(incident, air, wind, **preset)

@@ -25,6 +25,7 @@ class Layout:
     """
 
     order: NDArray[np.int64]  # (C,) the cells along the strings
+    size: Floats  # (C,) their areas, in reference modules
     share: Floats  # (C,) of the string's area, in that order
     run_start: NDArray[np.int64]  # (R + 1,) into the ordered cells
     string_start: NDArray[np.int64]  # (S + 1,) into the runs
@@ -56,6 +57,7 @@ def lay_out(area: Floats, position: Floats, *, cell: Cell, wiring: str, bypass_d
         )
     return Layout(
         order=order,
+        size=area[order] / cell.area_m2,
         share=area[order] / np.repeat(string_area, counts),
         run_start=np.concatenate([*run_start, [len(area)]]).astype(np.int64),
         string_start=np.concatenate([[0], np.cumsum(runs)]).astype(np.int64),

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from sunform.raytrace.clusters import sum_by
+from sunform.raytrace.compiled import helper, kernel
 from sunform.raytrace.direct import ratio
-from sunform.raytrace.materials import transmitted
+from sunform.raytrace.materials import glass_table, passes_glass
+from sunform.raytrace.receivers import Receivers
 from sunform.raytrace.threads import serial_blas
 from sunform.raytrace.year import Course, Light
 
 _NORMAL_STEPS = 16  # a cell's normals within about 4° of one another are merged
-_CHUNK_VALUES = 1_000_000
+_CELL_HOURS_AT_ONCE = 500_000
+_BEAM, _SKY, _REFLECTED, _ABSORBED, _UNSHADED = range(5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,74 +37,189 @@ class Hourly:
         return self.beam + self.sky + self.reflected
 
 
+class _Facets(NamedTuple):
+    """Every cell as a few flat pieces."""
+
+    first: np.ndarray  # (cells + 1,)
+    normal: np.ndarray  # (n, 3)
+    share: np.ndarray  # (n,) of the cell's area
+    glass: np.ndarray  # (n,)
+    absorptance: np.ndarray  # (n,)
+
+
+class _Suns(NamedTuple):
+    direction: np.ndarray  # (3, rows)
+    direct: np.ndarray  # (rows,) W/m²
+    glare: np.ndarray  # (rows,) W/m² from round the sun
+    bin: np.ndarray  # (rows,)
+    visible: np.ndarray  # (cells, bins)
+
+
+_facets: WeakKeyDictionary[Receivers, _Facets] = WeakKeyDictionary()
+_totals: WeakKeyDictionary[Light, np.ndarray] = WeakKeyDictionary()
+
+
 @serial_blas()
 def hourly_light(light: Light, cells: np.ndarray, rows: np.ndarray, hours: np.ndarray) -> Hourly:
-    """The irradiance on some cells (ascending) in some rows of the sky, which stand for `hours` each.
+    """The irradiance on some cells in some rows of the sky (ascending), which stand for `hours` each.
 
     Each part is scaled to the cell's traced total. That spreads what sampling leaves between the two,
     a few tenths of a percent, and lets a sample of hours stand for the whole year.
     """
-    parts = np.zeros((5, len(cells), len(rows)), np.float32)
-    for course in light.courses:
-        _, wanted, own = np.intersect1d(rows, course.rows, assume_unique=True, return_indices=True)
-        if len(wanted):
-            parts[:, :, wanted] = _one_course(course, cells, own)
-    np.maximum(parts, 0, out=parts)
-    receivers = light.courses[0].receivers
-    totals = (light.beam, light.sky, light.reflected, light.absorbed)
-    for part, total in zip(parts, totals, strict=False):
-        part *= ratio(receivers.cell_means(total)[cells], part @ hours / 1000)[:, None]
+    parts = _unscaled(light, cells, rows)
+    return _scaled(parts, _scales(light, cells, parts, hours))
+
+
+def hourly_blocks(light: Light, cells: np.ndarray, rows: np.ndarray, hours: np.ndarray, size: int) -> Iterator[Hourly]:
+    """The same for `size` rows at a time, where all at once would take too much memory."""
+    if size >= len(rows):
+        yield hourly_light(light, cells, rows, hours)
+        return
+    pieces = np.array_split(cells, min(len(cells) * len(rows) // _CELL_HOURS_AT_ONCE + 1, len(cells)))
+    scales = np.hstack([_scales(light, some, _unscaled(light, some, rows), hours) for some in pieces])
+    for start in range(0, len(rows), size):
+        yield _scaled(_unscaled(light, cells, rows[start : start + size]), scales)
+
+
+def _scales(light: Light, cells: np.ndarray, parts: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """(4, cells) each part's traced total over the sum of its hours."""
+    if light not in _totals:
+        totals = (light.beam, light.sky, light.reflected, light.absorbed)
+        _totals[light] = np.array([light.courses[0].receivers.cell_means(total) for total in totals])
+    sums = np.empty((_UNSHADED, len(cells)))
+    _sum_hours(parts, np.array(hours, np.float64), sums)
+    return ratio(_totals[light][:, cells], sums / 1000).astype(np.float32)
+
+
+def _scaled(parts: np.ndarray, scales: np.ndarray) -> Hourly:
+    parts[:_UNSHADED] *= scales[:, :, None]
     return Hourly(*parts)
 
 
-def _one_course(course: Course, cells: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    sky = course.daylight.sky
+def _unscaled(light: Light, cells: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """(5, cells, rows) in the order of `Hourly`."""
     parts = np.zeros((5, len(cells), len(rows)), np.float32)
-    beam, diffuse, reflected, absorbed, unshaded_beam = parts
-    _, sunny, among = np.intersect1d(rows, course.daylight.sunny, assume_unique=True, return_indices=True)
-    cosine, passing = _mean_cosines(course, cells, sky.sun[rows[sunny]].astype(np.float32))
-    visible = course.visible[cells][:, course.sun_bin[among]]
-    direct, glare = sky.beam[rows[sunny]].astype(np.float32), sky.circumsolar[rows[sunny]].astype(np.float32)
-    unshaded_beam[:, sunny] = cosine * direct
-    beam[:, sunny] = cosine * visible * direct
-    diffuse[:, sunny] = cosine * visible * glare
-    absorbed[:, sunny] = passing * visible * (direct + glare)
+    for course in light.courses:
+        own = np.searchsorted(course.rows, rows).clip(max=len(course.rows) - 1)
+        wanted = np.flatnonzero(course.rows[own] == rows)
+        if len(wanted) == len(rows):
+            _one_course(course, cells, own, parts)
+        elif len(wanted):
+            parts[:, :, wanted] = _one_course(
+                course, cells, own[wanted], np.zeros((5, len(cells), len(wanted)), np.float32)
+            )
+    return np.maximum(parts, 0, out=parts)
 
-    def add(part: np.ndarray, shares: np.ndarray, hourly: np.ndarray) -> None:
-        for total, share in zip((part, absorbed), shares[:, cells].astype(np.float32), strict=True):
-            total += share[:, None] * hourly
+
+def _one_course(course: Course, cells: np.ndarray, rows: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    sky = course.daylight.sky
+    sun_bin = np.zeros(len(sky), np.uint32)
+    sun_bin[course.daylight.sunny] = course.sun_bin
+    shining = (sky.beam + sky.circumsolar)[rows] > 0
+    direct, glare = ((part[rows] * shining).astype(np.float32) for part in (sky.beam, sky.circumsolar))
+    directions = np.ascontiguousarray(sky.sun[rows].T, np.float32)
+    suns = _Suns(directions, direct, glare, sun_bin[rows], np.ascontiguousarray(course.visible, np.float32))
+    work = np.empty(len(rows), np.float32)
+    _add_sun(_facets_of(course.receivers), suns, glass_table(), np.array(cells, np.int64), work, parts)
+
+    def add(part: int, shares: np.ndarray, lines: np.ndarray, which: np.ndarray) -> None:
+        own, lines = np.ascontiguousarray(shares[:, cells], np.float32), np.ascontiguousarray(lines, np.float32)
+        _add_lines(own, lines, which, parts[part], parts[_ABSORBED])
 
     for glow, shares in course.glows:
-        add(reflected if glow.bounced else diffuse, shares, glow.hourly[rows].astype(np.float32))
+        add(_REFLECTED if glow.bounced else _SKY, shares, glow.hourly[None, rows], np.zeros(len(cells), np.int64))
     for lamp_set, by_bin, line, shares in course.reflections:
         assert lamp_set.hour_bin is not None and lamp_set.hour_share is not None
         needed, which = np.unique(line[cells], return_inverse=True)
-        courses = by_bin[needed]
-        lines = zip(lamp_set.hour_bin[:, rows], lamp_set.hour_share[:, rows], strict=True)
-        add(reflected, shares, np.asarray(sum(courses[:, bins] * share for bins, share in lines), np.float32)[which])
+        lines = np.zeros((len(needed), len(rows)), np.float32)
+        _spread_bins(by_bin[needed], lamp_set.hour_bin, lamp_set.hour_share, rows, lines)
+        add(_REFLECTED, shares, lines, which)
     return parts
 
 
-def _mean_cosines(course: Course, cells: np.ndarray, suns: np.ndarray) -> np.ndarray:
-    """(2, cells, suns) the open cell's mean cosine, and the same × the share that it absorbs."""
-    receivers = course.receivers
-    own = np.flatnonzero(np.isin(receivers.cell, cells))
-    cell, normal = np.searchsorted(cells, receivers.cell[own]), receivers.normal[own]
-    steps = np.round((normal + 1) * _NORMAL_STEPS).astype(np.int64)
-    key = np.ravel_multi_index((cell, *steps.T), (len(cells), *[2 * _NORMAL_STEPS + 1] * 3))
-    _, first, which = np.unique(key, return_index=True, return_inverse=True)
-    vectors = sum_by(which, normal * (receivers.area[own] / receivers.cell_area[cells][cell])[:, None], len(first))
-    weight = np.linalg.norm(vectors, axis=1, keepdims=True).astype(np.float32)
-    units, sample = (vectors / weight).astype(np.float32), own[first]
-    means = np.zeros((2, len(cells), len(suns)), np.float32)
-    size = _CHUNK_VALUES // max(len(suns), 1) + 1
-    for start in range(0, len(first), size):
-        piece = slice(start, start + size)
-        cosine = np.clip(units[piece] @ suns.T, 0, 1)
-        passing = transmitted(receivers.glass[sample[piece]], cosine)
-        passing *= receivers.absorptance[sample[piece], None].astype(np.float32)
-        cosine *= weight[piece]
-        present, starts = np.unique(cell[first[piece]], return_index=True)
-        means[0, present] += np.add.reduceat(cosine, starts)
-        means[1, present] += np.add.reduceat(cosine * passing, starts)
-    return means
+def _facets_of(receivers: Receivers) -> _Facets:
+    if receivers not in _facets:
+        cell, count = receivers.cell, len(receivers.module)
+        steps = np.round((receivers.normal + 1) * _NORMAL_STEPS).astype(np.int64)
+        key = np.ravel_multi_index((cell, *steps.T), (count, *[2 * _NORMAL_STEPS + 1] * 3))
+        _, first, which = np.unique(key, return_index=True, return_inverse=True)
+        vectors = sum_by(which, receivers.normal * (receivers.area / receivers.cell_area[cell])[:, None], len(first))
+        share = np.linalg.norm(vectors, axis=1)
+        _facets[receivers] = _Facets(
+            np.searchsorted(cell[first], np.arange(count + 1)),
+            (vectors / share[:, None]).astype(np.float32),
+            share.astype(np.float32),
+            receivers.glass[first],
+            receivers.absorptance[first].astype(np.float32),
+        )
+    return _facets[receivers]
+
+
+@helper
+def _add_facet(
+    facets: _Facets, facet: int, suns: _Suns, table: np.ndarray, cosine: np.ndarray, faced: np.ndarray, passing: np.ndarray
+) -> None:
+    x, y, z = facets.normal[facet, 0], facets.normal[facet, 1], facets.normal[facet, 2]
+    share, glass, towards = facets.share[facet], facets.glass[facet], suns.direction
+    for hour in range(len(cosine)):
+        value = x * towards[0, hour] + y * towards[1, hour] + z * towards[2, hour]
+        cosine[hour] = min(max(value, np.float32(0)), np.float32(1))
+    for hour in range(len(cosine)):
+        faced[hour] += share * cosine[hour]
+    share *= facets.absorptance[facet]
+    for hour in range(len(cosine)):
+        passing[hour] += share * cosine[hour] * passes_glass(table, glass, cosine[hour])
+
+
+@kernel
+def _add_sun(
+    facets: _Facets, suns: _Suns, table: np.ndarray, cells: np.ndarray, work: np.ndarray, parts: np.ndarray
+) -> None:
+    """Fill `parts`, which are zero, with the sun's light. Short loops, since they use vector instructions."""
+    for place in range(len(cells)):
+        beam, sky, absorbed = parts[_BEAM, place], parts[_SKY, place], parts[_ABSORBED, place]
+        faced, visible = parts[_UNSHADED, place], suns.visible[cells[place]]
+        for facet in range(facets.first[cells[place]], facets.first[cells[place] + 1]):
+            _add_facet(facets, facet, suns, table, work, faced, absorbed)
+        for hour in range(len(work)):
+            work[hour] = visible[suns.bin[hour]]
+        for hour in range(len(work)):
+            absorbed[hour] *= work[hour] * (suns.direct[hour] + suns.glare[hour])
+        for hour in range(len(work)):
+            sky[hour] = faced[hour] * work[hour] * suns.glare[hour]
+        for hour in range(len(work)):
+            faced[hour] *= suns.direct[hour]
+            beam[hour] = faced[hour] * work[hour]
+
+
+@kernel
+def _add_lines(
+    shares: np.ndarray, lines: np.ndarray, which: np.ndarray, incident: np.ndarray, absorbed: np.ndarray
+) -> None:
+    """Add to each cell its (2, cells) shares of one of the hourly `lines`."""
+    for cell in range(len(which)):
+        line, arriving, passing = lines[which[cell]], shares[0, cell], shares[1, cell]
+        for hour in range(len(line)):
+            incident[cell, hour] += arriving * line[hour]
+            absorbed[cell, hour] += passing * line[hour]
+
+
+@kernel
+def _spread_bins(
+    by_bin: np.ndarray, hour_bin: np.ndarray, hour_share: np.ndarray, rows: np.ndarray, lines: np.ndarray
+) -> None:
+    for line in range(len(lines)):
+        for lamp in range(len(hour_bin)):
+            for hour in range(len(rows)):
+                row = np.uint64(rows[hour])
+                lines[line, hour] += by_bin[line, np.uint64(hour_bin[lamp, row])] * hour_share[lamp, row]
+
+
+@kernel
+def _sum_hours(parts: np.ndarray, hours: np.ndarray, sums: np.ndarray) -> None:
+    for part in range(len(sums)):
+        for cell in range(sums.shape[1]):
+            total = 0.0
+            for hour in range(len(hours)):
+                total += parts[part, cell, hour] * hours[hour]
+            sums[part, cell] = total

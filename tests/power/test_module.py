@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import find_peaks
 
 from sunform.power import WIRINGS, PowerError, ac_power, cell_model, cell_temperature, module_power
-from sunform.power.compiled import compiled
+from sunform.power.circuit.compiled import compiled
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -25,7 +25,7 @@ _HOURLY = ("rated", "at_25c", "ideal", "dc", "cell_temperature")
 
 @dataclass(frozen=True)
 class ModulePower:
-    """Each array is (H,), or (M, H) for several modules. The four powers, in W, are successive steps of the loss chain."""
+    """Each array is (H,), or (M, H) for several modules. The four powers, in W, are steps of the loss chain."""
 
     rated: Floats  # absorbed light × STC efficiency
     at_25c: Floats  # every cell at its own maximum, at 25 °C
@@ -120,7 +120,9 @@ def module_power(
     incident = check_array("heat (W/m²)", heat, light.shape, 0, _BRIGHTEST)
     air, wind = check_weather(temp_air, wind_speed, len(light))
     places = check_array("position", position, (len(areas), 2), -1e15, 1e15)
-    module = WiredModule.of(areas, places, cell=cell, wiring=wiring, bypass_diodes=int(bypass_diodes), mounting=mounting)
+    module = WiredModule.of(
+        areas, places, cell=cell, wiring=wiring, bypass_diodes=int(bypass_diodes), mounting=mounting
+    )
     power = module.power(light.T, incident.T, module.layout.order[None], air, wind)
     return replace(power, **{name: getattr(power, name)[0] for name in _HOURLY})
 

@@ -5,7 +5,7 @@ from sunform.raytrace.compiled import loading_time
 from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.direct import ratio
 from sunform.raytrace.effort import EFFORTS, Effort
-from sunform.raytrace.hourly import Hourly, hourly_blocks, hourly_light
+from sunform.raytrace.hourly import Hourly, hourly_light
 from sunform.raytrace.materials import Material
 from sunform.raytrace.poses import TurnedSkies, trace_poses
 from sunform.raytrace.rays import cast
@@ -34,7 +34,6 @@ __all__ = [
     "cluster_labels",
     "core_count",
     "distinct_in_turn",
-    "hourly_blocks",
     "hourly_light",
     "in_order",
     "loading_time",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -52,48 +51,46 @@ class _Suns(NamedTuple):
     direct: np.ndarray  # (rows,) W/m²
     glare: np.ndarray  # (rows,) W/m² from round the sun
     bin: np.ndarray  # (rows,)
-    visible: np.ndarray  # (cells, bins)
+    visible: np.ndarray  # (the cells in hand, bins)
 
 
 _facets: WeakKeyDictionary[Receivers, _Facets] = WeakKeyDictionary()
 _totals: WeakKeyDictionary[Light, np.ndarray] = WeakKeyDictionary()
+_scales: WeakKeyDictionary[Light, dict[bytes, np.ndarray]] = WeakKeyDictionary()
 
 
 @serial_blas()
-def hourly_light(light: Light, cells: np.ndarray, rows: np.ndarray, hours: np.ndarray) -> Hourly:
+def hourly_light(
+    light: Light, cells: np.ndarray, rows: np.ndarray, hours: np.ndarray, block: slice = slice(None)
+) -> Hourly:
     """The irradiance on some cells in some rows of the sky (ascending), which stand for `hours` each.
 
     Each part is scaled to the cell's traced total. That spreads what sampling leaves between the two,
     a few tenths of a percent, and lets a sample of hours stand for the whole year.
+    Only a `block` of the rows is given, for where all at once would take too much memory.
     """
-    parts = _unscaled(light, cells, rows)
-    return _scaled(parts, _scales(light, cells, parts, hours))
+    shape, key = (_UNSHADED, len(light.courses[0].receivers.module)), rows.tobytes() + hours.tobytes()
+    known = _scales.setdefault(light, {})
+    scales = known[key] if key in known else known.setdefault(key, np.full(shape, np.nan, np.float32))
+    parts = _unscaled(light, cells, rows[block])
+    if parts.shape[2] == len(rows):
+        scales[:, cells] = _scales_to_totals(light, cells, parts, hours)
+    unknown, size = cells[np.isnan(scales[:, cells]).any(axis=0)], _CELL_HOURS_AT_ONCE // (len(rows) + 1) + 1
+    for start in range(0, len(unknown), size):
+        some = unknown[start : start + size]
+        scales[:, some] = _scales_to_totals(light, some, _unscaled(light, some, rows), hours)
+    parts[:_UNSHADED] *= scales[:, cells, None]
+    return Hourly(*parts)
 
 
-def hourly_blocks(light: Light, cells: np.ndarray, rows: np.ndarray, hours: np.ndarray, size: int) -> Iterator[Hourly]:
-    """The same for `size` rows at a time, where all at once would take too much memory."""
-    if size >= len(rows):
-        yield hourly_light(light, cells, rows, hours)
-        return
-    pieces = np.array_split(cells, min(len(cells) * len(rows) // _CELL_HOURS_AT_ONCE + 1, len(cells)))
-    scales = np.hstack([_scales(light, some, _unscaled(light, some, rows), hours) for some in pieces])
-    for start in range(0, len(rows), size):
-        yield _scaled(_unscaled(light, cells, rows[start : start + size]), scales)
-
-
-def _scales(light: Light, cells: np.ndarray, parts: np.ndarray, hours: np.ndarray) -> np.ndarray:
+def _scales_to_totals(light: Light, cells: np.ndarray, parts: np.ndarray, hours: np.ndarray) -> np.ndarray:
     """(4, cells) each part's traced total over the sum of its hours."""
     if light not in _totals:
         totals = (light.beam, light.sky, light.reflected, light.absorbed)
         _totals[light] = np.array([light.courses[0].receivers.cell_means(total) for total in totals])
     sums = np.empty((_UNSHADED, len(cells)))
     _sum_hours(parts, np.array(hours, np.float64), sums)
-    return ratio(_totals[light][:, cells], sums / 1000).astype(np.float32)
-
-
-def _scaled(parts: np.ndarray, scales: np.ndarray) -> Hourly:
-    parts[:_UNSHADED] *= scales[:, :, None]
-    return Hourly(*parts)
+    return ratio(_totals[light][:, cells], sums / 1000)
 
 
 def _unscaled(light: Light, cells: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -118,7 +115,7 @@ def _one_course(course: Course, cells: np.ndarray, rows: np.ndarray, parts: np.n
     shining = (sky.beam + sky.circumsolar)[rows] > 0
     direct, glare = ((part[rows] * shining).astype(np.float32) for part in (sky.beam, sky.circumsolar))
     directions = np.ascontiguousarray(sky.sun[rows].T, np.float32)
-    suns = _Suns(directions, direct, glare, sun_bin[rows], np.ascontiguousarray(course.visible, np.float32))
+    suns = _Suns(directions, direct, glare, sun_bin[rows], np.ascontiguousarray(course.visible[cells], np.float32))
     work = np.empty(len(rows), np.float32)
     _add_sun(_facets_of(course.receivers), suns, glass_table(), np.array(cells, np.int64), work, parts)
 
@@ -157,7 +154,13 @@ def _facets_of(receivers: Receivers) -> _Facets:
 
 @helper
 def _add_facet(
-    facets: _Facets, facet: int, suns: _Suns, table: np.ndarray, cosine: np.ndarray, faced: np.ndarray, passing: np.ndarray
+    facets: _Facets,
+    facet: int,
+    suns: _Suns,
+    table: np.ndarray,
+    cosine: np.ndarray,
+    faced: np.ndarray,
+    passing: np.ndarray,
 ) -> None:
     x, y, z = facets.normal[facet, 0], facets.normal[facet, 1], facets.normal[facet, 2]
     share, glass, towards = facets.share[facet], facets.glass[facet], suns.direction
@@ -178,7 +181,7 @@ def _add_sun(
     """Fill `parts`, which are zero, with the sun's light. Short loops, since they use vector instructions."""
     for place in range(len(cells)):
         beam, sky, absorbed = parts[_BEAM, place], parts[_SKY, place], parts[_ABSORBED, place]
-        faced, visible = parts[_UNSHADED, place], suns.visible[cells[place]]
+        faced, visible = parts[_UNSHADED, place], suns.visible[place]
         for facet in range(facets.first[cells[place]], facets.first[cells[place] + 1]):
             _add_facet(facets, facet, suns, table, work, faced, absorbed)
         for hour in range(len(work)):

@@ -38,12 +38,6 @@ def glass_table() -> np.ndarray:
     return np.clip(np.nan_to_num([model(angles) for model in models]), 0, 1).astype(np.float32)
 
 
-def transmitted(glass: np.ndarray, cosines: np.ndarray) -> np.ndarray:
-    """The share that passes the glass, for (n,) model numbers and (n, k) cosines from 0 to 1."""
-    steps = (cosines * _GLASS_STEPS + 0.5).astype(np.int32) + (glass * (_GLASS_STEPS + 1))[:, None]
-    return glass_table().take(steps)
-
-
 @helper
 def passes_glass(table: np.ndarray, glass: int, cosine: float) -> float:
     return table[np.uint32(glass), np.uint32(np.float32(cosine) * np.float32(_GLASS_STEPS) + np.float32(0.5))]

@@ -158,7 +158,9 @@ def _at_own_peaks(tables: Tables, light: Floats, celsius: Floats, curves: Floats
 
 
 @inlined
-def run_voltage(amps: float, curves: Floats, share: Floats, first: int, end: int, series: float) -> tuple[float, float, float]:
+def run_voltage(
+    amps: float, curves: Floats, share: Floats, first: int, end: int, series: float
+) -> tuple[float, float, float]:
     """The voltage of cells in series, and its first two derivatives by current."""
     volts = slope = bend = total = 0.0
     for c in range(np.uint64(first), np.uint64(end)):

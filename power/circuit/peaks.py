@@ -61,7 +61,9 @@ def module_peaks(light: Floats, celsius: Floats, cell: Cell, layout: Layout, *, 
     """(3, M, H) W of modules whose cells are (M, C, H), in wiring order: with each cell at its own peak at 25 °C,
     the same at its temperature, and, if `wired`, at the module's highest peak."""
     count, cells, hours = light.shape
-    circuit = _Circuit(layout.share, layout.size, layout.run_start, layout.string_start, layout.modules, layout.diode_drop)
+    circuit = _Circuit(
+        layout.share, layout.size, layout.run_start, layout.string_start, layout.modules, layout.diode_drop
+    )
     work = _WorkSpace(
         np.empty((cells, CURVE_COLUMNS)),
         np.empty((cells, BY_VOLTAGE_COLUMNS)),

@@ -204,3 +204,13 @@ def test_kernels_compile_where_numba_has_nowhere_to_cache(monkeypatch):
     with pytest.raises(RuntimeError, match="no locator"):
         numba.njit(doubled, cache=True)
     assert compiled(doubled)(2.0) == 4.0
+
+
+def test_single_cells_in_parallel_match_a_brute_force_circuit(library, grid, run, circuit_curve):
+    rng = np.random.default_rng(4)
+    for case in range(12):
+        name = rng.choice(library.columns)
+        light = 10 ** rng.uniform(0, 3.1) * rng.random(6) * (rng.random(6) > 0.2 * (case % 2))
+        curve = circuit_curve(light, [[[cell]] for cell in range(6)], library[name])
+        power = run(light, grid(1, 6), cell=cell_model(name), wiring="parallel-along")
+        assert power.dc[0] == pytest.approx(curve.max(), rel=2e-4)

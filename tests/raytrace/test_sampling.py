@@ -118,6 +118,7 @@ def test_splitting_keeps_every_point_once_and_groups_apart(seed):
 def test_a_shadows_edge_across_many_cells_brings_no_false_mismatch(run_of):
     """The lower of two long lamellas, whose shaded share of each line of cells has a closed form."""
     keys = {"kind": "panel", "tilt": 30, "length": 0.4, "width": 500, "cells": [30, 2], "glass": "none"}
+    keys["wiring"] = "series-along"
     run = run_of(keys | {"rows": 2, "row_slope": 90, "pitch": 0.5}, site={"sky": "isotropic", "albedo": 0})
     own, sky, rows = run.surfaces[0], run.climate.lit_sky, run.climate.lit_rows
     surface, group = own.surface, own.lit.light.group[0]

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from sunform.power import Cell, ModulePower, cell_model, module_power
+from sunform.power import Cell, WiredModule, cell_model
 from sunform.raytrace import Hourly, in_order
-from sunform.scenes.build import Surface
-from sunform.scenes.evaluate.light.traced import SurfaceLight
+from sunform.scenes.evaluate.lazy import lazy
+from sunform.scenes.evaluate.light.stage import LitSurface
 from sunform.scenes.study import AnySurface
-from sunform.sky import Sky
 
-_CELL_HOURS_AT_ONCE = 3_000_000
+_CELL_HOURS_AT_ONCE = 500_000
+_LEAST_BLOCK = 32  # hours
 LIGHT_PARTS = ("beam", "sky", "reflected", "unshaded_beam", "rear", "absorbed")
 POWER_STEPS = ("rated", "at_25c", "ideal", "dc")
 _HIGHEST_FLAT_PLATE = 3000  # W/m²
@@ -50,95 +51,133 @@ def usable_light(keys: AnySurface, sides: list[Hourly]) -> tuple[np.ndarray, np.
     return sides[0].absorbed + keys.bifaciality * sides[1].absorbed, sides[0].incident + sides[1].incident
 
 
-def surface_hours(
-    surface: Surface,
-    light: SurfaceLight,
-    area: np.ndarray,
-    sky: Sky,
-    rows: np.ndarray,
-    hours: np.ndarray,
-    *,
-    wired: bool,
-    threads: int,
-) -> Hours:
-    """`area` (groups, cells) is that of all of a group's kept cells, and 0 where there is none."""
-    assert light.hourly is not None
-    keys, cells, hourly = surface.keys, len(surface.grid), light.hourly
-    air, wind = sky.temp_air[rows], sky.wind_speed[rows]
-    lit = np.flatnonzero((sky.ghi + sky.dhi + sky.beam)[rows] > 0)
+class CellHours:
+    """A surface's cells in some `rows` of the sky, a few groups of modules and a block of hours at a time.
 
-    def wire(group: int, absorbed: np.ndarray, heat: np.ndarray) -> ModulePower:
-        kept = area[group] > 0
-        usable = absorbed[kept]
+    `area` (groups, cells) is that of all of a group's kept cells, and 0 where there is none.
+    """
+
+    def __init__(self, lit: LitSurface, rows: np.ndarray, hours: np.ndarray) -> None:
+        self.surface, self.light, self.area = lit.surface, lit.light, lit.group_cell_area
+        self.rows, self.hours, self.cell = rows, hours, cell_of(lit.surface.keys)
+        sky = lit.geometry.climate.sky
+        self.day = np.flatnonzero((sky.ghi + sky.dhi + sky.beam)[rows] > 0)  # among `rows`
+        self.air, self.wind = sky.temp_air[rows], sky.wind_speed[rows]
+        self.groups = np.flatnonzero(self.area.any(axis=1))  # those that are not blanks
+        # A tracker's year comes in many short pieces, which are slow to take a few cells at a time.
+        self.at_once = _CELL_HOURS_AT_ONCE * (4 if self.surface.mover else 1) // len(self.light.sides)
+
+    @lazy
+    def designs(self) -> tuple[np.ndarray, dict[int, tuple[WiredModule, np.ndarray]]]:
+        """Each group's layout of cells; and each layout's circuit, with its cells in wiring order."""
+        keys, kept = self.surface.keys, self.area > 0
         assert keys.wiring is not None and keys.mounting is not None
-        power = module_power(
-            usable.T,
-            heat[kept].T,
-            surface.cell_area[kept],
-            surface.grid[kept],
-            air[lit],
-            wind[lit],
-            cell=cell_of(keys),
-            wiring=keys.wiring,
-            bypass_diodes=keys.bypass_diodes,
-            mounting=keys.mounting,
-        )
-        return replace(power, warnings=power.warnings + _concentrated(usable))
-
-    def work(groups: np.ndarray) -> tuple[np.ndarray, list[ModulePower]]:
-        sides, weight = hourly(groups, rows[lit], hours[lit]), area[groups].ravel() / area.sum()
-        if np.ndim(surface.stretch):
-            stretch = np.tile(surface.stretch, len(groups))[:, None]
-            sides = [Hourly(*(part / stretch for part in vars(side).values())) for side in sides]
-        front, rear = sides[0], sides[1].incident if len(sides) > 1 else 0 * sides[0].beam
-        parts = (
-            front.beam,
-            front.sky,
-            front.reflected,
-            front.unshaded_beam,
-            rear,
-            sum(s.absorbed for s in sides),
-        )
-        absorbed, heat = (values.reshape(len(groups), cells, -1) for values in usable_light(keys, sides))
-        modules = [wire(*each) for each in zip(groups, absorbed, heat, strict=True)] if wired else []
-        return np.array([weight @ part for part in parts]), modules
-
-    def batches() -> Iterator[np.ndarray]:
-        size = max(_CELL_HOURS_AT_ONCE // (cells * max(len(lit), 1) * len(light.sides)), 1)
-        # Not by the number of threads, which would change the rounding.
-        yield from np.array_split(np.arange(len(area)), min(max(-(-len(area) // size), 4), len(area)))
-
-    means, power = np.zeros((len(LIGHT_PARTS), len(rows))), np.zeros((len(POWER_STEPS), len(rows)))
-    temperature, module_dc, warnings = air.astype(float), list[float](), list[str]()
-    for part, modules in in_order(work, batches(), min(threads, len(area))):
-        means[:, lit] += part
-        for module in modules:
-            own = area[len(module_dc)]
-            power[:, lit] += (
-                np.array([getattr(module, step) for step in POWER_STEPS]) * own.sum() / surface.cell_area[own > 0].sum()
+        numbers: dict[bytes, int] = {}
+        design = np.array([numbers.setdefault(own.tobytes(), group) for group, own in enumerate(kept)])
+        found = {}
+        for group in np.unique(design[self.groups]).tolist():
+            cells = np.flatnonzero(kept[group])
+            module = WiredModule.of(
+                self.surface.cell_area[cells],
+                self.surface.grid[cells],
+                cell=self.cell,
+                wiring=keys.wiring,
+                bypass_diodes=keys.bypass_diodes,
+                mounting=keys.mounting,
             )
-            temperature[lit] += (module.cell_temperature - air[lit]) * own.sum() / area.sum()
-            module_dc.append(module.dc @ hours[lit] / 1000)
-            warnings += module.warnings
+            found[group] = module, cells[module.layout.order]
+        return design, found
+
+    def modules(self, groups: np.ndarray) -> Iterator[tuple[WiredModule, np.ndarray, np.ndarray]]:
+        """For each layout among `groups`: its circuit, their places, and their (places, cells) lines of the light."""
+        design, found = self.designs
+        for number in np.unique(design[groups]).tolist():
+            (module, cells), places = found[number], np.flatnonzero(design[groups] == number)
+            yield module, places, places[:, None] * len(self.surface.grid) + cells
+
+    def blocks(self, groups: int) -> list[slice]:
+        """Of `day`, for so many groups at once."""
+        size = max(self.at_once // (groups * len(self.surface.grid)), _LEAST_BLOCK)
+        return [slice(start, start + size) for start in range(0, len(self.day), size)]
+
+    def sides(self, groups: np.ndarray, block: slice) -> list[Hourly]:
+        assert self.light.hourly is not None
+        sides = self.light.hourly(groups, self.rows[self.day], self.hours[self.day], block)
+        if not np.ndim(self.surface.stretch):
+            return sides
+        stretch = np.tile(self.surface.stretch, len(groups))[:, None].astype(np.float32)
+        return [Hourly(*(part / stretch for part in vars(side).values())) for side in sides]
+
+    def weather(self, block: slice) -> tuple[np.ndarray, np.ndarray]:
+        return self.air[self.day[block]], self.wind[self.day[block]]
+
+
+class _Piece(NamedTuple):
+    """Some groups' part in a block of hours."""
+
+    light: np.ndarray  # (LIGHT_PARTS, hours) of the surface's mean
+    power: np.ndarray  # (POWER_STEPS, hours)
+    warming: np.ndarray  # (hours,) K of the surface's mean
+    by_group: np.ndarray  # (3, groups) one module's kWh of DC, its light, and the part of that which is concentrated
+
+
+def surface_hours(cells: CellHours, *, wired: bool, threads: int) -> Hours:
+    surface, rows = cells.surface, cells.rows
+    size = max(cells.at_once // (len(surface.grid) * max(len(cells.day), 1)), 1)
+    # Not by the number of threads, which would change the rounding.
+    batches = np.array_split(cells.groups, -(-len(cells.groups) // size))
+    jobs = [(groups, block) for groups in batches for block in cells.blocks(len(groups))]
+    designs = cells.designs[1].values() if wired else ()
+    means, power = np.zeros((len(LIGHT_PARTS), len(rows))), np.zeros((len(POWER_STEPS), len(rows)))
+    temperature, by_group = cells.air.astype(float), np.zeros((3, len(cells.area)))
+    share = cells.area / cells.area.sum()
+    pieces = in_order(lambda job: _piece(cells, share, *job, wired), jobs, max(min(threads, len(jobs)), 1))
+    for piece, (groups, block) in zip(pieces, jobs, strict=True):
+        own = cells.day[block]
+        means[:, own] += piece.light
+        power[:, own] += piece.power
+        temperature[own] += piece.warming
+        by_group[:, groups] += piece.by_group
+    warnings = [text for module, _ in designs for text in module.cell.warnings + module.layout.warnings]
+    # By its share of the light, since one stray ray from a mirror can make a peak.
+    if (by_group[2] > 0.02 * by_group[1]).any():
+        warnings.append(
+            f"Some cells get more than {_HIGHEST_FLAT_PLATE:,} W/m², beyond what the models of uncooled "
+            "flat-plate cells hold for: do not trust its electricity. For a cooled receiver add [cpvt]."
+        )
     return Hours(
         rows,
-        hours,
+        cells.hours,
         dict(zip(LIGHT_PARTS, means, strict=True)),
         dict(zip(POWER_STEPS, power, strict=True)) if wired else {},
         temperature,
-        np.array(module_dc),
+        by_group[0],
         tuple(f'Surface "{surface.name}": {warning}' for warning in _first_of_each_kind(warnings)),
     )
 
 
-def _concentrated(absorbed: np.ndarray) -> tuple[str, ...]:
-    """By its share of the light, since one stray ray from a mirror can make a peak."""
-    if absorbed[absorbed > _HIGHEST_FLAT_PLATE].sum() <= 0.02 * absorbed.sum():
-        return ()
-    return (
-        f"Some cells get more than {_HIGHEST_FLAT_PLATE:,} W/m², beyond what the models of uncooled "
-        "flat-plate cells hold for: do not trust its electricity. For a cooled receiver add [cpvt].",
-    )
+def _piece(cells: CellHours, share: np.ndarray, groups: np.ndarray, block: slice, wired: bool) -> _Piece:
+    """`share` (groups, cells) is of the surface's cell area."""
+    sides, weight = cells.sides(groups, block), share[groups].ravel().astype(np.float32)
+    front, hours = sides[0], cells.hours[cells.day[block]]
+    parts = [weight @ part for part in (front.beam, front.sky, front.reflected, front.unshaded_beam)]
+    rear = weight @ sides[1].incident if len(sides) > 1 else np.zeros(len(hours))
+    light = np.array([*parts, rear, sum(weight @ side.absorbed for side in sides)])
+    piece = _Piece(light, np.zeros((len(POWER_STEPS), len(hours))), np.zeros(len(hours)), np.zeros((3, len(groups))))
+    if not wired:
+        return piece
+    (absorbed, heat), (air, wind) = usable_light(cells.surface.keys, sides), cells.weather(block)
+    concentrated = absorbed.max() > _HIGHEST_FLAT_PLATE
+    for module, places, lines in cells.modules(groups):
+        power, own = module.power(absorbed, heat, lines, air, wind), groups[places]
+        count = cells.area[own].sum(axis=1) / (module.layout.size.sum() * module.cell.area_m2)
+        piece.power[:] += [count @ getattr(power, step) for step in POWER_STEPS]
+        piece.warming[:] += share[own].sum(axis=1) @ (power.cell_temperature - air)
+        piece.by_group[:2, places] = power.dc @ hours / 1000, power.rated @ hours
+        if concentrated:
+            bright = absorbed[lines] * (absorbed[lines] > _HIGHEST_FLAT_PLATE)
+            piece.by_group[2, places] = bright @ hours @ module.layout.size * module.cell.power_w / 1000
+    return piece
 
 
 def _first_of_each_kind(warnings: list[str]) -> list[str]:

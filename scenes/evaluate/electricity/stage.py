@@ -8,7 +8,7 @@ import numpy as np
 
 from sunform.power import Absorber, CpvtResult, CpvtSystem, ac_power, simulate_cpvt
 from sunform.scenes.errors import InputError, Unavailable, blaming
-from sunform.scenes.evaluate.electricity.hours import POWER_STEPS, Hours, cell_of, surface_hours
+from sunform.scenes.evaluate.electricity.hours import POWER_STEPS, CellHours, Hours, cell_of, surface_hours
 from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.stage import Lighting, LitSurface
 from sunform.scenes.study import Settings
@@ -57,9 +57,9 @@ class WiredSurface:
     def _hours(self, wired: bool) -> Hours:
         method, climate = self.geometry.method, self.geometry.climate
         rows, hours = climate.sample if method.quick and wired else (np.arange(len(climate.sky)), climate.sky.hours)
-        light, area, threads = self.lit.light, self.lit.group_cell_area, method.threads
+        cells = CellHours(self.lit, rows, hours)
         with blaming(f'surface "{self.surface.name}"'):
-            return surface_hours(self.surface, light, area, climate.sky, rows, hours, wired=wired, threads=threads)
+            return surface_hours(cells, wired=wired, threads=method.threads)
 
     @lazy
     def light_hours(self) -> Hours:
@@ -82,6 +82,12 @@ class WiredSurface:
             module_dc_kwh=each,
             warnings=cpvt.warnings,
         )
+
+    @lazy
+    def module_dc_kwh(self) -> np.ndarray:
+        """(modules,) each one's DC electricity; 0 for a blank."""
+        light = self.lit.light
+        return self.hours.module_dc_kwh[light.group] * light.relative * self.lit.kept.any(axis=1)
 
     @lazy
     def rated_w(self) -> float:

@@ -97,13 +97,13 @@ def model_light(surface: Surface, layout: Layout, climate: Climate, north: float
         months = (np.bincount(sky.month - 1, part * sky.hours, 12) / 1000 for part in parts)
         return Light.untraced(*(np.broadcast_to(part, (len(surface.faces), 12)) for part in months))
 
-    def hourly(groups: np.ndarray, rows: np.ndarray, hours: np.ndarray) -> list[Hourly]:
+    def hourly(groups: np.ndarray, rows: np.ndarray, hours: np.ndarray, block: slice = slice(None)) -> list[Hourly]:
         found = []
         for parts in sides:
             whole = np.zeros((3, len(climate.sky)))
             whole[:, lit] = parts
             values = whole[:, rows] * (parts @ sky.hours / np.maximum(whole[:, rows] @ hours, 1e-300))[:, None]
-            spread = np.repeat(values[:, None], len(surface.grid), axis=1)
+            spread = np.repeat(values[:, None, block], len(surface.grid), axis=1)
             found.append(Hourly(spread[0], spread[1], spread[2], absorbed=spread.sum(axis=0), unshaded_beam=spread[0]))
         return found
 

@@ -44,8 +44,9 @@ class SurfaceLight:
 
     group: np.ndarray  # (modules,) modules of one group share a result
     sides: tuple[Light, ...]  # the front, and the rear of a bifacial surface
-    # (groups, rows of the sky, hours that each stands for) to each side's cells, group after group
-    hourly: Callable[[np.ndarray, np.ndarray, np.ndarray], list[Hourly]] | None
+    # (groups, rows of the sky, hours that each stands for, optionally a slice of the rows) to each side's cells,
+    # group after group
+    hourly: Callable[..., list[Hourly]] | None
     warnings: tuple[str, ...] = ()
     relative: np.ndarray | float = 1.0  # (modules,) each one's light over its group's, where that is known
 
@@ -192,9 +193,9 @@ def _surface_light(
 ) -> SurfaceLight:
     receivers = light.courses[0].receivers
 
-    def hourly(groups: np.ndarray, rows: np.ndarray, hours: np.ndarray) -> list[Hourly]:
+    def hourly(groups: np.ndarray, rows: np.ndarray, hours: np.ndarray, block: slice = slice(None)) -> list[Hourly]:
         own = (groups[:, None] * cells + np.arange(cells)).ravel()
-        both = hourly_light(light, np.concatenate([own + receivers.first_cell[t] for t in targets]), rows, hours)
+        both = hourly_light(light, np.concatenate([own + receivers.first_cell[t] for t in targets]), rows, hours, block)
         parts = (np.split(getattr(both, field.name), len(targets)) for field in fields(Hourly))
         return [Hourly(*side) for side in zip(*parts, strict=True)]
 

@@ -6,6 +6,7 @@ import pvlib
 import pytest
 
 import sunform
+from sunform.scenes.evaluate.electricity import hours as hours_module
 from sunform.scenes.evaluate.metrics.catalogue import measure
 from sunform.scenes.evaluate.run import Run
 
@@ -124,3 +125,16 @@ def test_a_results_study_keeps_the_wiring_of_a_surface_that_is_like_another(stud
     sunform.simulate(study_tables(portrait, landscape), tmp_path / "out", report=False)
     again = sunform.simulate(tmp_path / "out").summary["surfaces"]
     assert [own["wiring"] for own in again.values()] == ["series-across", "series-along"]
+
+
+def test_a_module_too_large_for_one_go_is_solved_in_blocks_of_hours(run_of, monkeypatch):
+    rows = {**PORTRAIT, "columns": 1, "rows": 2, "cells": [3, 4], "bifacial": True, "reflectance": 0.1}
+    whole, sizes = run_of(rows).surfaces[0], []
+    expected, usable = whole.hours, hours_module.usable_light
+    monkeypatch.setattr(hours_module, "_CELL_HOURS_AT_ONCE", 12_000)
+    monkeypatch.setattr(hours_module, "usable_light", lambda k, s: sizes.append(s[0].beam.size) or usable(k, s))
+    found = run_of(rows).surfaces[0].hours
+    assert max(sizes) <= 6_000
+    np.testing.assert_allclose(found.power["dc"], expected.power["dc"], rtol=1e-6)
+    np.testing.assert_allclose(found.light["rear"], expected.light["rear"], rtol=1e-5)
+    assert whole.module_dc_kwh.sum() == pytest.approx(found.kwh(found.power["dc"]))

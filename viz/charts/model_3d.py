@@ -16,7 +16,17 @@ from sunform.viz.charts.chart import MONTHS, PALE
 from sunform.viz.charts.to_plotly import UNLIT, Spec, colour_axis, page_layout, plain
 from sunform.viz.charts.web_mesh import shrunk, size_of
 from sunform.viz.labels import Axis, number, period
-from sunform.viz.staging import Solids, Stage, joined, line_layers, neutral_colour, normals_of, stage_of
+from sunform.viz.staging import (
+    Solids,
+    Stage,
+    are_plates,
+    is_blank,
+    joined,
+    line_layers,
+    neutral_colour,
+    normals_of,
+    stage_of,
+)
 
 LIGHTS = {
     "front": "All light on the front",
@@ -51,7 +61,9 @@ class Model:
     def colours(self, light: str | int) -> Spec:
         label = f"Light on the front in {MONTHS[light - 1]}" if isinstance(light, int) else LIGHTS[light]
         unit = "kWh/m²" if isinstance(light, int) else f"kWh/m² {period(self.record)}"
-        axis = colour_axis(Axis(label, unit, style.light_range(self.record, light)))
+        axis = colour_axis(
+            Axis(label, unit, style.range_of(self.pv if any(map(are_plates, self.pv)) else self.record.figures, light))
+        )
         return axis | {"colorbar": axis["colorbar"] | {"len": 0.7}}
 
     def spec(self, light: str | int) -> Spec:
@@ -93,7 +105,8 @@ def model_of(record: Record) -> Model:
     stage = stage_of(replace(record, figures=tuple(small)), _SIZE)
     if any(figure.periods is not None for figure in record.figures):
         stage = replace(stage, ground=None)
-    return Model(record, stage, any(new is not old for new, old in zip(small, figures, strict=True)))
+    changed = [new for new, old in zip(small, figures, strict=True) if new is not old]
+    return Model(record, stage, not all(map(are_plates, changed)))
 
 
 def model_figure(record: Record, light: str | int) -> Any:
@@ -141,12 +154,17 @@ def _neutral(figure: Figure, stage: Stage) -> list[Spec]:
     """Whatever of it has no cells, shaded to show its form."""
     (points, faces), is_pv = figure.mesh(), figure.role == "pv"
     bare = ~figure.is_cell() if is_pv else np.ones(len(faces), bool)
+    blank = is_blank(figure) if is_pv else ~bare
     faded = stage.outlook.in_the_way.get(figure.name, np.zeros(len(faces), bool))
-    colour, axes = style.CLADDING if is_pv else neutral_colour(figure), stage.outlook.view.axes
-    scale = [[0, to_hex(tuple(np.multiply(to_rgb(colour), _SHADE)))], [1, colour]]
-    look = {"colorscale": scale, "cmin": 0, "cmax": 255, "showscale": False, "hoverinfo": "skip"}
+    neutral, axes = style.CLADDING if is_pv else neutral_colour(figure), stage.outlook.view.axes
     traces = []
-    for own, opacity in ((faces[bare & ~faded], 1.0), (faces[faded], 0.15)):
+    for chosen, colour, opacity in (
+        (bare & ~faded & ~blank, neutral, 1.0),
+        (blank, style.BLANK, 1.0),
+        (faded, neutral, 0.15),
+    ):
+        own, scale = faces[chosen], [[0, to_hex(tuple(np.multiply(to_rgb(colour), _SHADE)))], [1, colour]]
+        look = {"colorscale": scale, "cmin": 0, "cmax": 255, "showscale": False, "hoverinfo": "skip"}
         if len(own):
             seen = normals_of(points, own) @ axes.T
             lamp = (seen @ _LAMP * np.where(seen[:, 2] < 0, -1, 1)).clip(0, 1)
@@ -173,7 +191,7 @@ def _outlines(stage: Stage, is_thinned: bool) -> list[Spec]:
     """Thinning gives a drawing false creases, so it then has none."""
     by_look: dict[tuple[str, float], list[np.ndarray]] = {}
     left = _MOST_LINES
-    figures = [figure for figure in stage.figures if figure.patch is not None or not is_thinned]
+    figures = [figure for figure in stage.figures if figure.patch is not None or figure.laid or not is_thinned]
     for figure in sorted(figures, key=lambda figure: figure.role != "pv"):
         for layer in line_layers(_lifted(figure, 0.4 * stage.pixel * (figure.role == "pv")), stage.pixel):
             if 0 < len(layer.cells) <= left:

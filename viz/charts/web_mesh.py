@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sunform.scenes.results import Figure
-from sunform.viz.staging import thinned
+from sunform.viz.staging import as_plates, thinned
 from sunform.viz.style import face_areas
 
 _QUAD = 6  # the size of the smallest module: four vertices and two faces
@@ -29,6 +29,8 @@ def shrunk(figure: Figure, most: int, focus: tuple[np.ndarray, float] | None = N
     """Of at most about this `size_of`. Detail is kept best within the sphere `focus`, a centre and a radius."""
     if size_of(figure) <= most:
         return figure
+    if figure.laid:  # a building with some of its tiles would mislead
+        return as_plates(figure, most // 2)
     figure = thinned(central_modules(figure, most // _QUAD), most // 2)
     most = max(most // len(figure.anchors), 2 * _QUAD)
     if len(figure.vertices) + len(figure.faces) <= most:

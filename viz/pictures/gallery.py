@@ -14,7 +14,17 @@ from sunform.scenes.results import figure as number
 from sunform.viz import style
 from sunform.viz.pictures.sheet import IMAGE, MARGIN, TOP, Sheet
 from sunform.viz.render import Shot, View
-from sunform.viz.staging import coloured, equator_of, line_layers, middle_module, outlook, pv_layers, tile_keys
+from sunform.viz.staging import (
+    coloured,
+    equator_of,
+    line_layers,
+    middle_module,
+    outlook,
+    patch_around,
+    pv_layers,
+    showpiece,
+    tile_keys,
+)
 
 _GENERATIONS, _MEMBERS = 4, 6
 _LABELS, _CAPTION = 130, 34  # pixels left of the tiles, and below each
@@ -47,6 +57,7 @@ class Gallery:
             page.text(x, y, member.caption, ha="center", size=12 if len(member.caption) < 22 else 9)
         plain = not all(tile.is_cell().all() for tile in tiles)
         note = "Colours and scores come from the search's quick trace."
+        note += " Each is a tile from the same sunny place on the host." * bool(tiles[0].laid)
         page.legend([(style.CLADDING, "Plain cladding")] * plain, [note])
 
 
@@ -66,13 +77,15 @@ def gallery_of(record: Record) -> Gallery | None:
     kept, preview = table["generation"].unique(), Preview(study)
     generations = np.union1d(kept[: _GENERATIONS - 1], kept[-1:])
     box = np.array([(IMAGE[0] - _LABELS) / _MEMBERS, IMAGE[1] / len(generations)])
-    members = []
+    chosen, members = next(figure for figure in record.figures if figure.name == name), []
+    place = showpiece(chosen) if chosen.laid else None  # the same for all, so that their light compares
     for row, generation in enumerate(generations):
         population = table[table["generation"] == generation]
         shown = population.iloc[_spread(np.arange(len(population)), _MEMBERS)]
         for column, (design, (_, line)) in enumerate(zip(design_values(record, shown), shown.iterrows(), strict=True)):
             run = preview.run(design, rough=True)
-            tile = middle_module(figure_of(next(own for own in run.surfaces if own.surface.name == name)))
+            figure = figure_of(next(own for own in run.surfaces if own.surface.name == name))
+            tile = middle_module(figure if place is None else patch_around(figure, place, 1))
             members.append(Member(tile, box * [column + 0.5, row + 0.5] + [_LABELS, 0], _caption(line, objectives)))
     ends = style.range_of([member.tile for member in members])
     units = (METRICS[split_metric(objective, study)[1]].unit for objective in objectives)

@@ -17,10 +17,14 @@ from sunform.viz.pictures.gallery import gallery_of
 from sunform.viz.pictures.sheet import IMAGE, Sheet, sheet, title
 from sunform.viz.render import Layer, NoOpenGL, Shot, darkroom
 from sunform.viz.staging import (
+    are_plates,
     back_layer,
     edges_of,
     equator_of,
+    from_afar,
     ground_layers,
+    has_plain,
+    is_blank,
     light_layers,
     middle_module,
     outlook,
@@ -69,12 +73,15 @@ def _remedy(names: list[str], cause: str, folder: Path) -> str:
 
 
 def _irradiance(record: Record) -> Picture:
-    stage, ends, summary = stage_of(record, IMAGE), style.light_range(record), record.summary
+    stage, summary = from_afar(stage_of(record, IMAGE)), record.summary
     pv, roles = [f for f in stage.figures if f.role == "pv"], {figure.role for figure in stage.figures}
+    has_plates = any(map(are_plates, pv))
+    ends = style.range_of(pv if has_plates else record.figures)
     swatches = [
-        (style.CLADDING, "Plain cladding", not all(figure.is_cell().all() for figure in pv)),
+        (style.CLADDING, "Plain cladding", any(map(has_plain, pv))),
+        (style.BLANK, "Blank tile", any(is_blank(figure).any() for figure in pv)),
         (style.MIRROR, "Mirror", "mirror" in roles),
-        (style.OBSTACLE, "Surroundings", "obstacle" in roles),
+        (style.OBSTACLE, "Building" if any(figure.laid for figure in pv) else "Surroundings", "obstacle" in roles),
     ]
     surfaces = record.shown.settings.surface
     notes = [
@@ -82,6 +89,7 @@ def _irradiance(record: Record) -> Picture:
         (f"The densest part, with about {max(stage.outlook.share, 0.01):.0%} of the PV.", stage.outlook.share < 1),
         ("What would hide the PV is drawn see-through.", stage.outlook.in_the_way),
         ("Sun trackers are drawn at one angle.", any(keys.tracking != "fixed" for keys in surfaces)),
+        ("Each tile is drawn flat, with the mean light of its cells.", has_plates),
         ("The receiver's face shows through its back.", stage.receivers),
         ("Hay's 1979 model: no shading.", summary["model"] == "hay1979"),
     ]
@@ -114,11 +122,17 @@ def _cladding(record: Record) -> Picture | None:
     keys = next(iter(tile_keys(record.shown)), None)
     if keys is None:
         return None
-    tile = middle_module(next(figure for figure in record.figures if figure.name == keys.name))
-    nine = replace(tile, periods=np.diag([keys.width, keys.length, 0])[:2]).repeated(3, 3)
-    view = outlook([nine], IMAGE[0] / IMAGE[1], equator_of(record)).view
-    (points, faces), is_cell, own = nine.mesh(), nine.is_cell(), record.summary["surfaces"][keys.name]
-    edges = edges_of(nine)
+    figure = next(figure for figure in record.figures if figure.name == keys.name)
+    if figure.laid:
+        place = showpiece(figure)
+        tiles = patch_around(figure, place, 5)
+        tiles, heading = replace(tiles, anchors=tiles.anchors - place), "The tiles as they are laid"
+    else:
+        tiles = replace(middle_module(figure), periods=np.diag([keys.width, keys.length, 0])[:2]).repeated(3, 3)
+        heading = "3 × 3 tiles"
+    view = outlook([tiles], IMAGE[0] / IMAGE[1], equator_of(record)).view
+    (points, faces), is_cell, own = tiles.mesh(), tiles.is_cell(), record.summary["surfaces"][keys.name]
+    edges = edges_of(tiles)
     layers = [
         Layer(points, faces[is_cell], style.CELL, lit=True, smooth=True, gloss=0.25, side="front"),
         Layer(points, faces[~is_cell], style.CLADDING, lit=True, smooth=True, side="front"),
@@ -133,11 +147,11 @@ def _cladding(record: Record) -> Picture | None:
         page.legend([(style.CELL, "Cells"), (style.CLADDING, "Plain cladding")][: 1 if is_cell.all() else 2])
 
     facts = (
-        f"Each {number(keys.width)} × {number(keys.length)} m and {number(np.ptp(tile.vertices[:, 2]), 2)} m deep  ·  "
+        f"Each {number(keys.width)} × {number(keys.length)} m and {number(np.ptp(tiles.vertices[:, 2]), 2)} m deep  ·  "
         f"{number(own['cell_area_m2'] / own['footprint_m2'], 2)} m² of cells and "
         f"{number(own['area_m2'] / own['footprint_m2'], 3)} m² of surface for each m² covered"
     )
-    return Picture("cladding.png", title(record, "3 × 3 tiles"), facts, Shot(layers, view, IMAGE), annotate)
+    return Picture("cladding.png", title(record, heading), facts, Shot(layers, view, IMAGE), annotate)
 
 
 def _gallery(record: Record) -> Picture | None:

@@ -7,7 +7,9 @@ import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from matplotlib.colors import to_rgb
 
 from sunform.viz.charts import Chart
 
@@ -62,6 +64,46 @@ class Picture:
     description: str
 
 
+class Box(NamedTuple):
+    """A numbered rectangle, in pixels from the top left."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+    colour: str
+    text: str
+    tip: str
+
+    @property
+    def is_dark(self) -> bool:
+        red, green, blue = to_rgb(self.colour)
+        return 0.3 * red + 0.59 * green + 0.11 * blue < 0.48
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """An elevation, or a tile from the front. Lengths are pixels, and shapes SVG paths."""
+
+    title: str
+    note: str
+    width: int
+    height: int
+    outline: str
+    cells: str = ""
+    boxes: Sequence[Box] = ()
+    marks: Sequence[tuple[float, str]] = ()  # along the foot
+    bar: tuple[float, str] | None = None  # a scale bar's length and label
+
+
+@dataclass(frozen=True)
+class Drawings:
+    sheets: Sequence[Drawing]
+    legend: Sequence[tuple[str, str]] = ()  # colours and their meanings
+    scale: tuple[Sequence[str], Sequence[str]] | None = None  # a colour bar's steps and labels
+    caption: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Widget:
     """A part with a script of its own: the "model" or the "designs"."""
@@ -79,7 +121,7 @@ class Choice:
     all_in_print: bool = False
 
 
-Block = Text | Bullets | Table | Listing | Picture | Widget | Choice | Chart
+Block = Text | Bullets | Table | Listing | Picture | Drawings | Widget | Choice | Chart
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from sunform.viz import style
 from sunform.viz.charts import central_modules, colour_steps, objectives_of, shrunk
 from sunform.viz.labels import key_unit, measure_of, number, period
 from sunform.viz.report.blocks import Widget, command
-from sunform.viz.staging import equator_of, outlook, thinned, tile_keys
+from sunform.viz.staging import as_one, equator_of, outlook, patch_around, showpiece, thinned, tile_keys
 
 _BYTES = 2_400_000  # for all designs' shapes
 _MOST_FACES = 9000  # of one surface: the page paints them one by one
@@ -63,13 +63,14 @@ def design_browser(record: Record, shown_as: Path) -> tuple[Widget, list[str]]:
             for design, line in zip(designs, table.to_dict("records"), strict=True)
         ],
     }
-    caption = "The command also writes .3dm, .step, .dxf, .stl, .ply and .glb." * bool(record.figures)
+    caption = "The command also writes .3dm, .ifc, .step, .dxf, .stl, .ply and .glb." * bool(record.figures)
     if shapes:
         data |= _packed(record, shapes, is_lit)
         what = (
             "The light is a rough trace, on one scale for all designs." if is_lit else "Its plan lies under it in grey."
         )
         what += " The surroundings are not drawn." * (len(shapes[0]) < len(record.figures))
+        what += " Only some of the tiles are shown." * any(figure.laid for figure in record.figures)
         caption = f"Drag to turn it. {what} {caption}"
     return Widget("designs", data, caption), warnings
 
@@ -80,12 +81,13 @@ def _shapes(record: Record, designs: list[dict[str, Any]], is_lit: bool) -> list
     varied = {study.address(key).path[:2] for key in record.summary["search"]["variables"]}
     names = [k.name for i, k in enumerate(study.settings.surface) if k.role != "obstacle" or ("surface", i) in varied]
     share = _BYTES // (len(designs) * len(names))
-    shapes = []
+    places, shapes = {figure.name: showpiece(figure) for figure in record.figures if figure.laid}, []
     with blaming(study.label):
         for design in designs:
             run = preview.run(design, rough=True)
             lit = {own.surface.name: figure_of(own) for own in run.surfaces if is_lit}
             figures = [lit.get(own.name) or _unlit(own) for own in run.layout.surfaces if own.name in names]
+            figures = [_near(own, places[own.name], share) if own.laid else own for own in figures]
             shapes.append([_fitted(figure.repeated(3, 3), share) for figure in figures])
     return shapes
 
@@ -93,7 +95,24 @@ def _shapes(record: Record, designs: list[dict[str, Any]], is_lit: bool) -> list
 def _unlit(surface: Surface) -> Figure:
     place = surface.placement
     poses = place.anchors, place.offsets, place.rotations, place.row
-    return Figure(surface.name, surface.keys.role, surface.vertices, surface.faces, *poses, periods=surface.periods)
+    return Figure(
+        surface.name,
+        surface.keys.role,
+        surface.vertices,
+        surface.faces,
+        *poses,
+        periods=surface.periods,
+        laid=place.laid,
+    )
+
+
+def _near(figure: Figure, place: np.ndarray, room: int) -> Figure:
+    """The tiles round one place of a host. The page can repeat a rigid tile, but cannot bend one."""
+    assert figure.laid is not None
+    is_bent = figure.laid.bends is not None
+    across = (min(room // (20 * len(figure.faces) if is_bent else 60), _MOST_FACES // len(figure.faces))) ** 0.5
+    tiles = patch_around(figure, place, int(np.clip(across, 3, 5 if figure.maps is not None else 25)))
+    return as_one(tiles) if is_bent else replace(tiles, laid=None)
 
 
 def _fitted(figure: Figure, room: int) -> Figure:

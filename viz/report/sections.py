@@ -18,11 +18,14 @@ from sunform.viz.charts import (
     sun_chart,
 )
 from sunform.viz.labels import is_endless
+from sunform.viz.report.alternatives import alternative_blocks
 from sunform.viz.report.blocks import Block, Bullets, Choice, Listing, Picture, Section, Widget, every_block
 from sunform.viz.report.page import page_html
+from sunform.viz.report.schedule import tile_sections
 from sunform.viz.report.search import choice_section, progress_section
 from sunform.viz.report.summary import assumptions, cards, cpvt_table, figure_tables, pose_table, row_table, site_line
 from sunform.viz.report.validation import validation_answer, validation_sections
+from sunform.viz.staging import are_plates, has_plain, is_blank
 
 _KINDS = {"simulate": "Simulation", "optimize": "Design search", "validate": "Validation"}
 
@@ -63,11 +66,12 @@ def sections_of(record: Record, folder: Path, shown_as: Path) -> tuple[list[Sect
         choice, warnings = choice_section(record, shown_as)
         sections.append(choice)
     if record.figures:
-        pictures = Picture("cladding.png", "Nine tiles side by side"), Picture("flux.png", "The flux on the receiver")
+        pictures = Picture("cladding.png", "Some tiles side by side"), Picture("flux.png", "The flux on the receiver")
         model = Section("The model in 3D", [_model(record), *pictures])
         # A front comes before the one design that the model shows.
         sections.insert(len(sections) if summary.get("search", {}).get("designs") != 1 else 0, model)
-    sections.append(Section("Figures", figure_tables(record)))
+    sections.insert(0, Section("Against flat", alternative_blocks(record)))
+    sections += [Section("Figures", figure_tables(record)), *tile_sections(record)]
     if "cpvt" in tables:
         sections.append(Section("Heat and power", [*cpvt_charts(record), cpvt_table(record)]))
     if "poses" in tables:
@@ -106,7 +110,9 @@ def _model(record: Record) -> Widget:
     notes = (
         ("Both sides of a surface show the chosen map.", True),
         ("These are 3 × 3 tiles of an endless cladding.", is_endless(record)),
-        ("Cladding without cells has no colour.", not all(figure.is_cell().all() for figure in model.pv)),
+        ("Cladding without cells has no colour.", any(map(has_plain, model.pv))),
+        ("Blanks, the tiles without cells, are brown.", any(is_blank(figure).any() for figure in model.pv)),
+        ("Each tile is drawn flat, with the mean light of its cells.", any(map(are_plates, model.pv))),
         ("What would hide the PV is see-through.", model.stage.outlook.in_the_way),
         (
             "Sun trackers are drawn at one angle.",

@@ -1,6 +1,7 @@
 """A result arranged to be looked at: its meshes, ground, sunlight and camera."""
 
 from sunform.viz.staging.camera import Solids, outlook
+from sunform.viz.staging.cladding import are_plates, as_one, as_plates, has_plain, is_blank, patch_around, showpiece
 from sunform.viz.staging.meshes import (
     edges_of,
     for_display,
@@ -16,6 +17,7 @@ from sunform.viz.staging.stage import (
     back_layer,
     coloured,
     equator_of,
+    from_afar,
     ground_layers,
     light_layers,
     line_layers,
@@ -29,12 +31,18 @@ __all__ = [
     "Solids",
     "Stage",
     "Sunlight",
+    "are_plates",
+    "as_one",
+    "as_plates",
     "back_layer",
     "coloured",
     "edges_of",
     "equator_of",
     "for_display",
+    "from_afar",
     "ground_layers",
+    "has_plain",
+    "is_blank",
     "joined",
     "light_layers",
     "line_layers",
@@ -42,8 +50,10 @@ __all__ = [
     "neutral_colour",
     "normals_of",
     "outlook",
+    "patch_around",
     "pv_layers",
     "receivers_of",
+    "showpiece",
     "stage_of",
     "thinned",
     "tile_keys",

@@ -10,6 +10,7 @@ import numpy as np
 
 from sunform.scenes.results import Figure
 from sunform.viz.render import View
+from sunform.viz.staging.building import building_of, pieces_of
 from sunform.viz.staging.meshes import joined, normals_of
 
 _SAMPLES = 600
@@ -67,7 +68,11 @@ def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: fl
     light = [_worth(figure) for figure in figures if figure.role != "obstacle"]
     vertices, faces = joined(subject)
     points, normals, worth, area = _samples(vertices, faces, np.concatenate(light))
+    host = _clad_buildings(figures, others)
     near, corners = _densest_part(points, area, vertices)
+    if any(own.any() for own in host.values()):
+        buildings = [at[own[host[name]]].reshape(-1, 3) for name, (at, own) in others.items()]
+        near, corners = np.ones(len(points), bool), np.vstack([vertices, *buildings])
     points, normals, worth = points[near], normals[near], worth[near]
     middle, radius = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.linalg.norm(np.ptp(corners, axis=0)) / 2
     starts = points + normals * 1e-4 * (radius + np.abs(middle).max())
@@ -80,21 +85,35 @@ def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: fl
     hit = Solids(*joined([*subject, *others.values()])).hit(starts, axes[:, None, 2])
     taste = np.array([_ELEVATIONS[rise] for rise in rises]) * (1 - 0.03 * (turns > 0))
     taste *= 1 - 0.45 * np.minimum(np.abs(np.abs(turns) - _ASIDE) / 60, 1)
-    # What an obstacle hides counts a little, since that obstacle can be drawn see-through.
-    shown = np.where(hit < 0, 1.0, 0.3 * (hit >= len(faces))) * cosines**0.4
+    # What an obstacle hides counts a little, since that obstacle can be drawn see-through. A host never is.
+    can_fade = ~np.concatenate([np.ones(len(faces), bool), *host.values()])[hit]
+    shown = np.where(hit < 0, 1.0, 0.3 * can_fade) * cosines**0.4
     best = int((shown @ worth * taste).argmax())
 
     framed = [corners]
     if ground is not None and corners[:, 2].min() - ground < 1.5 * radius:
         framed.append(corners * [1, 1, 0] + [0, 0, ground])
-    if others:
+    if others and not any(own.any() for own in host.values()):
         around = np.vstack([vertices for vertices, _ in others.values()])
         around = around[np.linalg.norm(around - middle, axis=1) < 3 * radius]
         framed.append(np.clip(around, corners.min(axis=0) - 0.35 * radius, corners.max(axis=0) + 0.35 * radius))
     # Dark faces may lie indoors, and are not worth seeing through walls for.
-    wanted = (cosines[best] > 0) & ((hit[best] < 0) | (hit[best] >= len(faces))) & (worth > _DARK_WORTH + 0.15)
-    blockers = _blockers(others, starts[wanted], axes[best, 2])
+    wanted = (cosines[best] > 0) & ((hit[best] < 0) | can_fade[best]) & (worth > _DARK_WORTH + 0.15)
+    blockers = _blockers(others, host, starts[wanted], axes[best, 2])
     return Outlook(framing(np.vstack(framed), axes[best], aspect), float(radius), float(near.mean()), blockers)
+
+
+def _clad_buildings(
+    figures: Sequence[Figure], obstacles: dict[str, tuple[np.ndarray, np.ndarray]]
+) -> dict[str, np.ndarray]:
+    """For each obstacle, which of its faces belong to a building that carries tiles."""
+    found = {name: np.zeros(len(faces), bool) for name, (_, faces) in obstacles.items()}
+    for figure in figures:
+        if figure.laid and figure.laid.host in obstacles:
+            mesh, some = obstacles[figure.laid.host], slice(None, None, len(figure.anchors) // _SAMPLES + 1)
+            behind = Solids(*mesh).hit(figure.anchors[some], -figure.rotations[some, :, 2])
+            found[figure.laid.host] |= building_of(*mesh, behind[behind >= 0], figure.anchors)
+    return found
 
 
 def _worth(figure: Figure) -> np.ndarray:
@@ -132,23 +151,22 @@ def _densest_part(points: np.ndarray, area: float, vertices: np.ndarray) -> tupl
 
 
 def _blockers(
-    obstacles: dict[str, tuple[np.ndarray, np.ndarray]], starts: np.ndarray, eye: np.ndarray
+    obstacles: dict[str, tuple[np.ndarray, np.ndarray]],
+    host: dict[str, np.ndarray],
+    starts: np.ndarray,
+    eye: np.ndarray,
 ) -> dict[str, np.ndarray]:
     """Whole connected pieces, such as buildings, the worst first, until little is hidden."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     if not obstacles or not len(starts):
         return {}
     vertices, faces = joined(list(obstacles.values()))
-    links = coo_array((np.ones(faces.size), (faces.ravel(), np.roll(faces, 1, axis=1).ravel())), (len(vertices),) * 2)
-    piece, faded = connected_components(links, directed=False)[1][faces[:, 0]], np.zeros(len(faces), bool)
+    piece, faded, stays = pieces_of(vertices, faces), np.zeros(len(faces), bool), np.concatenate([*host.values()])
     for _ in range(4):
-        left = np.flatnonzero(~faded)
+        left = np.flatnonzero(~faded & ~stays)
         hit = Solids(vertices, faces[left]).hit(starts, eye) if len(left) else np.array([-1])
         if (hit >= 0).mean() <= _MOST_HIDDEN:
             break
         hidden = np.bincount(piece[left[hit[hit >= 0]]], minlength=piece.max() + 1)
-        faded |= hidden[piece] >= 0.2 * hidden.max()
+        faded |= (hidden[piece] >= 0.2 * hidden.max()) & ~stays
     parts = np.split(faded, np.cumsum([len(faces) for _, faces in obstacles.values()])[:-1])
     return {name: part for name, part in zip(obstacles, parts, strict=True) if part.any()}

@@ -10,9 +10,11 @@ import numpy as np
 from sunform.raytrace import sum_by
 from sunform.scenes.results import Figure
 from sunform.scenes.study import Study, TileKeys
+from sunform.viz.staging.cladding import as_plates
 from sunform.viz.style import face_areas
 
 MOST_TRIANGLES = 400_000  # of one surface's modules together; a picture has about as many pixels on them
+_MOST_IN_RELIEF = 100  # tiles on a host: of more, each would be too coarse to show its cells
 _CREASE = np.cos(np.radians(25))
 
 Lines = tuple[np.ndarray, np.ndarray]  # (n, 3) points and (k, 2) pairs of them
@@ -30,8 +32,7 @@ def receivers_of(study: Study) -> dict[str, str]:
 
 def middle_module(figure: Figure) -> Figure:
     """In its own pose, at the origin."""
-    centres = figure.place(np.zeros((1, 3)))[:, 0]
-    middle = figure.take(np.linalg.norm(centres - centres.mean(axis=0), axis=1).argmin(keepdims=True))
+    middle = figure.take(np.array([figure.middle_tile()]))
     return replace(middle, anchors=np.zeros((1, 3)), offsets=np.zeros((1, 3)))
 
 
@@ -65,6 +66,8 @@ def thinned(figure: Figure, most: int = MOST_TRIANGLES) -> Figure:
     modules = len(figure.anchors)
     if modules < 9 or modules * len(figure.faces) <= most or len(figure.faces) <= 2:
         return figure
+    if figure.laid and modules > _MOST_IN_RELIEF:
+        return as_plates(figure, most)
     vertices, size = figure.vertices, np.ptp(figure.vertices, axis=0)
     # The lattice ends on the module's borders. Shallow relief gets a single layer of it.
     steps = max(int((most / modules / 2) ** 0.5), 1) * np.array([1, 1, size[2] > 0.5 * np.median(size)])

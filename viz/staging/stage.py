@@ -15,9 +15,11 @@ from sunform.scenes.results import Figure, Record
 from sunform.viz import style
 from sunform.viz.render import Layer
 from sunform.viz.staging.camera import Outlook, Solids, outlook
+from sunform.viz.staging.cladding import as_plates, is_blank
 from sunform.viz.staging.meshes import MOST_TRIANGLES, edges_of, for_display, joined, origin_of, receivers_of
 
 _LEAST_LINE_GAP = 5  # pixels: closer lines would grey the colours out
+_LEAST_TILE = 16  # pixels
 GROUND_DROP = 1.5  # pixels, so that paving drawn in the ground's plane lies on top
 _GROUND_REACH = 2.1  # half heights of the picture
 
@@ -42,6 +44,13 @@ def stage_of(record: Record, size: tuple[int, int]) -> Stage:
         level = float(np.dot(ground.point, ground.normal) / ground.normal[2])
     look = outlook(figures, size[0] / size[1], equator_of(record), level)
     return Stage(figures, origin, look, ground, 2 * look.view.half_height / size[1], receivers_of(record.shown))
+
+
+def from_afar(stage: Stage) -> Stage:
+    """For a picture that cannot be zoomed: tiles too small to show their cells become plates."""
+    small = _LEAST_TILE * stage.pixel
+    figures = [as_plates(f) if f.laid and f.laid.size.min() < small else f for f in stage.figures]
+    return replace(stage, figures=figures)
 
 
 def equator_of(record: Record) -> float:
@@ -87,11 +96,13 @@ def _focus_rays(stage: Stage) -> list[Layer]:
 
 
 def pv_layers(figure: Figure, colours: np.ndarray, *, both_sides: bool = False) -> list[Layer]:
-    """Cells in their own of the (m, 3) `colours`, and the rest as plain cladding."""
+    """Cells in their own of the (m, 3) `colours`, then plain cladding, then blanks."""
     (points, faces), is_cell, side = figure.mesh(), figure.is_cell(), "both" if both_sides else "front"
+    blank, smooth = is_blank(figure), figure.patch is not None
     layers = [
         Layer(points, faces[is_cell], colours[is_cell], side=side),
-        Layer(points, faces[~is_cell], style.CLADDING, lit=True, smooth=figure.patch is not None, side=side),
+        Layer(points, faces[~is_cell & ~blank], style.CLADDING, lit=True, smooth=smooth, side=side),
+        Layer(points, faces[blank], style.BLANK, lit=True, smooth=smooth, side=side),
     ]
     return layers if both_sides else [*layers, back_layer(points, faces)]
 
@@ -120,7 +131,11 @@ def line_layers(figure: Figure, pixel: float) -> list[Layer]:
     edges, area = edges_of(figure), style.face_areas(figure).sum() * len(figure.anchors)
     layers = [Layer(*edges.borders(), style.INK if figure.role == "pv" else style.EDGE, opacity=0.8)]
     # A drawing's cells are only patches for the electrical model, unless some of them were chosen.
-    if figure.kept is not None and (figure.outline_points is not None or not figure.kept.all()):
+    if (
+        figure.kept is not None
+        and figure.kept.shape[1] > 1
+        and (figure.outline_points is not None or not figure.kept.all())
+    ):
         layers.append(Layer(*edges.between_cells(1), style.INK, opacity=0.8))
         layers.append(Layer(*edges.between_cells(), style.INK, opacity=0.45))
 

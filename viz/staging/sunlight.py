@@ -11,6 +11,7 @@ from sunform.scenes.results import Figure
 from sunform.surfaces.readers import refine
 from sunform.viz import style
 from sunform.viz.render import Layer
+from sunform.viz.staging.cladding import is_blank
 from sunform.viz.staging.meshes import normals_of
 from sunform.viz.staging.stage import (
     GROUND_DROP,
@@ -61,10 +62,12 @@ class Sunlight:
             if figure.role == "pv":
                 weight = np.tile(style.face_areas(figure), len(figure.anchors)) * figure.is_cell()
                 caught, cells = caught + weight @ share, cells + weight.sum()
-                on_cells, _, *back = pv_layers(figure, coloured(share, (0, 1)))
-                plain = ~figure.is_cell()
-                cladding = Layer(points, faces[plain], tinted(style.CLADDING, _brightness(share[plain])), side="front")
-                layers += [on_cells, cladding, *back]
+                on_cells, *_, back = pv_layers(figure, coloured(share, (0, 1)))
+                blank = is_blank(figure)
+                bare = (~figure.is_cell() & ~blank, style.CLADDING), (blank, style.BLANK)
+                for own, colour in bare:
+                    layers.append(Layer(points, faces[own], tinted(colour, _brightness(share[own])), side="front"))
+                layers += [on_cells, back]
             else:
                 layers += _neutral(figure, points, faces, normals, share, stage)
         if self._ground and stage.ground:

@@ -1,0 +1,74 @@
+"""The design beside flat PV with the same cells, and beside flat PV over the whole host."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sunform.scenes.results import Record
+from sunform.viz.labels import MISSING, number, percent, period
+from sunform.viz.report.blocks import Block, Table, Text
+
+_HEADINGS = {"design": "This design", "flat_same_cells": "Flat, same cell area", "flat_whole": "Flat, whole host"}
+_PHRASES = {"flat_same_cells": "Flat PV with the same cell area", "flat_whole": "Flat PV over the whole host"}
+_SAME = 0.005  # a smaller difference is within the tracer's accuracy
+
+
+def alternative_blocks(record: Record) -> list[Block]:
+    options = record.summary.get("alternatives")
+    if not options:
+        return []
+    energy, design = f"kWh {period(record)}", _design(options)
+    lines = (
+        ("DC electricity", energy, "dc_kwh", 4),
+        ("AC electricity", energy, "ac_kwh", 4),
+        ("Cell area", "m²", "cell_area_m2", 4),
+        ("Modules", "", "modules", 9),
+        ("Cost", getattr(record.shown.settings.cost, "currency", None) or "currency", "cost", 4),
+        ("Payback", "years", "payback_years", 3),
+    )
+    rows = [
+        [label, unit, *(_text(own, key, digits) for own in options)]
+        for label, unit, key, digits in lines
+        if any(own.get(key) is not None for own in options)
+    ]
+    if design.get("dc_kwh"):
+        changes = [percent(own["dc_kwh"] / design["dc_kwh"] - 1) if own.get("dc_kwh") else MISSING for own in options]
+        changes[options.index(design)] = ""
+        rows.insert(1, ["DC electricity against this design", "", *changes])
+    table = Table("", ["", "Unit", *(_HEADINGS[own["name"]] for own in options)], rows, words=2)
+    return [Text(verdict(options)), table]
+
+
+def verdict(options: list[dict[str, Any]]) -> str:
+    """A sentence for each flat alternative, which says first where it wins."""
+    design, sentences = _design(options), []
+    for own in options:
+        if own is design:
+            continue
+        wins, losses = list[str](), list[str]()
+        if own.get("dc_kwh") is not None and design.get("dc_kwh"):
+            change = own["dc_kwh"] / design["dc_kwh"] - 1
+            amount = f"{abs(change):.1%} {'more' if change > 0 else 'less'}" if abs(change) >= _SAME else "the same"
+            (wins if change >= _SAME else losses).append(f"gives {amount} electricity")
+        ours, theirs = design.get("payback_years"), own.get("payback_years")
+        if theirs is not None and (ours is None or theirs < ours * (1 - _SAME)):
+            wins.append(f"pays back sooner ({_years(theirs)} against {_years(ours)})")
+        elif ours is not None and (theirs is None or theirs > ours * (1 + _SAME)):
+            losses.append(f"pays back later ({_years(theirs)} against {_years(ours)})")
+        if claims := " but ".join(" and ".join(side) for side in (wins, losses) if side):
+            sentences.append(f"{_PHRASES[own['name']]} {claims}.")
+    return " ".join(sentences)
+
+
+def _design(options: list[dict[str, Any]]) -> dict[str, Any]:
+    return next(own for own in options if own["name"] == "design")
+
+
+def _years(payback: float | None) -> str:
+    return "never" if payback is None else f"{number(payback, 3)} years"
+
+
+def _text(option: dict[str, Any], key: str, digits: int) -> str:
+    if option.get(key) is None:
+        return "never" if key == "payback_years" and option.get("ac_kwh") is not None else MISSING
+    return number(option[key], digits)

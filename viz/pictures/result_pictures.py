@@ -28,6 +28,8 @@ from sunform.viz.staging import (
     light_layers,
     middle_module,
     outlook,
+    patch_around,
+    showpiece,
     stage_of,
     tile_keys,
 )

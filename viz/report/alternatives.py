@@ -21,6 +21,7 @@ def alternative_blocks(record: Record) -> list[Block]:
     lines = (
         ("DC electricity", energy, "dc_kwh", 4),
         ("AC electricity", energy, "ac_kwh", 4),
+        ("Rated power", "kWp", "rated_kw", 4),
         ("Cell area", "m²", "cell_area_m2", 4),
         ("Modules", "", "modules", 9),
         ("Cost", getattr(record.shown.settings.cost, "currency", None) or "currency", "cost", 4),
@@ -29,7 +30,7 @@ def alternative_blocks(record: Record) -> list[Block]:
     rows = [
         [label, unit, *(_text(own, key, digits) for own in options)]
         for label, unit, key, digits in lines
-        if any(own.get(key) is not None for own in options)
+        if any(key in own for own in options)
     ]
     if design.get("dc_kwh"):
         changes = [percent(own["dc_kwh"] / design["dc_kwh"] - 1) if own.get("dc_kwh") else MISSING for own in options]
@@ -51,6 +52,8 @@ def verdict(options: list[dict[str, Any]]) -> str:
             amount = f"{abs(change):.1%} {'more' if change > 0 else 'less'}" if abs(change) >= _SAME else "the same"
             (wins if change >= _SAME else losses).append(f"gives {amount} electricity")
         ours, theirs = design.get("payback_years"), own.get("payback_years")
+        if "payback_years" not in design.keys() & own.keys():
+            ours = theirs = None
         if theirs is not None and (ours is None or theirs < ours * (1 - _SAME)):
             wins.append(f"pays back sooner ({_years(theirs)} against {_years(ours)})")
         elif ours is not None and (theirs is None or theirs > ours * (1 + _SAME)):
@@ -69,6 +72,7 @@ def _years(payback: float | None) -> str:
 
 
 def _text(option: dict[str, Any], key: str, digits: int) -> str:
-    if option.get(key) is None:
-        return "never" if key == "payback_years" and option.get("ac_kwh") is not None else MISSING
-    return number(option[key], digits)
+    """In a summary, None is infinite."""
+    if key not in option:
+        return MISSING
+    return "never" if key == "payback_years" and option[key] is None else number(option[key], digits)

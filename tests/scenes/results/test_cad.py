@@ -8,6 +8,7 @@ import ifcopenshell.validate
 import numpy as np
 import pytest
 import rhino3dm
+import trimesh
 from ifcopenshell.util.element import get_psets, get_type
 from scipy.spatial import KDTree
 
@@ -128,6 +129,45 @@ def test_figures_add_up_to_the_results(study_tables, tmp_path):
     schedule = schedule_of(result._record, result._record.figures[0])
     for name in "dc_kwh", "rated_kw", "cell_area_m2":
         assert [sum(own[name] for own in figures), schedule[name].sum()] == pytest.approx([total[name]] * 2, rel=1e-5)
+
+
+def ifc_host(path, mapped, world):
+    """A wall of 5 × 3 m in millimetres, whose face is the plane y = 0."""
+    run, file = ifcopenshell.api.run, ifcopenshell.api.run("project.create_file", version="IFC4")
+    run("root.create_entity", file, ifc_class="IfcProject")
+    run("unit.assign_unit", file)
+    model = run("context.add_context", file, context_type="Model")
+    model.WorldCoordinateSystem.Location.Coordinates = world
+    body = run("context.add_context", file, context_type="Model", context_identifier="Body", parent=model)
+    host = run("root.create_entity", file, ifc_class="IfcWall")
+    shape = run("geometry.add_wall_representation", file, context=body, length=5.0, height=3.0, thickness=0.2)
+    run("geometry.assign_representation", file, product=host, representation=shape)
+    run("geometry.edit_object_placement", file, product=host)
+    if mapped:
+        system = file.createIfcProjectedCRS(
+            "EPSG:2056", MapUnit=file.createIfcSIUnit(None, "LENGTHUNIT", None, "METRE")
+        )
+        file.createIfcMapConversion(model, system, 2_680_000.0, 1_240_000.0, 0.0, 0.8, 0.6, 0.001)
+    file.write(path)
+    return {"name": "house", "kind": "mesh", "role": "obstacle", "file": str(path)}
+
+
+@pytest.mark.parametrize("world", [(0.0, 0.0, 0.0), (7000.0, 2000.0, 0.0)])
+@pytest.mark.parametrize(("mapped", "moved"), [(True, {}), (False, {}), (True, {"position": [9, 9], "azimuth": 100})])
+def test_ifc_overlays_its_host(study_tables, tmp_path, world, mapped, moved):
+    host = ifc_host(tmp_path / "host.ifc", mapped, world) | moved
+    skin = {"name": "skin", "kind": "panel", "on": "house", "width": 1, "length": 1, "standoff": 0.05}
+    skin |= {"select_tilt": [80, 100], "cells": [1, 1]}
+    sunform.export(study_tables(host, skin), tmp_path / "skin.ifc")
+    ours, theirs = (read_model(tmp_path / f"{name}.ifc") for name in ("skin", "host"))
+    centre = theirs.vertices.mean(axis=0)
+    wall = trimesh.Trimesh(theirs.vertices - centre, theirs.faces)
+    assert trimesh.proximity.closest_point_naive(wall, ours.vertices - centre)[1] == pytest.approx(0.05, abs=1e-5)
+    # Programs that ignore the map conversion must find the tiles on the wall too.
+    file = ifcopenshell.open(tmp_path / "skin.ifc")
+    places = [own.ObjectPlacement.RelativePlacement.Location.Coordinates for own in file.by_type("IfcSolarDevice")]
+    assert set(np.round(places, 2)[:, 1]) == {-50, 250}
+    assert [own.Name for own in file.by_type("IfcProjectedCRS")] == ["EPSG:2056"] * mapped
 
 
 def test_a_result_of_format_1_exports_to_ifc(data_folder, tmp_path):

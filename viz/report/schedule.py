@@ -78,7 +78,7 @@ def _layouts(figure: Figure, schedule: pd.DataFrame) -> list[Block]:
     drawn = [
         Drawing(
             type_name(kind).capitalize(),
-            counted(schedule["count"][kind], "tile"),
+            counted(int(schedule["count"][kind]), "tile"),
             math.ceil(width + 1),
             math.ceil(height + 1),
             path([frame]),

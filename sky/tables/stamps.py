@@ -58,6 +58,8 @@ def mark_intervals(texts: pd.Series) -> pd.Series:
 
 def read_stamps(cells: pd.DataFrame, date_order: DateOrder | None) -> Stamps:
     """Stamps from whichever time columns `cells` has, named by role."""
+    if list(cells) == ["hour"] and re.search(r"\d[-/.]\w+[-/.]\d|\d{8}", cells["hour"].iloc[len(cells) // 2]):
+        cells = cells.rename(columns={"hour": "stamp"})  # "hour ending" may title whole stamps
     stamps = _read_naive(cells, date_order)
     clock = next((cells[role] for role in ("time", "hour") if role in cells), None)
     if stamps.zones is None and clock is not None and ":" in clock.iloc[len(clock) // 2]:

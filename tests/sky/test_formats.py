@@ -177,6 +177,7 @@ STAMPS = {
     "dashed interval": lambda t: {"date": f"{t:%Y-%m-%d}", "time": f"{t:%H:%M}-{t.hour + 1:02}:00"},
     "ordinal date": lambda t: {"time": f"{t:%Y-%j %H:%M}"},
     "fractional day": lambda t: {"year": t.year, "Julian day": round(t.day_of_year + t.hour / 24, 5)},
+    "hour ending": lambda t: {"hour_end_est": f"{t + pd.Timedelta('1h')}"},
     "unix": lambda t: {"time": int(t.timestamp()) + 5 * 3600},
     "serial": lambda t: {"time": round(t.timestamp() / 86400 + 25569, 6)},
     "bare midnight": lambda t: {"time": f"{t:%Y-%m-%d %H:%M}".removesuffix(" 00:00")},

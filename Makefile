@@ -5,9 +5,10 @@ BIN = .venv/bin
 .PHONY: demo test check bench
 
 demo: .venv/has-cad
-	$(BIN)/sunform optimize example:facade-tile -o facade-tile-results
-	$(BIN)/sunform export facade-tile-results --to facade-tile-results/tile.stl --overwrite
-	$(BIN)/sunform export facade-tile-results --to facade-tile-results/tile.3dm --overwrite
+	$(BIN)/sunform optimize example:office -o office-results
+	$(BIN)/sunform export office-results --to office-results/skin.3dm --overwrite
+	$(BIN)/sunform export office-results --to office-results/skin.ifc --overwrite
+	$(BIN)/sunform export office-results --flat --to office-results/patterns.svg --overwrite
 
 test: .venv/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile

@@ -30,9 +30,9 @@ SHOWN = {
 }
 TUTORIALS = {
     "tutorial-architect.md": {
-        "tutorial-wall": "wall-results/irradiance.png",
-        "tutorial-tile": "cladding-results/irradiance.png",
-        "tutorial-front": "cladding-results/front.png",
+        "tutorial-wall": "panels-results/irradiance.png",
+        "tutorial-tile": "tiles-results/irradiance.png",
+        "tutorial-front": "tiles-results/front.png",
     },
     "tutorial-engineer.md": {
         "tutorial-error-map": "second/error-map-formula-py-second-try.png",
@@ -81,7 +81,7 @@ def main(only: list[str]) -> None:
         if name in only or not only:
             with tempfile.TemporaryDirectory() as folder:
                 _run([line.partition(":")[0], f"example:{name}", "-o", folder])
-                _keep(Path(folder, SHOWN.get(name, "irradiance.png")), name, 1200 if name == "facade-tile" else 900)
+                _keep(Path(folder, SHOWN.get(name, "irradiance.png")), name, 1200 if name == "office" else 900)
     for page, pictures in TUTORIALS.items():
         if page in only or not only:
             with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):

@@ -74,7 +74,9 @@ def test_links_lead_somewhere(page):
     assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
 
 
-@pytest.mark.parametrize("page", ["../README.md", "studies.md", "search.md", "electricity.md", "weather.md"])
+@pytest.mark.parametrize(
+    "page", ["../README.md", "studies.md", "cladding.md", "search.md", "electricity.md", "weather.md"]
+)
 def test_study_snippets_are_valid(page):
     snippets = re.findall(r"```toml\n(.*?)```", text_of(page), flags=re.DOTALL)
     assert [study_from_tables(tomllib.loads(snippet)) for snippet in snippets]
@@ -87,19 +89,20 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert trimesh.load("tile.obj", force="mesh").area > 1
 
 
-def test_the_architects_tutorial_ends_in_rhino(cli):
+def test_the_architects_tutorial_ends_at_the_fabricator(cli):
     rhino3dm = pytest.importorskip("rhino3dm")
+    search = {"final_quality": "draft", "population": 8, "generations": 3}
     for arguments in runpy.run_path(str(DOCS / "pictures.py"))["commands"](text_of("tutorial-architect.md")):
-        quick = ["--no-report", "--set", "trace.quality=draft"] if arguments[0] in ("simulate", "optimize") else []
-        quick += ["--set", "optimize.final_quality=draft"] * (arguments[0] == "optimize")
+        quick = ["--no-report", "--set=trace.quality=draft"] if arguments[0] in ("simulate", "optimize") else []
+        quick += [f"--set=optimize.{key}={value}" for key, value in search.items() if arguments[0] == "optimize"]
         code, _, error = cli(*arguments, *quick)
         assert code == 0, error
-    designs, first = (
-        sunform.load("cladding-results").designs,
-        sunform.load("cladding-design-1-results").summary["total"],
-    )
-    assert designs["front_kwh_m2"].idxmax() == 0
+    panels, chosen = (sunform.load(folder).summary for folder in ("panels-results", "chosen"))
+    assert 0.5 < panels["total"]["active_modules"] / panels["total"]["modules"] < 1
+    assert sunform.load("tiles-results").designs["front_kwh_m2"].idxmax() == 0
+    first, (design, _, whole) = chosen["total"], chosen["alternatives"]
     assert first["gain_over_flat"] > 0.1 and first["double_curvature"] < 1e-6 and first["min_bend_radius_m"] >= 0.15
-    objects = rhino3dm.File3dm.Read("cladding.3dm").Objects
-    assert sum(isinstance(item.Geometry, rhino3dm.Surface | rhino3dm.Brep) for item in objects) == 9
+    assert whole["dc_kwh"] > design["dc_kwh"]
+    objects = rhino3dm.File3dm.Read("skin.3dm").Objects
+    assert sum(isinstance(item.Geometry, rhino3dm.InstanceReference) for item in objects) == first["modules"]
     assert trimesh.load("mould.stl").is_watertight

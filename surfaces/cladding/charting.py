@@ -132,8 +132,10 @@ def _is_one_layer(part: Part) -> bool:
     triangles, chart = part.repeated
     if not len(chart):
         return False
-    astray = length(part.locate(chart.mean(axis=1, keepdims=True))[0][:, 0] - triangles.mean(axis=1)) > 0.02
-    return bool(np.average(astray, weights=normals_and_areas(triangles)[1]) < 0.005)
+    # Near a corner, so that any other triangle over the same point holds it more deeply and is the one found.
+    shares = np.array([0.98, 0.01, 0.01])
+    astray = length(part.locate((shares @ chart)[:, None])[0][:, 0] - shares @ triangles) > 0.05
+    return bool(np.average(astray, weights=normals_and_areas(triangles)[1]) < 0.002)
 
 
 def _halves(triangles: np.ndarray) -> list[np.ndarray]:

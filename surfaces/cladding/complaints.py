@@ -56,7 +56,7 @@ def _cause(host: Host, laying: Laying, parts: list[Part], covers: list[Cover]) -
         return "the host is too crumpled to be unrolled. Select a smoother piece of it."
     if any(found.lost["bend"] for found in covers):
         radius = max(found.least_radius for found in covers)
-        if radius < laying.bend_radius:
+        if laying.least_radius == laying.bend_radius:
             return (
                 f"the host would bend it to a radius of {radius:.3g} m or less, and bend_radius is "
                 f'{laying.bend_radius:g} m. Lower that if the laminate allows, or use fit = "rigid".'
@@ -71,6 +71,8 @@ def _cause(host: Host, laying: Laying, parts: list[Part], covers: list[Cover]) -
             f"other geometry covers the host, closes it in, or stands within {laying.depth:.3g} m of it. "
             "Select the outermost faces, check that they face outwards, or lower the standoff."
         )
+    if 0 < parts[0].period < 3 * laying.steps[0]:
+        return f"the host is only {parts[0].period:.3g} m round, and a course needs three tiles. Use narrower tiles."
     low, high = parts[0].chart.min(axis=(0, 1)), parts[0].chart.max(axis=(0, 1))
     width, height = np.array([parts[0].period or high[0] - low[0], high[1] - low[1]])
     return (

@@ -96,7 +96,7 @@ def _curved(host: Host, part: Part, laying: Laying, region: shapely.Geometry, bo
         if not len(spots):
             break
         tiles, radii = _seated(part, spacing, room, spots, laying)
-        tight = radii < max(laying.bend_radius, laying.size.min() / 4)
+        tight = radii < laying.least_radius
         tiles = tiles.only(~tight & np.isfinite(tiles.centres).all(axis=1))
         found = Cover(part, tiles, spacing, 0, Counter(bend=int(tight.sum())), radii[tight].max(initial=0))
         if not len(tiles):
@@ -123,11 +123,12 @@ def _curved(host: Host, part: Part, laying: Laying, region: shapely.Geometry, bo
 def _seated(
     part: Part, spacing: Spacing, room: np.ndarray, spots: np.ndarray, laying: Laying
 ) -> tuple[Tiles, np.ndarray]:
-    """The tiles, and the least radius to which each is bent."""
+    """The tiles, and the least radius of the curve under each."""
     corners = room[:, None] + CORNERS * laying.size
     cells = np.stack([spacing.u(corners[..., 0], spots[:, 1]), spacing.v(corners[..., 1])], axis=-1)
     if laying.fit == "rigid":
-        return Tiles(*on_curve(part, cells, laying), spots, room), np.full(len(spots), np.inf)
+        centres, rotations, radii = on_curve(part, cells, laying)
+        return Tiles(centres, rotations, spots, room), radii
     centres, rotations, nets, radii = draped(part, cells, laying)
     return Tiles(centres, rotations, spots, room, nets), radii
 

@@ -38,7 +38,7 @@ def _following(host: np.ndarray, terms: int, laying: Laying) -> tuple[np.ndarray
     basis = _monomials(host[..., :2] / laying.size, terms)
     gram = basis.transpose(0, 2, 1) @ basis + 1e-12 * np.eye(terms)
     shape = np.linalg.solve(gram, basis.transpose(0, 2, 1) @ host[..., 2:])
-    shape[:, 0] += (host[..., 2:] - basis @ shape).max(axis=1)
+    shape[:, 0] += _peak((host[..., 2:] - basis @ shape).reshape(-1, _SIDE, _SIDE))[:, None]
 
     def derivative(xy: np.ndarray, by: tuple[int, int]) -> np.ndarray:
         return (_monomials(xy / laying.size, terms, by) @ shape)[..., 0] / np.prod(laying.size**by)
@@ -58,6 +58,16 @@ def _following(host: np.ndarray, terms: int, laying: Laying) -> tuple[np.ndarray
     curvatures = np.stack([mean + spread, mean - spread])
     radii = np.maximum(1 - height * curvatures, 0) / np.maximum(np.abs(curvatures), 1e-12)
     return points, radii.min(axis=(0, 2))
+
+
+def _peak(heights: np.ndarray) -> np.ndarray:
+    """(n,) the greatest of `heights` (n, k, k), allowing for a ridge between two samples where both show a kink."""
+    peaks = []
+    for lines in (heights.transpose(1, 0, 2), heights.transpose(2, 0, 1)):
+        kinks = np.pad(np.maximum(-np.diff(lines, 2, axis=0), 1e-12), ((1, 1), (0, 0), (0, 0)), mode="edge")
+        ridges = np.maximum(lines[1:], lines[:-1]) + 1 / (1 / kinks[1:] + 1 / kinks[:-1])
+        peaks.append(ridges.max(axis=(0, 2)))
+    return np.maximum(*peaks)
 
 
 def _monomials(xy: np.ndarray, terms: int, by: tuple[int, int] = (0, 0)) -> np.ndarray:

@@ -66,6 +66,11 @@ class Laying:
         return self.standoff + self.length * math.sin(tilt) + (self.high - self.low) * math.cos(tilt)
 
     @property
+    def least_radius(self) -> float:
+        """Of a curve that can take a tile. On a tighter one, a rigid tile's ends would stand out into the air."""
+        return float(0.8 * self.size.max() if self.fit == "rigid" else max(self.bend_radius, self.size.min() / 4))
+
+    @property
     def steps(self) -> np.ndarray:
         """(2,) from one tile to the next, and from one course to the next."""
         along, across = self.footprint

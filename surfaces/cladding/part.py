@@ -3,6 +3,8 @@
 The chart is the part drawn in the plane, with u along the courses and v across them.
 """
 
+import contextlib
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,8 +52,7 @@ class Part:
 
     @cached_property
     def outline(self) -> shapely.Geometry:
-        whole = shapely.union_all(shapely.polygons(self.repeated[1]), grid_size=1e-8)
-        whole = shapely.set_precision(whole, 0).simplify(1e-7)
+        whole = _united(self.repeated[1]).simplify(1e-7)
         closed = whole.buffer(_HAIRLINE, join_style="mitre").buffer(-_HAIRLINE, join_style="mitre")
         return closed.simplify(STRAIGHT)
 
@@ -93,6 +94,16 @@ class Part:
         best = np.maximum.reduceat(np.where(inside == -off[group], triangle[:, None], 0), starts)
         found[met] = np.einsum("nki,nkij->nkj", points[met], into_space[best])
         return found, np.maximum(off, 0)
+
+
+def _united(chart: np.ndarray) -> shapely.Geometry:
+    triangles = shapely.polygons(chart.round(8))
+    # Far the quicker, but right only for triangles that meet edge to edge.
+    with contextlib.suppress(shapely.errors.GEOSException):
+        whole = shapely.coverage_union_all(triangles)
+        if whole.is_valid and math.isclose(whole.area, shapely.area(triangles).sum(), rel_tol=1e-9):
+            return whole
+    return shapely.set_precision(shapely.union_all(triangles[shapely.area(triangles) > 0], grid_size=1e-8), 0)
 
 
 def edges_of(region: shapely.Geometry) -> np.ndarray:

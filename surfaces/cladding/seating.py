@@ -61,14 +61,18 @@ def on_plane(part: Part, spots: np.ndarray, angle: float, laying: Laying) -> tup
     return middle - rotation[:, 2] * (laying.low + laying.high) / 2, np.tile(rotation, (len(spots), 1, 1))
 
 
-def on_curve(part: Part, cells: np.ndarray, laying: Laying) -> tuple[np.ndarray, np.ndarray]:
-    """Centres and rotations of rigid tiles on the `cells` (n, 4, 2), each clear of the highest point under it."""
+def on_curve(part: Part, cells: np.ndarray, laying: Laying) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Centres and rotations of rigid tiles on the `cells` (n, 4, 2), each clear of the highest point under it.
+
+    Also the radius of the arc that would bulge as much as the host does under each.
+    """
     margin = (cells[:, 2] - cells[:, 0]) * (0.02 if part.true else 0.2)
     pairs = part.under(cells[:, 0] - margin, cells[:, 2] + margin)
     corners = part.locate(cells, pairs)[0]
     middles, rotations = np.einsum("nki->ni", corners) / 4, frames(corners)
-    lift = _clearance(part, pairs, middles, rotations, laying.size) + laying.standoff - laying.low
-    return middles + lift[:, None] * rotations[..., 2], rotations
+    bulge = _clearance(part, pairs, middles, rotations, laying.size)
+    centres = middles + (bulge + laying.standoff - laying.low)[:, None] * rotations[..., 2]
+    return centres, rotations, laying.size.max() ** 2 / 8 / np.maximum(bulge, 1e-12)
 
 
 def _clearance(

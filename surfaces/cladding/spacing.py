@@ -118,6 +118,8 @@ def measured_spacing(part: Part, bounds: np.ndarray, laying: Laying) -> Spacing:
     curving = np.abs(dot(_differences(tangents, axis=1), sideways)) / length(_differences(points, axis=1))
     arcs = np.nan_to_num(np.minimum(curving * laying.width**2 / 8 / laying.steps[1], 1))
     across /= 1 + (arcs[1:] + arcs[:-1]) / 2
+    # A tile spans two steps of the grid each way, and so evens out the facets under it.
+    across = _paired(_paired(across, axis=0), axis=1)
     along = along[:, 1:-1] if part.period else along
     if np.isnan(along).all() or np.isnan(across).all():
         return plain
@@ -134,8 +136,16 @@ def measured_spacing(part: Part, bounds: np.ndarray, laying: Laying) -> Spacing:
 def _differences(values: np.ndarray, axis: int) -> np.ndarray:
     """The step from one value to the next: the mean of both sides, or the one side that is known."""
     steps = np.diff(values, axis=axis, prepend=np.nan, append=np.nan)
-    before, after = np.delete(steps, -1, axis), np.delete(steps, 0, axis)
-    return np.where(np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2))
+    return _mean(np.delete(steps, -1, axis), np.delete(steps, 0, axis))
+
+
+def _paired(values: np.ndarray, axis: int) -> np.ndarray:
+    """Each known value averaged with its neighbours. The values at the ends of the axis are unknown or periodic."""
+    return _mean(values, _mean(np.roll(values, 1, axis), np.roll(values, -1, axis))) + 0 * values
+
+
+def _mean(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(a), b, np.where(np.isnan(b), a, (a + b) / 2))
 
 
 def _filled(values: np.ndarray) -> np.ndarray:

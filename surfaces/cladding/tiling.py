@@ -120,7 +120,11 @@ def _drawing(found: Cover, laying: Laying) -> tuple[np.ndarray, tuple[np.ndarray
 def _warnings(host: Host, laying: Laying, covers: list[Cover]) -> list[str]:
     found = []
     if tight := sum(one.lost["bend"] for one in covers):
-        limit = f"bend_radius = {laying.bend_radius:g} m allows" if laying.bend_radius else "a tile can follow"
+        limit = (
+            f"bend_radius = {laying.bend_radius:g} m allows"
+            if laying.least_radius == laying.bend_radius
+            else "suits a tile of this size"
+        )
         found.append(f"Places left without a tile, because the host curves more tightly than {limit}: {tight:,}.")
     if crowded := sum(one.lost["curve"] for one in covers):
         found.append(

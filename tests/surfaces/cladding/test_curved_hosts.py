@@ -120,3 +120,22 @@ def test_a_twisted_tower_is_one_part(twist):
     tiling = lay(host_of(meshed(surface, 32, 3)), TILE)
     assert tiling.part.max() == 0
     assert np.abs(tiling.rotations[:, 2, 0]).max() < 1e-6
+
+
+def test_a_ramp_that_winds_over_itself_is_laid_in_pieces():
+    ramp = meshed(lambda u, v: ((4 + 4 * u) * np.cos(9 * v), (4 + 4 * u) * np.sin(9 * v), 6 * v), 3, 40)
+    host = host_of(ramp)
+    tiling = lay(host, TILE)
+    assert not faults(tiling, TILE, ramp)
+    assert len(tiling.part) * 0.72 > 0.5 * host.area
+
+
+@pytest.mark.parametrize("sides", [14, 24, 60])
+def test_bent_tiles_without_standoff_clear_the_ridges_between_facets(sides):
+    laying = replace(TILE, fit="bent", standoff=0)
+    tiling = lay(host_of(tower(4, 0, 1, sides)), laying)
+    points = points_of(tiling, laying, footprint(laying, 0, 101, 0)[::101])[..., :2]
+    bearings = (np.arange(sides) + 0.5) * TURN / sides
+    above = (points @ [np.cos(bearings), np.sin(bearings)]).max(axis=2) - 4 * np.cos(np.pi / sides)
+    assert above.min() > -5e-4
+    assert above.min(axis=1).max() < 0.015

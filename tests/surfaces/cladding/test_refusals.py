@@ -25,6 +25,8 @@ WALL, TILE = wall(6, 3), Laying(1.2, 0.6)
         (tower(2, 0, 3), NOTHING, {"fit": "bent", "bend_radius": 3}, r"radius of [12]\.\d+ m or less.*is 3 m"),
         (WALL, NOTHING, {"tilt": 20, "pitch": 2}, "racks need a roof"),
         (WALL, NOTHING, {"tilt": 20}, "either pitch or row_gap"),
+        (tower(0.5, 0, 3), NOTHING, {}, "only 3.14 m round"),
+        (tower(0.7, 0, 3), NOTHING, {}, "curves too tightly"),
         (WALL, NOTHING, {"pitch": 2}, "Give tilt"),
         (WALL, NOTHING, {"tilt": 20, "pitch": 0.4}, "would meet"),
         (WALL, NOTHING, {"joint": -0.1}, "0 or more"),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sunform.scenes.results import Record
+from sunform.scenes.results import Figure, Record
 from sunform.scenes.results import figure as number
 from sunform.viz import style
 from sunform.viz.pictures.flux_map import write_flux
@@ -33,6 +33,8 @@ from sunform.viz.staging import (
     stage_of,
     tile_keys,
 )
+
+_CLOSE_UP_TRIANGLES = 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,19 +128,18 @@ def _cladding(record: Record) -> Picture | None:
         return None
     figure = next(figure for figure in record.figures if figure.name == keys.name)
     if figure.laid:
-        place = showpiece(figure)
-        tiles = patch_around(figure, place, 5)
-        tiles, heading = replace(tiles, anchors=tiles.anchors - place), "The tiles as they are laid"
+        heading, (framed, tiles, behind) = "The tiles as they are laid", _close_up(record, figure)
     else:
         tiles = replace(middle_module(figure), periods=np.diag([keys.width, keys.length, 0])[:2]).repeated(3, 3)
-        heading = "3 × 3 tiles"
-    view = outlook([tiles], IMAGE[0] / IMAGE[1], equator_of(record)).view
+        heading, framed, behind = "3 × 3 tiles", tiles, []
+    view = outlook([framed], IMAGE[0] / IMAGE[1], equator_of(record)).view
     (points, faces), is_cell, own = tiles.mesh(), tiles.is_cell(), record.summary["surfaces"][keys.name]
     edges = edges_of(tiles)
     layers = [
         Layer(points, faces[is_cell], style.CELL, lit=True, smooth=True, gloss=0.25, side="front"),
         Layer(points, faces[~is_cell], style.CLADDING, lit=True, smooth=True, side="front"),
         back_layer(points, faces),
+        *behind,
         Layer(*edges.between_cells(), style.MIRROR, width=0.9, opacity=0.7),
         Layer(*edges.borders(), style.EDGE, width=1.8),
     ]
@@ -154,6 +155,23 @@ def _cladding(record: Record) -> Picture | None:
         f"{number(own['area_m2'] / own['footprint_m2'], 3)} m² of surface for each m² covered"
     )
     return Picture("cladding.png", title(record, heading), facts, Shot(layers, view, IMAGE), annotate)
+
+
+def _close_up(record: Record, figure: Figure) -> tuple[Figure, Figure, list[Layer]]:
+    """The tiles to frame, enough of them to fill the picture, and the host behind them; all near the origin."""
+    assert figure.laid is not None
+    place = showpiece(figure)
+    normal = patch_around(figure, place, 1).rotations[0, :, 2]
+    figure = replace(figure, anchors=figure.anchors - place)
+    away, size = np.linalg.norm(figure.anchors, axis=1), figure.laid.size.max()
+    near = np.flatnonzero(away < 12 * size)
+    near = near[away[near].argsort()][: _CLOSE_UP_TRIANGLES // len(figure.faces) + 9]
+    layers = []
+    for host in (other for other in record.figures if other.name == figure.laid.host):
+        points, faces = replace(host, anchors=host.anchors - place).mesh()
+        # What stands in front, such as a tree, would hide the tiles.
+        layers.append(Layer(points, faces[(points @ normal)[faces].min(axis=1) < size], style.OBSTACLE, lit=True))
+    return figure.take(near[away[near] < 2.1 * size]), figure.take(near), layers
 
 
 def _gallery(record: Record) -> Picture | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from sunform.scenes.results import Record
@@ -51,13 +52,11 @@ def verdict(options: list[dict[str, Any]]) -> str:
             change = own["dc_kwh"] / design["dc_kwh"] - 1
             amount = f"{abs(change):.1%} {'more' if change > 0 else 'less'}" if abs(change) >= _SAME else "the same"
             (wins if change >= _SAME else losses).append(f"gives {amount} electricity")
-        ours, theirs = design.get("payback_years"), own.get("payback_years")
-        if "payback_years" not in design.keys() & own.keys():
-            ours = theirs = None
-        if theirs is not None and (ours is None or theirs < ours * (1 - _SAME)):
-            wins.append(f"pays back sooner ({_years(theirs)} against {_years(ours)})")
-        elif ours is not None and (theirs is None or theirs > ours * (1 + _SAME)):
-            losses.append(f"pays back later ({_years(theirs)} against {_years(ours)})")
+        if "payback_years" in design.keys() & own.keys():
+            ours, theirs = (math.inf if one["payback_years"] is None else one["payback_years"] for one in (design, own))
+            if _years(ours) != _years(theirs):
+                side, when = (wins, "sooner") if theirs < ours else (losses, "later")
+                side.append(f"pays back {when} ({_years(theirs)} against {_years(ours)})")
         if claims := " but ".join(" and ".join(side) for side in (wins, losses) if side):
             sentences.append(f"{_PHRASES[own['name']]} {claims}.")
     return " ".join(sentences)
@@ -68,11 +67,11 @@ def _design(options: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _years(payback: float | None) -> str:
-    return "never" if payback is None else f"{number(payback, 3)} years"
+    return "never" if payback in (None, math.inf) else f"{payback:.1f} years"
 
 
 def _text(option: dict[str, Any], key: str, digits: int) -> str:
     """In a summary, None is infinite."""
     if key not in option:
         return MISSING
-    return "never" if key == "payback_years" and option[key] is None else number(option[key], digits)
+    return _years(option[key]).removesuffix(" years") if key == "payback_years" else number(option[key], digits)

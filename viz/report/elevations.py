@@ -28,41 +28,48 @@ class Cladding:
     size: np.ndarray  # (2,) of a tile
     outlines: Sequence[Sequence[np.ndarray]]
     rotations: np.ndarray  # (tiles, 3, 3)
+    places: np.ndarray  # (tiles, 3) in the model
     north: float
     on_racks: bool = False
 
 
 def elevations(cladding: Cladding, colours: Sequence[str], tips: Sequence[str]) -> list[Drawing]:
     """All at one scale. `colours` and `tips` are each tile's."""
-    parts = [(np.flatnonzero(cladding.part == part), cladding.outlines[part]) for part in np.unique(cladding.part)]
-    extents = [
-        np.vstack([*rings, *(cladding.flat[own] + side * cladding.size for side in (-0.5, 0.5))])
-        for own, rings in parts
-    ]
+    parts = {part: np.flatnonzero(cladding.part == part) for part in np.unique(cladding.part)}
+    extents = {part: np.vstack([*cladding.outlines[part], _corners(cladding, own)]) for part, own in parts.items()}
     least = float(np.max([len(str(len(cladding.part))) * _DIGIT + 4, _LINE] / cladding.size))
-    fitting = min(((_SHEET - 2 * _MARGIN) / np.ptp(points, axis=0)).min() for points in extents)
+    fitting = min(((_SHEET - 2 * _MARGIN) / np.ptp(points, axis=0)).min() for points in extents.values())
     scale, sheets = float(np.clip(fitting, least, _LARGEST * least)), []
-    for (own, rings), points in zip(parts, extents, strict=True):
-        windows = _windows(cladding, own, points, scale)
+    names = {part: facing(cladding, own) for part, own in parts.items()}
+    for part, own in parts.items():
+        (name, notes), windows = names[part], _windows(cladding, own, extents[part], scale)
+        if sum(name == other for other, _ in names.values()) > 1:
+            x, y, z = cladding.places[own].mean(axis=0).round(1) + 0.0
+            notes = [*notes, f"middle at x {x:.1f}, y {y:.1f}, z {z:.1f} m"]
         for index, (tiles, low, high) in enumerate(windows, 1):
-            name, note = facing(cladding, own)
-            name += f", sheet {index} of {len(windows)}" * (len(windows) > 1)
             numbers = f"{tiles[0] + 1} to {tiles[-1] + 1}" if len(tiles) > 1 else f"no. {tiles[0] + 1}"
-            note = " · ".join(filter(None, [f"{counted(len(tiles), 'tile')}, {numbers}", note]))
             page = _Page(np.array([low[0], high[1]]), scale)
             width, height = (high - low) * scale + 2 * _MARGIN
             corners, size = page.at(cladding.flat[tiles] + cladding.size * [-0.5, 0.5]), cladding.size * scale
-            boxes = [
-                Box(*corner, *size.round(1), colours[tile], str(tile + 1), tips[tile])
-                for tile, corner in zip(tiles.tolist(), corners.tolist(), strict=True)
-            ]
-            marks = _bearings(cladding, tiles, page) if _is_curved_wall(cladding, own) else []
-            outline = path([page.at(ring) for ring in _clipped(rings, low, high)])
-            bar = _scale_bar(scale, width)
-            sheets.append(
-                Drawing(name, note, round(width), round(height) + _FOOT, outline, boxes=boxes, marks=marks, bar=bar)
+            sheet = Drawing(
+                name + f", sheet {index} of {len(windows)}" * (len(windows) > 1),
+                " · ".join([f"{counted(len(tiles), 'tile')}, {numbers}", *notes]),
+                round(width),
+                round(height) + _FOOT,
+                path([page.at(ring) for ring in _clipped(cladding.outlines[part], low, high)]),
+                boxes=[
+                    Box(x, y, round(size[0], 1), round(size[1], 1), colours[tile], str(tile + 1), tips[tile])
+                    for tile, (x, y) in zip(tiles.tolist(), corners.tolist(), strict=True)
+                ],
+                marks=_bearings(cladding, tiles, page) if _is_curved_wall(cladding, own) else [],
+                bar=_scale_bar(scale, width),
             )
+            sheets.append(sheet)
     return sheets
+
+
+def _corners(cladding: Cladding, tiles: np.ndarray) -> np.ndarray:
+    return np.vstack([cladding.flat[tiles] + side * cladding.size for side in (-0.5, 0.5)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +100,7 @@ def _windows(
     for up, along in itertools.product(reversed(range(int(counts[1]))), range(int(counts[0]))):
         if len(tiles := own[(places == (along, up)).all(axis=1)]):
             start = low + step * (along, up)
-            reach = np.vstack(
-                [cladding.flat[tiles] + side * cladding.size for side in (-0.5, 0.5)] + [start, start + step]
-            )
+            reach = np.vstack([_corners(cladding, tiles), start, start + step])
             windows.append((tiles, reach.min(axis=0), reach.max(axis=0)))
     return windows
 
@@ -132,28 +137,33 @@ def _is_curved_wall(cladding: Cladding, own: np.ndarray) -> bool:
     return _is_curved(normals) and bool(np.abs(normals[:, 2]).mean() < 0.5)
 
 
-def facing(cladding: Cladding, own: np.ndarray) -> tuple[str, str]:
-    """A part's name by the way that its tiles `own` face, and a note on how it lies."""
+def facing(cladding: Cladding, own: np.ndarray) -> tuple[str, list[str]]:
+    """A part's name by the way that its tiles `own` face, and notes on how it lies."""
     normals, north = cladding.rotations[own, :, 2], cladding.north
     mean = normals.mean(axis=0)
     tilt, azimuth = math.degrees(math.atan2(math.hypot(*mean[:2]), mean[2])), float(_azimuths(mean, north))
-    upwards = cladding.rotations[own, :, 1].mean(axis=0)
-    top = f"{_point(float(_azimuths(upwards, north)))} is at the top" if math.hypot(*upwards[:2]) > 0.3 else ""
     angles = f"azimuth {round(azimuth) % 360}°" + f", tilt {tilt:.0f}°" * (round(tilt) != 90)
     if cladding.on_racks:
-        return f"Flat roof, racks facing {_point(azimuth)}", f"{angles} · {top}"
+        return f"Roof, racks facing {_point(azimuth)}", [angles, *_top(cladding, own)]
     if _is_curved_wall(cladding, own):
         turns = np.unwrap(_azimuths(normals[cladding.flat[own, 0].argsort()], north), period=360)
         left, right = _point(turns[0]), _point(turns[-1])
         span = f", {left} to {right}" if left != right else f" facing {left}"
-        return "Round wall" if np.ptp(turns) > 315 else f"Curved wall{span}", "unrolled"
+        return "Round wall" if np.ptp(turns) > 315 else f"Curved wall{span}", ["unrolled"]
     kind = "roof" if tilt < 60 else "wall" if tilt < 120 else "soffit"
     is_level = not 5 < tilt < 175
     if _is_curved(normals):
-        return f"Curved {kind}" + f" facing {_point(azimuth)}" * (not is_level), " · ".join(
-            filter(None, ["unrolled", top])
-        )
-    return (f"Flat {kind}", top) if is_level else (f"{_point(azimuth).capitalize()} {kind}", angles)
+        return f"Curved {kind}" + f" facing {_point(azimuth)}" * (not is_level), ["unrolled", *_top(cladding, own)]
+    return (f"Flat {kind}", _top(cladding, own)) if is_level else (f"{_point(azimuth).capitalize()} {kind}", [angles])
+
+
+def _top(cladding: Cladding, own: np.ndarray) -> list[str]:
+    """Which way the sheet's top lies, if it lies one way. Tiles may turn round at a crown, so their places tell."""
+    flat, places = (values[own] - values[own].mean(axis=0) for values in (cladding.flat, cladding.places))
+    upwards = cladding.rotations[own, :, 1].mean(axis=0)
+    if np.linalg.matrix_rank(flat, 1e-3) == 2:
+        upwards = np.linalg.lstsq(flat, places)[0][1]
+    return [f"{_point(float(_azimuths(upwards, cladding.north)))} at the top"] * (math.hypot(*upwards[:2]) > 0.3)
 
 
 def _bearings(cladding: Cladding, tiles: np.ndarray, page: _Page) -> list[tuple[float, str]]:

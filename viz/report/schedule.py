@@ -93,12 +93,13 @@ def _layouts(figure: Figure, schedule: pd.DataFrame) -> list[Block]:
 def _cladding(record: Record, figure: Figure, keys: TileKeys) -> Cladding | None:
     """Of a surface laid on a host, or of one unit of hand-placed tiles."""
     size, north, laid = np.array([keys.width, keys.length]), record.shown.settings.site.north, figure.laid
+    poses = figure.rotations, figure.place(np.zeros((1, 3)))[:, 0], north
     if laid:
         size[1] *= math.cos(math.radians(min(keys.tilt or 0, 75)))
-        return Cladding(laid.part, laid.flat, size, laid.outlines, figure.rotations, north, keys.tilt is not None)
+        return Cladding(laid.part, laid.flat, size, laid.outlines, *poses, on_racks=bool(keys.tilt))
     if np.ptp(figure.anchors, axis=0).any():
         return None
-    return Cladding(np.zeros(len(figure.anchors), int), figure.offsets[:, :2], size, [[]], figure.rotations, north)
+    return Cladding(np.zeros(len(figure.anchors), int), figure.offsets[:, :2], size, [[]], *poses)
 
 
 def _elevations(record: Record, figure: Figure, keys: TileKeys, title: str) -> list[Block]:

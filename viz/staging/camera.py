@@ -16,6 +16,7 @@ from sunform.viz.staging.meshes import joined, normals_of
 _SAMPLES = 600
 _ELEVATIONS = {-25: 0.35, 12: 0.8, 22: 0.95, 32: 1.0, 45: 0.88, 60: 0.72, 75: 0.55}  # degrees, and how well each reads
 _ASIDE = 40.0  # degrees off the way the PV faces: straight on, a relief looks flat
+_CLAD_ASIDE = 20.0  # the building gives depth enough, and a curved façade would turn away
 _LEAST_FILL = 0.01  # PV that would fill less of the picture is shown in part
 _MOST_HIDDEN = 0.35
 _DARK_WORTH = 0.3
@@ -70,7 +71,7 @@ def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: fl
     points, normals, worth, area = _samples(vertices, faces, np.concatenate(light))
     host = _clad_buildings(figures, others)
     near, corners = _densest_part(points, area, vertices)
-    if any(own.any() for own in host.values()):
+    if is_clad := any(own.any() for own in host.values()):
         buildings = [at[own[host[name]]].reshape(-1, 3) for name, (at, own) in others.items()]
         near, corners = np.ones(len(points), bool), np.vstack([vertices, *buildings])
     points, normals, worth = points[near], normals[near], worth[near]
@@ -84,23 +85,24 @@ def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: fl
     cosines = np.maximum(axes[:, 2] @ normals.T, 0)
     hit = Solids(*joined([*subject, *others.values()])).hit(starts, axes[:, None, 2])
     taste = np.array([_ELEVATIONS[rise] for rise in rises]) * (1 - 0.03 * (turns > 0))
-    taste *= 1 - 0.45 * np.minimum(np.abs(np.abs(turns) - _ASIDE) / 60, 1)
+    taste *= 1 - 0.45 * np.minimum(np.abs(np.abs(turns) - (_CLAD_ASIDE if is_clad else _ASIDE)) / 60, 1)
     # What an obstacle hides counts a little, since that obstacle can be drawn see-through. A host never is.
     can_fade = ~np.concatenate([np.ones(len(faces), bool), *host.values()])[hit]
     shown = np.where(hit < 0, 1.0, 0.3 * can_fade) * cosines**0.4
     best = int((shown @ worth * taste).argmax())
 
     framed = [corners]
-    if ground is not None and corners[:, 2].min() - ground < 1.5 * radius:
+    if ground is not None and not is_clad and corners[:, 2].min() - ground < 1.5 * radius:
         framed.append(corners * [1, 1, 0] + [0, 0, ground])
-    if others and not any(own.any() for own in host.values()):
+    if others and not is_clad:
         around = np.vstack([vertices for vertices, _ in others.values()])
         around = around[np.linalg.norm(around - middle, axis=1) < 3 * radius]
         framed.append(np.clip(around, corners.min(axis=0) - 0.35 * radius, corners.max(axis=0) + 0.35 * radius))
     # Dark faces may lie indoors, and are not worth seeing through walls for.
     wanted = (cosines[best] > 0) & ((hit[best] < 0) | can_fade[best]) & (worth > _DARK_WORTH + 0.15)
     blockers = _blockers(others, host, starts[wanted], axes[best, 2])
-    return Outlook(framing(np.vstack(framed), axes[best], aspect), float(radius), float(near.mean()), blockers)
+    view = framing(np.vstack(framed), axes[best], aspect, 1.14 if is_clad else 1.08)
+    return Outlook(view, float(radius), float(near.mean()), blockers)
 
 
 def _clad_buildings(

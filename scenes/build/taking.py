@@ -75,6 +75,8 @@ class Request:
 def take(drawing: Drawing, request: Request) -> tuple[Drawing, list[str]]:
     """The drawing with only those of its chosen faces still chosen that pass, and sentences on what was done."""
     keys, model, notes = request.keys, drawing.model, list[str]()
+    if keys.select is not None and not keys.select:
+        notes.append("select is empty, so faces of every name are taken. Give it a name, or remove it.")
     backs = named_on_back(model, keys.select or ()) & drawing.chosen & (drawing.owner == NOBODY)
     model = model.turned(backs)
     chosen = select_faces(

@@ -49,10 +49,11 @@ def repair(piece: Piece) -> Repaired:
     vectors = area_vectors(vertices, faces)
     names = _Names(piece.name_sets, piece.name_index[finite][solid])
     original = first_equal_row(corners[solid])
+    del corners, width  # this is where reading needs the most memory
     unique = original == np.arange(len(original))
     names.inherit(np.flatnonzero(~unique), original[~unique], vectors)
     left = np.flatnonzero(unique)
-    copy, twin = (left[pairs] for pairs in twin_sheets(vertices, faces[left], joints[left], names.index[left, 0]))
+    copy, twin = (left[pairs] for pairs in twin_sheets(vectors[left], joints[left], names.index[left, 0]))
     names.inherit(copy, twin, vectors)
     unique[copy] = False
 
@@ -62,7 +63,7 @@ def repair(piece: Piece) -> Repaired:
         "degenerate triangles (no area) dropped": solid,
         f"faces of {doubled} repeat others, and count once; duplicate triangles dropped": unique,
     }
-    index = names.index[unique]
+    index = names.index[unique].astype(np.int64)
     return Repaired(
         Piece(*_compact(vertices, faces[unique]), list(names.sets), index[:, 0].copy()),
         joints[unique],
@@ -82,7 +83,9 @@ class _Names:
 
     def __init__(self, name_sets: Sequence[Names], name_index: Ints) -> None:
         self.sets = list(name_sets)
-        self.index = np.tile(name_index[:, None], 3)  # (m, 3) the sets of the whole face, its front and its back
+        self.index = np.tile(
+            name_index.astype(np.int32)[:, None], 3
+        )  # (m, 3) the sets of the whole face, its front and its back
         self._two_sided = np.zeros(len(name_index), dtype=bool)
         self._unions: dict[tuple[int, int], int] = {}
 

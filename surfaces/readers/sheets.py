@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from sunform.surfaces.readers.arrays import area_vectors, dot, first_equal_row, length, ragged
+from sunform.surfaces.readers.arrays import dot, first_equal_row, length, ragged
 from sunform.surfaces.readers.model import Floats, Ints, Mask
 
 _SMOOTH = np.cos(np.radians(10))
@@ -25,33 +26,41 @@ def find_sheets(joints: Ints, normals: Floats, *, through_junctions: bool = True
 
     With `through_junctions` a wall runs on past an edge at which a floor meets it.
     """
-    edges = _edge_numbers(joints).ravel()
-    order = np.argsort(edges, kind="stable")
-    first = np.flatnonzero(np.diff(edges[order], prepend=-1))
-    sharing = np.diff(first, append=len(edges))
-    found = []
-    for count in range(2, _MOST_AT_AN_EDGE + 1 if through_junctions else 3):
-        among = np.column_stack(np.triu_indices(count, 1))
-        found.append(order[first[sharing == count, None, None] + among].reshape(-1, 2))
-    a, b = np.concatenate(found).T
+    a, b = _meeting_sides(joints, _MOST_AT_AN_EDGE if through_junctions else 2)
+    normals = normals.astype(np.float32)
     runs_on = (joints.ravel()[a] != joints.ravel()[b]) & (dot(normals[a // 3], normals[b // 3]) > _SMOOTH)
     a, b = a[runs_on], b[runs_on]
     # Where a face could run on into either of two, they overlap, and must stay apart.
-    choices = np.bincount(np.concatenate([a, b]), minlength=len(edges))
+    choices = np.bincount(np.concatenate([a, b]), minlength=joints.size)
     only = (choices[a] == 1) & (choices[b] == 1)
     a, b = a[only], b[only]
-    rim = np.ones(len(edges), dtype=bool)
+    rim = np.ones(joints.size, dtype=bool)
     rim[a] = rim[b] = False
     graph = coo_array((np.ones(len(a), dtype=bool), (a // 3, b // 3)), shape=(len(joints), len(joints)))
     return Sheets(connected_components(graph, directed=False)[1].astype(np.int64), rim.reshape(-1, 3))
 
 
-def twin_sheets(vertices: Floats, faces: Ints, joints: Ints, name_index: Ints) -> tuple[Ints, Ints]:
+def _meeting_sides(joints: Ints, most: int) -> NDArray[np.int32]:
+    """(2, k) pairs of triangle sides (3 × face + corner) on one edge, at edges of up to `most` faces."""
+    edges = _edge_numbers(joints).ravel()
+    order = np.argsort(edges, kind="stable").astype(np.int32)
+    edges = edges[order]
+    first = np.flatnonzero(np.append(True, edges[1:] != edges[:-1]))
+    sharing = np.diff(first, append=len(edges))
+    return np.hstack(
+        [
+            order[np.array(np.triu_indices(count, 1))[..., None] + first[sharing == count]].reshape(2, -1)
+            for count in range(2, most + 1)
+        ]
+    )
+
+
+def twin_sheets(vectors: Floats, joints: Ints, name_index: Ints) -> tuple[Ints, Ints]:
     """Pairs of faces (k,), (k,): the first lies in a sheet that repeats the second's, however each is triangulated.
 
-    Twins have the same rim, and are flat or are one warped quad. A copy that bears several names is no twin.
+    `vectors` are area vectors. Twins have the same rim, and are flat or are one warped quad.
+    A copy that bears several names is no twin.
     """
-    vectors = area_vectors(vertices, faces)
     areas = length(vectors)
     sheets = find_sheets(joints, vectors / areas[:, None], through_junctions=False)
     sheet, sizes = sheets.index, np.bincount(sheets.index)

@@ -71,6 +71,11 @@ def test_a_slabs_underside_is_warned_of(study_tables, obj_file):
     assert sunform.simulate(study_tables(top)).warnings == []
 
 
+@pytest.mark.parametrize("empty", ["", []])
+def test_an_empty_select_is_warned_of(run_of, house, empty):
+    assert "select is empty" in run_of(house(select=empty)).layout.warnings[0]
+
+
 def clad(run, **keys):
     """The chosen and the other faces of a run's last surface, as meshes."""
     found = chosen_faces(run.layout.surfaces[-1], SelectionKeys(**keys), run.study, Inputs())

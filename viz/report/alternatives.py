@@ -7,7 +7,7 @@ from typing import Any
 
 from sunform.scenes.results import Record
 from sunform.viz.labels import MISSING, number, percent, period
-from sunform.viz.report.blocks import Block, Table, Text
+from sunform.viz.report.blocks import Block, Card, Table, Text
 
 _HEADINGS = {"design": "This design", "flat_same_cells": "Flat, same cell area", "flat_whole": "Flat, whole host"}
 _PHRASES = {"flat_same_cells": "Flat PV with the same cell area", "flat_whole": "Flat PV over the whole host"}
@@ -39,6 +39,16 @@ def alternative_blocks(record: Record) -> list[Block]:
         rows.insert(1, ["DC electricity against this design", "", *changes])
     table = Table("", ["", "Unit", *(_HEADINGS[own["name"]] for own in options)], rows, words=2)
     return [Text(verdict(options)), table]
+
+
+def whole_host_cards(record: Record) -> list[Card]:
+    """It stands beside the gain over the same cell area, which alone would flatter the design."""
+    options = {own["name"]: own for own in record.summary.get("alternatives", [])}
+    if not options or not options["flat_whole"].get("dc_kwh"):
+        return []
+    ours, theirs = options["design"], options["flat_whole"]
+    note = f"Flat PV over the whole host has {number(theirs['cell_area_m2'], 3)} m² of cells."
+    return [Card("Against flat all over", percent(ours["dc_kwh"] / theirs["dc_kwh"] - 1), "electricity", note)]
 
 
 def verdict(options: list[dict[str, Any]]) -> str:

@@ -99,9 +99,12 @@ def _windows(
     windows = []
     for up, along in itertools.product(reversed(range(int(counts[1]))), range(int(counts[0]))):
         if len(tiles := own[(places == (along, up)).all(axis=1)]):
-            start = low + step * (along, up)
-            reach = np.vstack([_corners(cladding, tiles), start, start + step])
-            windows.append((tiles, reach.min(axis=0), reach.max(axis=0)))
+            start, corners = low + step * (along, up), _corners(cladding, tiles)
+            tight, ends = np.array([corners.min(axis=0), corners.max(axis=0)]), np.array([start, start + step])
+            # Where the next sheet's tiles begin, a strip of bare host would look like a gap.
+            is_cut = ~np.isclose(ends, [low, high]) & (np.abs(tight - ends) < cladding.size)
+            first, last = np.where(is_cut, tight, ends)
+            windows.append((tiles, first, last))
     return windows
 
 

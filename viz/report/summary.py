@@ -9,6 +9,7 @@ from sunform.scenes.evaluate import METRICS
 from sunform.scenes.results import Record, lookup
 from sunform.scenes.study import Cost
 from sunform.viz.labels import Measure, counted, differs_from_flat, has, is_endless, number, percent, period
+from sunform.viz.report.alternatives import whole_host_cards
 from sunform.viz.report.blocks import Block, Card, Table
 
 _MAIN = (
@@ -73,7 +74,7 @@ def cards(record: Record) -> list[Card]:
             where = "each tile, with " * is_endless(record) + f"{number(total['cell_area_m2'], 3)} m² of cells"
             energy, unit = (total["dc_kwh"] / 1000, "MWh") if total["dc_kwh"] >= 1e5 else (total["dc_kwh"], "kWh")
             found.insert(0, Card("DC electricity", number(energy), f"{unit} {span}", f"From {where}"))
-    found += _comparisons(record)
+    found += _comparisons(record) + whole_host_cards(record)
     if "sampling_error" in total:
         note = "One standard error of the traced light. The weather and the models are less sure than this."
         found.append(Card("Sampling error", f"±{max(total['sampling_error'], 1e-4):.2%}", note=note))

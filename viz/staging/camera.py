@@ -85,7 +85,9 @@ def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: fl
     cosines = np.maximum(axes[:, 2] @ normals.T, 0)
     hit = Solids(*joined([*subject, *others.values()])).hit(starts, axes[:, None, 2])
     taste = np.array([_ELEVATIONS[rise] for rise in rises]) * (1 - 0.03 * (turns > 0))
-    taste *= 1 - 0.45 * np.minimum(np.abs(np.abs(turns) - (_CLAD_ASIDE if is_clad else _ASIDE)) / 60, 1)
+    taste *= 1 - 0.45 * np.minimum(
+        np.abs(np.abs(turns) - (_CLAD_ASIDE if any(f.laid for f in figures) else _ASIDE)) / 60, 1
+    )
     # What an obstacle hides counts a little, since that obstacle can be drawn see-through. A host never is.
     can_fade = ~np.concatenate([np.ones(len(faces), bool), *host.values()])[hit]
     shown = np.where(hit < 0, 1.0, 0.3 * can_fade) * cosines**0.4

@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from sunform.scenes.errors import InputError, blaming
-from sunform.scenes.results.cad.blocks import shapes_of
 from sunform.scenes.results.figure import Figure
 from sunform.scenes.results.schedule import type_name
 from sunform.scenes.study import Study, with_defaults
-from sunform.surfaces.writers.flat import Piece, Unrolled, pattern_of, unrolled_mesh, unrolled_patch
+from sunform.surfaces.writers.flat import Piece, Unrolled, bent_strain, pattern_of, unrolled_mesh, unrolled_patch
 
 
 def pieces_of(figure: Figure, study: Study, only: int | None = None) -> tuple[list[Piece], list[str]]:
@@ -18,12 +17,12 @@ def pieces_of(figure: Figure, study: Study, only: int | None = None) -> tuple[li
         unrolled = _unrolled(figure, study)
     types = np.ones(len(figure.anchors), int) if figure.kept is None else figure.types()
     kinds = [kind for kind in sorted(set(types.tolist()), key=lambda kind: kind or np.inf) if only in (None, kind)]
-    cells, shapes, pieces = np.unique(unrolled.cell), shapes_of(figure), []
+    cells, pieces = np.unique(unrolled.cell), []
     laid, strain = figure.laid, unrolled.strain()
     for kind in kinds:
         members = np.flatnonzero(types == kind)
         if laid and laid.bends is not None:
-            strain = unrolled.bent_strain(laid.bends[np.unique(shapes[members])], laid.size)
+            strain = bent_strain(unrolled, laid.bends[members], laid.size)
         kept = cells[:0] if figure.kept is None else cells[figure.kept[members[0]]]
         pieces.append(Piece(f"{figure.name} {type_name(kind)}", len(members), pattern_of(unrolled, kept), strain))
 

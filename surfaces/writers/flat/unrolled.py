@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sunform.surfaces.bending import bent
 from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.flattening import flatten, stretches
 from sunform.surfaces.patch import Patch
@@ -17,7 +15,6 @@ EXACT_STRAIN = 1e-3  # below a millimetre in a metre, a pattern counts as exact
 MESH_FOLD_DEG = 10.0  # the faces of an imported mesh that meet at less stand for a smooth curve
 _FACET_DEG = 2.0  # chords are then 0.05 mm in a metre shorter than their arcs
 _MOST_POINTS, _LEAST_STEPS = 30_000, 24
-_SAMPLED_FACES, _WORST_TILES = 200, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,21 +28,18 @@ class Unrolled:
 
     def strain(self) -> tuple[float, float]:
         """The least and the greatest change of any length from the pattern to the tile, as a share of it."""
-        return _strain(self.vertices, self.faces, self.flat)
-
-    def bent_strain(self, nets: np.ndarray, size: ArrayLike) -> tuple[float, float]:
-        """The same over tiles that are then bent to the `nets`. A sample of faces finds the worst of them."""
-        sample = np.random.default_rng(0).permutation(self.faces)[:_SAMPLED_FACES].ravel()
-        apart = np.arange(len(sample)).reshape(-1, 3)
-        rough = np.array([_strain(own, apart, self.flat[sample]) for own in bent(self.vertices[sample], nets, size)])
-        worst = np.union1d(rough[:, 0].argsort()[:_WORST_TILES], rough[:, 1].argsort()[-_WORST_TILES:])
-        found = np.array([_strain(own, self.faces, self.flat) for own in bent(self.vertices, nets[worst], size)])
-        return float(found[:, 0].min()), float(found[:, 1].max())
+        return strain_of(self.vertices, self.faces, self.flat)
 
 
-def _strain(vertices: np.ndarray, faces: np.ndarray, flat: np.ndarray) -> tuple[float, float]:
+def strain_of(vertices: np.ndarray, faces: np.ndarray, flat: np.ndarray) -> tuple[float, float]:
     ratios = np.maximum(np.abs(stretches(vertices, faces, flat)), 1e-3)
     return min(float(1 / ratios.max()) - 1, 0.0), max(float(1 / ratios.min()) - 1, 0.0)
+
+
+def grid_faces(along: int, up: int) -> np.ndarray:
+    """(m, 3) two triangles for each quad of a grid of points, whose second index runs fastest."""
+    corner = (np.arange(along - 1)[:, None] * up + np.arange(up - 1)).reshape(-1, 1)
+    return (corner + np.array([0, up, up + 1, 0, up + 1, 1])).reshape(-1, 3)
 
 
 def unrolled_patch(patch: Patch, cells: tuple[int, int]) -> Unrolled:
@@ -59,8 +53,7 @@ def unrolled_patch(patch: Patch, cells: tuple[int, int]) -> Unrolled:
         lines = [grid_lines(shape, axis, cells[axis], excess**-0.5) for axis in (0, 1)]
     (u, cell_u, crease_u), (v, cell_v, crease_v) = map(_stations, lines)
     vertices = patch.evaluate(u, v).reshape(-1, 3)
-    corner = (np.arange(len(u) - 1)[:, None] * len(v) + np.arange(len(v) - 1)).reshape(-1, 1)
-    faces = (corner + np.array([0, len(v), len(v) + 1, 0, len(v) + 1, 1])).reshape(-1, 3)
+    faces = grid_faces(len(u), len(v))
     cell = (cell_u[:, None] * cells[1] + cell_v).repeat(2)
     along_u, along_v = np.divmod(np.arange(len(vertices)), len(v))
     creases = np.vstack([along_u == crease_u[:, None], along_v == crease_v[:, None]])

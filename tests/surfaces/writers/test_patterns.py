@@ -11,7 +11,7 @@ import trimesh
 from scipy.integrate import quad
 
 from sunform.surfaces import GeometryError, Patch, bezier_tile, fitted_nets, folded_tile, panel, trough
-from sunform.surfaces.writers.flat import Piece, pattern_of, unrolled_mesh, unrolled_patch, write_patterns
+from sunform.surfaces.writers.flat import Piece, bent_strain, pattern_of, unrolled_mesh, unrolled_patch, write_patterns
 
 
 def piece_of(patch, cells, kept=(), name="tile"):
@@ -109,13 +109,20 @@ def test_crossing_folds_state_a_strain_that_can_close_their_corner(tmp_path):
     assert f"Strain: must {piece.strain_text}" in read_svg(tmp_path / "egg.svg")["Labels"]
 
 
-def test_bending_adds_the_strain_of_relief_and_none_to_a_panel():
+def test_bending_strains_relief_and_a_sheet_on_a_sphere_but_none_on_a_cylinder():
     x, y = footprint = np.stack(np.meshgrid(*[np.linspace(-0.5, 0.5, 7)] * 2)).reshape(2, -1)
-    arcs = np.array([np.column_stack([r * np.sin(x / r), y, r * np.cos(x / r) - r]) for r in (30, 4, 10)])
-    nets = fitted_nets(footprint.T, arcs, (1, 1))
-    assert np.abs(unrolled_patch(panel(1, 1).patch, (1, 1)).bent_strain(nets, (1, 1))).max() < 2e-4
-    ridged = unrolled_patch(folded_tile(1, 1, depth_v=0.2).patch, (1, 2))
-    assert ridged.bent_strain(nets, (1, 1)) == pytest.approx([-0.1 / 4, 0.1 / 4], rel=0.08)
+
+    def nets(*heights):
+        """Over the plan, so that they run at an uneven pace along their arcs."""
+        return fitted_nets(footprint.T, np.array([np.column_stack([x, y, z]) for z in heights]), (1, 1))
+
+    sheet, ridged = (unrolled_patch(own.patch, (1, 2)) for own in (panel(1, 1), folded_tile(1, 1, depth_v=0.2)))
+    assert np.abs(bent_strain(sheet, nets(-(x**2) / 3), (1, 1))).max() < 3e-4
+    cylinders = nets(*(-(x**2) / (2 * radius) for radius in (30, 40, 4, 50, 10, 20, 60)))
+    assert bent_strain(ridged, cylinders, (1, 1)) == pytest.approx([-0.1 / 4, 0.1 / 4], rel=0.08)
+    # Milnor's bound: a cap of angular radius α spreads lengths by α / sin α. The square lies between two caps.
+    least, most = bent_strain(sheet, nets(-(x**2 + y**2) / 6), (1, 1))
+    assert (0.5 / 3) ** 2 / 6 < most - least < 2 * (0.71 / 3) ** 2 / 6
 
 
 def test_a_closed_mesh_is_refused():

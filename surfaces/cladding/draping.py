@@ -2,49 +2,64 @@
 
 import numpy as np
 
-from sunform.surfaces.bending import fitted_nets
+from sunform.surfaces.bending import bent, fitted_nets
 from sunform.surfaces.cladding.laying import Laying
 from sunform.surfaces.cladding.part import Part
 from sunform.surfaces.cladding.seating import frames
-from sunform.surfaces.cladding.triangles import unit
+from sunform.surfaces.cladding.triangles import ridges, unit
 from sunform.surfaces.readers.arrays import dot, length
 
 _SIDE = 7
 _SAMPLES = np.stack(np.meshgrid(*[np.linspace(-0.5, 0.5, _SIDE)] * 2, indexing="ij"), axis=-1).reshape(-1, 2)
 _CORNERS = [0, _SIDE * (_SIDE - 1), _SIDE**2 - 1, _SIDE - 1]
 _MIDDLE = _SIDE**2 // 2
-_POWERS = np.array([(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3)])
+_POWERS = np.array([(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3), (4, 0), (0, 4)])
 _EVEN_CURVE = 6  # the terms up to the squares
 
 
 def draped(part: Part, cells: np.ndarray, laying: Laying) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Centres, rotations, nets and least radii of bent tiles on the `cells` (n, 4, 2).
 
-    A tile follows a cubic fitted to the host under it. If that is too tight in one place, it tries an even curve.
+    A tile follows a polynomial fitted to the host under it. If that is too tight in one place, it tries an even curve.
     """
-    host = part.locate((cells[:, :1] + cells[:, 2:3]) / 2 + _SAMPLES * (cells[:, 2:3] - cells[:, :1]))[0]
+    pairs = tile, triangle = part.under(cells[:, 0], cells[:, 2])
+    host = part.locate((cells[:, :1] + cells[:, 2:3]) / 2 + _SAMPLES * (cells[:, 2:3] - cells[:, :1]), pairs)[0]
     rotations, middles = frames(host[:, _CORNERS]), host[:, _MIDDLE]
     local = np.nan_to_num((host - middles[:, None]) @ rotations)
-    points, radii = _following(local, len(_POWERS), laying)
+    edges, which = ridges((part.repeated[0][triangle] - middles[tile, None]) @ rotations[tile], laying.size / 2)
+    points, radii = _following(_fitted(local, edges, tile[which], len(_POWERS), laying.size), laying)
     if (tight := radii < laying.bend_radius).any():
-        points[tight], radii[tight] = _following(local[tight], _EVEN_CURVE, laying)
-    centres = middles + dot(rotations, points[:, _MIDDLE, None])
-    nets = fitted_nets(_SAMPLES * laying.size, points - points[:, _MIDDLE, None], laying.size)
-    return centres, rotations, nets, radii
+        even = _fitted(local, edges, tile[which], _EVEN_CURVE, laying.size)
+        points[tight], radii[tight] = _following(even[tight], laying)
+    nets = fitted_nets(_SAMPLES * laying.size, points, laying.size)
+    made, raised = (bent(np.insert(_SAMPLES * laying.size, 2, z, axis=1), nets, laying.size) for z in (0, 1))
+    origins = made[:, _MIDDLE].copy()
+    nets -= origins[:, None, None]
+    origins[:, 2] += dot(points - made, raised - made).max(axis=1)  # where the net falls short of the polynomial
+    return middles + dot(rotations, origins[:, None]), rotations, nets, radii
 
 
-def _following(host: np.ndarray, terms: int, laying: Laying) -> tuple[np.ndarray, np.ndarray]:
-    """(n, k, 3) the samples of each tile's footprint over `host` (n, k, 3), and (n,) its least radius."""
-    basis = _monomials(host[..., :2] / laying.size, terms)
+def _fitted(host: np.ndarray, edges: np.ndarray, tile: np.ndarray, terms: int, size: np.ndarray) -> np.ndarray:
+    """(n, terms, 1) polynomials fitted to `host` (n, k, 3), raised clear of it and of each `tile`'s `edges`."""
+    basis = _monomials(host[..., :2] / size, terms)
     gram = basis.transpose(0, 2, 1) @ basis + 1e-12 * np.eye(terms)
     shape = np.linalg.solve(gram, basis.transpose(0, 2, 1) @ host[..., 2:])
-    shape[:, 0] += _peak((host[..., 2:] - basis @ shape).reshape(-1, _SIDE, _SIDE))[:, None]
+    lift = (host[..., 2:] - basis @ shape).max(axis=(1, 2))
+    np.maximum.at(
+        lift, tile, (edges[..., 2:] - _monomials(edges[..., :2] / size, terms) @ shape[tile]).max(axis=(1, 2))
+    )
+    shape[:, 0, 0] += lift
+    return shape
+
+
+def _following(shape: np.ndarray, laying: Laying) -> tuple[np.ndarray, np.ndarray]:
+    """(n, k, 3) the samples of each tile's footprint over the polynomial `shape`, and (n,) its least radius."""
 
     def derivative(xy: np.ndarray, by: tuple[int, int]) -> np.ndarray:
-        return (_monomials(xy / laying.size, terms, by) @ shape)[..., 0] / np.prod(laying.size**by)
+        return (_monomials(xy / laying.size, shape.shape[1], by) @ shape)[..., 0] / np.prod(laying.size**by)
 
     height = laying.standoff - laying.low
-    xy = np.tile(_SAMPLES * laying.size, (len(host), 1, 1))
+    xy = np.tile(_SAMPLES * laying.size, (len(shape), 1, 1))
     for last in (False, False, False, True):
         p, q = derivative(xy, (1, 0)), derivative(xy, (0, 1))
         normals = unit(np.stack([-p, -q, np.ones_like(p)], axis=-1))
@@ -60,21 +75,11 @@ def _following(host: np.ndarray, terms: int, laying: Laying) -> tuple[np.ndarray
     return points, radii.min(axis=(0, 2))
 
 
-def _peak(heights: np.ndarray) -> np.ndarray:
-    """(n,) the greatest of `heights` (n, k, k), allowing for a ridge between two samples where both show a kink."""
-    peaks = []
-    for lines in (heights.transpose(1, 0, 2), heights.transpose(2, 0, 1)):
-        kinks = np.pad(np.maximum(-np.diff(lines, 2, axis=0), 1e-12), ((1, 1), (0, 0), (0, 0)), mode="edge")
-        ridges = np.maximum(lines[1:], lines[:-1]) + 1 / (1 / kinks[1:] + 1 / kinks[:-1])
-        peaks.append(ridges.max(axis=(0, 2)))
-    return np.maximum(*peaks)
-
-
 def _monomials(xy: np.ndarray, terms: int, by: tuple[int, int] = (0, 0)) -> np.ndarray:
     """(..., terms) the first of the `_POWERS` of x and y, differentiated `by` times along each."""
     factors = []
     for x, order in zip(np.moveaxis(xy, -1, 0), by, strict=True):
-        powers = [np.ones_like(x), x, x * x, x * x * x]
+        powers = [np.ones_like(x), x, x * x, x * x * x, (x * x) ** 2]
         for _ in range(order):
             powers = [np.zeros_like(x)] + [(k + 1) * power for k, power in enumerate(powers[:-1])]
         factors.append(powers)

@@ -47,8 +47,8 @@ def fanned(polygons: np.ndarray) -> np.ndarray:
     return triangles[normals_and_areas(triangles)[1] > 1e-12]
 
 
-def highest(triangles: np.ndarray, half: np.ndarray) -> np.ndarray:
-    """(m,) the greatest z of each triangle over the rectangle |x|, |y| ≤ `half`; −inf for one that misses it."""
+def _edges_over(triangles: np.ndarray, half: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The edges' starts and sides (xyz, 3, m), and the shares (3, m) at which they enter and leave a rectangle."""
     start = np.ascontiguousarray(triangles.transpose(2, 1, 0))
     side = start[:, [1, 2, 0]] - start
     enter, leave = np.zeros(start.shape[1:]), np.ones(start.shape[1:])
@@ -56,6 +56,20 @@ def highest(triangles: np.ndarray, half: np.ndarray) -> np.ndarray:
         rate = 1 / np.where(side[axis] == 0, 1e-30, side[axis])
         middle, reach = -start[axis] * rate, half[axis] * np.abs(rate)
         enter, leave = np.maximum(enter, middle - reach), np.minimum(leave, middle + reach)
+    return start, side, enter, leave
+
+
+def ridges(triangles: np.ndarray, half: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(e, 3, 3) the ends and middles of the edges over the rectangle |x|, |y| ≤ `half`, and (e,) their triangles."""
+    start, side, enter, leave = _edges_over(triangles, half)
+    over = enter <= leave
+    shares = np.linspace(enter[over], leave[over], 3)
+    return (start[:, None, over] + shares * side[:, None, over]).T, np.nonzero(over)[1]
+
+
+def highest(triangles: np.ndarray, half: np.ndarray) -> np.ndarray:
+    """(m,) the greatest z of each triangle over the rectangle |x|, |y| ≤ `half`; −inf for one that misses it."""
+    start, side, enter, leave = _edges_over(triangles, half)
     top = np.where(enter <= leave, start[2] + np.maximum(enter * side[2], leave * side[2]), -np.inf).max(axis=0)
 
     at_middle = side[1] * start[0] - side[0] * start[1]

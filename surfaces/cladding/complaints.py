@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunform.surfaces.cladding.charting import STEEPEST_FOR_RACKS
-from sunform.surfaces.cladding.covering import Cover, cover
 from sunform.surfaces.cladding.host import Host
 from sunform.surfaces.cladding.laying import Laying
-from sunform.surfaces.cladding.part import Part
+from sunform.surfaces.cladding.parts.charting import STEEPEST_FOR_RACKS
+from sunform.surfaces.cladding.parts.part import Part
+from sunform.surfaces.cladding.placing.covering import Cover, cover
 from sunform.surfaces.errors import GeometryError
 
 MOST_TILES = 1_000_000

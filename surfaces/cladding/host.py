@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from sunform.surfaces.cladding.charting import parts_of, roofs_of
 from sunform.surfaces.cladding.obstacles import Obstacles, Surroundings, free_region, obstacles_over
-from sunform.surfaces.cladding.part import Part
+from sunform.surfaces.cladding.parts.charting import parts_of, roofs_of
+from sunform.surfaces.cladding.parts.part import Part
+from sunform.surfaces.cladding.parts.welding import welded
 from sunform.surfaces.cladding.triangles import normals_and_areas
-from sunform.surfaces.cladding.welding import welded
 from sunform.surfaces.errors import GeometryError
 
 _MOST_REGIONS = 20_000

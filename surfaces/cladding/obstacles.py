@@ -9,7 +9,7 @@ import shapely
 from embreex import mesh_construction, rtcore_scene
 
 from sunform.surfaces.cladding.boxes import BoundsTree
-from sunform.surfaces.cladding.part import STRAIGHT, Part
+from sunform.surfaces.cladding.parts.part import STRAIGHT, Part
 from sunform.surfaces.cladding.triangles import clipped, normals_and_areas, unit
 from sunform.surfaces.readers.arrays import dot
 

@@ -6,14 +6,14 @@ import numpy as np
 import shapely
 
 from sunform.surfaces.cladding.boxes import Boxes
-from sunform.surfaces.cladding.charting import STEEPEST_FOR_RACKS
 from sunform.surfaces.cladding.complaints import check_count, doubts, refusal
-from sunform.surfaces.cladding.covering import Cover, clear_of, cover
 from sunform.surfaces.cladding.host import Host
-from sunform.surfaces.cladding.joints import largest_gap_and_kink
 from sunform.surfaces.cladding.laying import Laying, check
-from sunform.surfaces.cladding.part import turned
-from sunform.surfaces.cladding.seating import boxes_of
+from sunform.surfaces.cladding.parts.charting import STEEPEST_FOR_RACKS
+from sunform.surfaces.cladding.parts.part import turned
+from sunform.surfaces.cladding.placing.covering import Cover, clear_of, cover
+from sunform.surfaces.cladding.placing.joints import largest_gap_and_kink
+from sunform.surfaces.cladding.placing.seating import boxes_of
 
 _HALF_TURN = np.array([-1.0, -1.0, 1.0])
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from sunform.surfaces.cladding import Laying, lay
 
@@ -139,3 +140,33 @@ def test_bent_tiles_without_standoff_clear_the_ridges_between_facets(sides):
     above = (points @ [np.cos(bearings), np.sin(bearings)]).max(axis=2) - 4 * np.cos(np.pi / sides)
     assert above.min() > -5e-4
     assert above.min(axis=1).max() < 0.015
+
+
+@pytest.mark.parametrize(
+    "surface",
+    [
+        lambda u, v: (4 * np.cos(2 * u), 4 * np.sin(2 * u), 4 * v),
+        lambda u, v: ((6 - 4 * v) * np.cos(2 * u), (6 - 4 * v) * np.sin(2 * u), 4 * v),
+        lambda u, v: (7 * u, 7 * v, 6 * (u - 0.5) * (v - 0.5)),
+    ],
+    ids=["cylinder", "cone", "saddle"],
+)
+def test_the_setback_is_kept_on_a_curve(surface):
+    laying = replace(TILE, setback=0.4, standoff=0, fit="bent")
+    tiling = lay(host_of(meshed(surface, 24, 12)), laying)
+    t, o = np.linspace(0, 1, 500), np.zeros(500)
+    rim = np.vstack([np.column_stack(surface(*side)) for side in ((t, o), (t, o + 1), (o, t), (o + 1, t))])
+    distances = KDTree(rim).query(points_of(tiling, laying, footprint(laying, 0, 7, 0)))[0]
+    assert 0.39 < distances.min() < 0.8  # chords, which are a little shorter than the way over the surface
+
+
+def test_the_checks_find_what_is_wrong():
+    wall = tower(4, 0, 2)
+    tiling = lay(host_of(wall), TILE)
+    crowded = tiling.centres * [1, 1, 0.9] + np.arange(len(tiling.part))[:, None] * 1e-4
+    for centres, fault in [
+        (crowded, "meets a tile"),
+        (tiling.centres * [0.98, 0.98, 1], "crosses the building"),
+        (tiling.centres + np.array([0, 0, 0.2]), "leaves the host"),
+    ]:
+        assert fault in dict(faults(replace(tiling, centres=centres), TILE, wall))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from sunform.surfaces.cladding.laying import Laying
-from sunform.surfaces.cladding.part import Part
+from sunform.surfaces.cladding.parts.part import Part
 from sunform.surfaces.cladding.triangles import unit
 from sunform.surfaces.readers.arrays import dot, length
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from sunform.surfaces.cladding.contours import contour_chart, is_upright
-from sunform.surfaces.cladding.creases import grouped, sheets
-from sunform.surfaces.cladding.part import Part, main_direction, turned
+from sunform.surfaces.cladding.parts.contours import contour_chart, is_upright
+from sunform.surfaces.cladding.parts.creases import grouped, sheets
+from sunform.surfaces.cladding.parts.part import Part, main_direction, turned
+from sunform.surfaces.cladding.parts.walls import joined_walls
+from sunform.surfaces.cladding.parts.welding import shared_edges, welded
 from sunform.surfaces.cladding.triangles import clipped, fanned, normals_and_areas, unit
-from sunform.surfaces.cladding.walls import joined_walls
-from sunform.surfaces.cladding.welding import shared_edges, welded
 from sunform.surfaces.flattening import components, flatten, stretches
 from sunform.surfaces.readers.arrays import dot, length
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sunform.surfaces.cladding.laying import Laying
-from sunform.surfaces.cladding.seating import Tiles
-from sunform.surfaces.cladding.spacing import Spacing
+from sunform.surfaces.cladding.placing.seating import Tiles
+from sunform.surfaces.cladding.placing.spacing import Spacing
 from sunform.surfaces.cladding.triangles import unit
 from sunform.surfaces.readers.arrays import dot, length
 

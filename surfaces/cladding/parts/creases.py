@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from sunform.surfaces.cladding.parts.welding import shared_edges
 from sunform.surfaces.cladding.triangles import normals_and_areas
-from sunform.surfaces.cladding.welding import shared_edges
 from sunform.surfaces.flattening import components
 from sunform.surfaces.readers.arrays import dot, edge_lengths
 

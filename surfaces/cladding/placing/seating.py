@@ -7,7 +7,7 @@ import numpy as np
 from sunform.surfaces.bending import bent
 from sunform.surfaces.cladding.boxes import Boxes
 from sunform.surfaces.cladding.laying import Laying
-from sunform.surfaces.cladding.part import Part, turned
+from sunform.surfaces.cladding.parts.part import Part, turned
 from sunform.surfaces.cladding.triangles import highest, unit
 from sunform.surfaces.readers.arrays import dot
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from sunform.surfaces.bending import bent, fitted_nets
 from sunform.surfaces.cladding.laying import Laying
-from sunform.surfaces.cladding.part import Part
-from sunform.surfaces.cladding.seating import frames
+from sunform.surfaces.cladding.parts.part import Part
+from sunform.surfaces.cladding.placing.seating import frames
 from sunform.surfaces.cladding.triangles import ridges, unit
 from sunform.surfaces.readers.arrays import dot, length
 

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from sunform.surfaces.cladding.laying import SLACK, Laying
-from sunform.surfaces.cladding.part import edges_of
-from sunform.surfaces.cladding.shifts import best_pair, counts_by_shift, shifts_to_try
-from sunform.surfaces.cladding.spacing import Spacing
+from sunform.surfaces.cladding.parts.part import edges_of
+from sunform.surfaces.cladding.placing.shifts import best_pair, counts_by_shift, shifts_to_try
+from sunform.surfaces.cladding.placing.spacing import Spacing
 from sunform.surfaces.readers.arrays import ragged
 
 _EFFORT = 20_000  # courses and edges tried, over all shifts across the courses

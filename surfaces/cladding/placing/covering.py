@@ -8,13 +8,13 @@ import shapely
 
 from sunform.surfaces.bending import flat_net
 from sunform.surfaces.cladding.boxes import Boxes, close_pairs, crossing
-from sunform.surfaces.cladding.courses import set_out
-from sunform.surfaces.cladding.draping import draped
 from sunform.surfaces.cladding.host import Host
 from sunform.surfaces.cladding.laying import SLACK, Laying
-from sunform.surfaces.cladding.part import Part, main_direction, turned
-from sunform.surfaces.cladding.seating import CORNERS, Tiles, boxes_of, on_curve, on_plane
-from sunform.surfaces.cladding.spacing import Spacing, measured_spacing, plain_spacing
+from sunform.surfaces.cladding.parts.part import Part, main_direction, turned
+from sunform.surfaces.cladding.placing.courses import set_out
+from sunform.surfaces.cladding.placing.draping import draped
+from sunform.surfaces.cladding.placing.seating import CORNERS, Tiles, boxes_of, on_curve, on_plane
+from sunform.surfaces.cladding.placing.spacing import Spacing, measured_spacing, plain_spacing
 
 _ROUNDS = 5
 _FALL = 0.005  # a roof that falls by more has its courses along the edge that is nearest to level

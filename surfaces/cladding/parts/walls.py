@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from sunform.surfaces.cladding.contours import is_upright
-from sunform.surfaces.cladding.part import Part
+from sunform.surfaces.cladding.parts.contours import is_upright
+from sunform.surfaces.cladding.parts.part import Part
 from sunform.surfaces.cladding.triangles import normals_and_areas, unit
 from sunform.surfaces.readers.arrays import dot, length
 

@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import splu
 
+from sunform.surfaces.cladding.parts.welding import welded
 from sunform.surfaces.cladding.triangles import clipped, fanned, normals_and_areas, unit
-from sunform.surfaces.cladding.welding import welded
 from sunform.surfaces.flattening import components, gradients, per_face
 from sunform.surfaces.readers.arrays import dot
 

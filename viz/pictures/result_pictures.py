@@ -147,7 +147,8 @@ def _cladding(record: Record) -> Picture | None:
     def annotate(page: Sheet) -> None:
         page.compass(view, record.shown.settings.site.north)
         page.scale_bar(2 * view.half_height / IMAGE[1])
-        page.legend([(style.CELL, "Cells"), (style.CLADDING, "Plain cladding")][: 1 if is_cell.all() else 2])
+        swatches = [(style.CELL, "Cells"), (style.CLADDING, "Plain cladding")][: 1 if is_cell.all() else 2]
+        page.legend(swatches + [(style.EDGE, "Building")] * bool(behind))
 
     facts = (
         f"Each {number(keys.width)} × {number(keys.length)} m and {number(np.ptp(tiles.vertices[:, 2]), 2)} m deep  ·  "
@@ -170,7 +171,7 @@ def _close_up(record: Record, figure: Figure) -> tuple[Figure, Figure, list[Laye
     for host in (other for other in record.figures if other.name == figure.laid.host):
         points, faces = replace(host, anchors=host.anchors - place).mesh()
         # What stands in front, such as a tree, would hide the tiles.
-        layers.append(Layer(points, faces[(points @ normal)[faces].min(axis=1) < size], style.OBSTACLE, lit=True))
+        layers.append(Layer(points, faces[(points @ normal)[faces].min(axis=1) < size], style.EDGE, lit=True))
     return figure.take(near[away[near] < 2.1 * size]), figure.take(near), layers
 
 

@@ -85,8 +85,9 @@ def _shapes(record: Record, designs: list[dict[str, Any]], is_lit: bool) -> list
     with blaming(study.label):
         for design in designs:
             run = preview.run(design, rough=True)
-            lit = {own.surface.name: figure_of(own) for own in run.surfaces if is_lit}
-            figures = [lit.get(own.name) or _unlit(own) for own in run.layout.surfaces if own.name in names]
+            lit = {own.surface.name: figure_of(own) for own in run.surfaces} if is_lit else {}
+            built = run.as_laid.layout.surfaces  # which needs no trace to choose the active tiles
+            figures = [lit.get(own.name) or _unlit(own) for own in built if own.name in names]
             figures = [_near(own, places[own.name], share) if own.laid else own for own in figures]
             shapes.append([_fitted(figure.repeated(3, 3), share) for figure in figures])
     return shapes

@@ -153,4 +153,4 @@ def _look_round(part: Part, around: Surroundings, pieces: np.ndarray) -> tuple[n
     origins = np.repeat(here + 0.01 * normals, _RAYS, axis=0)
     hits = around.first_hits(np.nan_to_num(origins), np.nan_to_num(directions).reshape(-1, 3)).reshape(-1, _RAYS)
     from_behind = dot(normals_and_areas(around.triangles[hits.ravel()])[0].reshape(-1, _RAYS, 3), directions) > 0
-    return (hits >= 0).all(axis=1), ((hits >= 0) & from_behind)[:, :6].all(axis=1)
+    return np.all(hits >= 0, axis=1), np.all(((hits >= 0) & from_behind)[:, :6], axis=1)

@@ -12,14 +12,14 @@ from sunform.scenes.build.laid import HostFaces, Laid
 from sunform.scenes.build.placement import Placement, rotation
 from sunform.scenes.build.selection import chosen_faces
 from sunform.scenes.build.surface import Surface
-from sunform.scenes.study import Quality, SelectionKeys, Study, TileKeys
+from sunform.scenes.study import AnyTile, Quality, SelectionKeys, Study
 from sunform.surfaces import Mesh, tessellate
 from sunform.surfaces.cladding import Host, Laying, lay
 
 Triangles = tuple[np.ndarray, np.ndarray]
 
 
-def laid_surface(keys: TileKeys, built: Sequence[Surface], study: Study, inputs: Inputs, quality: Quality) -> Surface:
+def laid_surface(keys: AnyTile, built: Sequence[Surface], study: Study, inputs: Inputs, quality: Quality) -> Surface:
     """`built` holds the host, and all else that the tiles must keep clear of."""
     assert keys.cells is not None and keys.on is not None
     shape = keys.shape()
@@ -48,7 +48,7 @@ def laid_surface(keys: TileKeys, built: Sequence[Surface], study: Study, inputs:
     return Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, warnings=warnings, host_faces=faces)
 
 
-def _laying(keys: TileKeys, mesh: Mesh, north: float, equator: float) -> Laying:
+def _laying(keys: AnyTile, mesh: Mesh, north: float, equator: float) -> Laying:
     return Laying(
         width=keys.width,
         length=keys.length,
@@ -77,7 +77,7 @@ def _placement(centres: np.ndarray, rotations: np.ndarray, laid: Laid) -> Placem
 
 
 def _host(
-    keys: TileKeys, built: Sequence[Surface], study: Study, inputs: Inputs
+    keys: AnyTile, built: Sequence[Surface], study: Study, inputs: Inputs
 ) -> tuple[Host, HostFaces, tuple[str, ...]]:
     host = next(surface for surface in built if surface.name == keys.on)
     chosen = chosen_faces(host, keys, study, inputs)

@@ -17,7 +17,7 @@ from sunform.scenes.build.riding import as_one_unit, mounted, tracker_of
 from sunform.scenes.build.selection import bearing_on, split_drawing
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError, blaming, nearest
-from sunform.scenes.study import AnySurface, MeshFile, Panel, Quality, Study, TileKeys, with_defaults
+from sunform.scenes.study import AnySurface, AnyTile, MeshFile, Panel, Quality, Study, with_defaults
 from sunform.surfaces import MAX_TRIANGLES, GeometryError, tessellate
 from sunform.surfaces.readers import refine
 
@@ -52,7 +52,7 @@ def build_layout(
     settings, latitude = study.settings, inputs.latitude(study)
     ground = ground_of(study, inputs)
     built: list[Surface] = []
-    to_lay: list[TileKeys] = []
+    to_lay: list[AnyTile] = []
     for written in settings.surface:
         with blaming(f'surface "{written.name}"'):
             keys = with_defaults(written, settings, latitude)
@@ -60,7 +60,7 @@ def build_layout(
                 keys.role in ("obstacle", "mirror") or (whole_panels and not keys.coverage and not keys.focus_of)
             ):
                 keys = keys.model_copy(update={"cells": (1, 1)})
-            if isinstance(keys, TileKeys) and keys.on is not None:
+            if isinstance(keys, AnyTile) and keys.on is not None:
                 to_lay.append(keys)
                 continue
             if isinstance(keys, Panel) and keys.focus_of:
@@ -136,7 +136,7 @@ def _placed(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, qual
     shape = inputs.shape(study, keys)
     assert keys.cells is not None
     mesh = tessellate(shape, keys.cells, quality)
-    period = (shape.width, shape.length) if isinstance(keys, TileKeys) else None
+    period = (shape.width, shape.length) if isinstance(keys, AnyTile) else None
     placement = place(keys, mesh.vertices, period, ground, north)
     return [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys, mesh))]
 
@@ -154,7 +154,7 @@ def _sensor_on(chosen: Surface, keys: MeshFile, study: Study) -> Surface:
 
 
 def _laid(
-    keys: TileKeys, built: list[Surface], study: Study, inputs: Inputs, ground: Ground, quality: Quality
+    keys: AnyTile, built: list[Surface], study: Study, inputs: Inputs, ground: Ground, quality: Quality
 ) -> Surface:
     def make() -> Surface:
         surface = laid_surface(keys, built, study, inputs, quality)

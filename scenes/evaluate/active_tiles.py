@@ -8,19 +8,19 @@ from sunform.scenes.errors import Dark, Unavailable, blaming
 from sunform.scenes.evaluate.electricity.hours import cell_of
 from sunform.scenes.evaluate.electricity.stage import WiredSurface
 from sunform.scenes.evaluate.light.stage import Lighting, LitSurface
-from sunform.scenes.study import Cost, TileKeys
+from sunform.scenes.study import AnyTile, Cost
 
 
 def with_active_tiles(trial: Lighting) -> Lighting:
     active = {}
     for surface in trial.geometry.pv:
-        if isinstance(surface.keys, TileKeys) and surface.keys.chooses_tiles:
+        if isinstance(surface.keys, AnyTile) and surface.keys.chooses_tiles:
             with blaming(f'surface "{surface.name}"'):
                 active[surface.name] = _active(WiredSurface(LitSurface(trial, surface)), surface.keys)
     return trial.with_active(active) if active else trial
 
 
-def _active(own: WiredSurface, keys: TileKeys) -> np.ndarray:
+def _active(own: WiredSurface, keys: AnyTile) -> np.ndarray:
     lit = own.lit
     light = lit.module_light(0) + (keys.bifaciality * lit.module_light(1) if keys.bifacial else 0)
     cell_area = lit.kept @ own.surface.cell_area
@@ -42,7 +42,7 @@ def _active(own: WiredSurface, keys: TileKeys) -> np.ndarray:
     return active
 
 
-def _paying(own: WiredSurface, keys: TileKeys, cell_area: np.ndarray) -> np.ndarray:
+def _paying(own: WiredSurface, keys: AnyTile, cell_area: np.ndarray) -> np.ndarray:
     geometry, hours = own.geometry, own.hours
     if not geometry.climate.is_whole_year:
         raise Unavailable('active = "paying" needs a whole year of weather. Give one, or use min_kwh_m2.')

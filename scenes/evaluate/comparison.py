@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 from sunform.scenes.build import Surface
 from sunform.scenes.errors import InputError
@@ -113,7 +113,7 @@ def _plain_panels(keys: AnySurface) -> list[Panel]:
     if own["tilt"] is not None:
         own |= {"tilt": None, "azimuth": None, "pitch": None, "row_gap": None, "mounting": "roof"}
     usual = {"cells": None, "wiring": None, "grid_shift": None}
-    sizes = [{}, *({"width": a, "length": b, **usual} for a, b in (_MODULE_M, _MODULE_M[::-1]))]
+    sizes: list[dict[str, Any]] = [{}, *({"width": a, "length": b, **usual} for a, b in (_MODULE_M, _MODULE_M[::-1]))]
     return [Panel(kind="panel", **own | size) for size in sizes]
 
 

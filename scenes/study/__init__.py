@@ -4,7 +4,7 @@ from sunform.scenes.study.defaults import pose_values, with_defaults
 from sunform.scenes.study.examples import copy_example, example_titles, read_example
 from sunform.scenes.study.keys.base import Quality
 from sunform.scenes.study.keys.cladding import ActiveTileKeys
-from sunform.scenes.study.keys.kinds import AnySurface, Nurbs, Panel, ShapeKeys, Tile, TileKeys
+from sunform.scenes.study.keys.kinds import AnySurface, AnyTile, Nurbs, Panel, ShapeKeys, Tile, TileKeys
 from sunform.scenes.study.keys.mesh import MeshFile
 from sunform.scenes.study.keys.search import Limit, Optimize
 from sunform.scenes.study.keys.selection import SelectionKeys
@@ -18,6 +18,7 @@ from sunform.scenes.study.study import Study, read_study, study_from_tables
 __all__ = [
     "ActiveTileKeys",
     "AnySurface",
+    "AnyTile",
     "Cost",
     "Limit",
     "MeshFile",

@@ -180,4 +180,5 @@ class Nurbs(ShapeKeys):
         return surfaces.nurbs(self.control_points, self.weights, self.degree, self.knots_u, self.knots_v)
 
 
+AnyTile = Panel | Tile | FreeTile | FoldedTile
 AnySurface = Panel | Tile | FreeTile | FoldedTile | Trough | Dish | Nurbs | MeshFile

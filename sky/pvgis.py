@@ -52,6 +52,7 @@ def fetch_year(latitude: float, longitude: float, *, terrain: bool) -> Path:
 def fetch_horizon(latitude: float, longitude: float) -> Path:
     """The file of the place's horizon, downloaded if it is not there yet."""
 
+    @quiet_pvlib()
     def download() -> dict[str, Any]:
         from pvlib.iotools import get_pvgis_horizon
 

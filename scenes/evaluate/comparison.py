@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, Literal
 
-from sunform.scenes.build import Surface
+from sunform.scenes.build import Layout, Surface
 from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate.electricity.stage import Electricity, WiredSurface
 from sunform.scenes.evaluate.geometry import Geometry
@@ -49,7 +49,7 @@ class Comparison:
         geometry, name = flat.geometry, flat.surface.name
         inputs, method = geometry.inputs.without_horizon(geometry.study), replace(geometry.method, model="unshaded")
         surface = replace(flat.surface, keys=flat.surface.keys.model_copy(update={"coverage": None}))
-        layout = replace(geometry.layout, surfaces=(surface,))
+        layout = _alone(surface, geometry.layout)
         return LitSurface(
             Lighting(Geometry(geometry.study, inputs, method, layout, {name: flat.lit.cell_area})), surface
         )
@@ -92,8 +92,14 @@ class Comparison:
     def _open_plane(self, lit: LitSurface) -> dict[str, WiredSurface]:
         study, method = self.geometry.study.without("cpvt"), self.geometry.method
         method = method if method.model == "hay1979" else replace(method, model="unshaded")
-        layout = replace(self.geometry.layout, surfaces=(_made_flat(lit),))
+        layout = _alone(_made_flat(lit), self.geometry.layout)
         return _wired(Geometry(study, self.geometry.inputs, method, layout, {lit.surface.name: lit.cell_area}))
+
+
+def _alone(surface: Surface, layout: Layout) -> Layout:
+    """Without the other surfaces, but for a tracker that carries it."""
+    carriers = [s for s in layout.surfaces if surface.mover and s.name == surface.mover.name != surface.name]
+    return replace(layout, surfaces=(*carriers, surface))
 
 
 def _could_be_plainer(surface: Surface) -> bool:

@@ -28,31 +28,38 @@ _TOO_LONG = f"it has more than {MAX_ROWS:,} rows, which is the limit. Cut it to 
 
 def read_file(path: Path, hints: Hints) -> Record:
     """Read a weather file, plain, zipped, gzipped or in an Excel workbook."""
-    try:
-        _check_size(path.stat().st_size)
-        with path.open("rb") as file:
-            content = _read_limited(file)
-    except FileNotFoundError:
-        raise WeatherError("there is no such weather file. Check the path.") from None
-    except (OSError, ValueError) as error:
-        if isinstance(error, WeatherError):
-            raise
-        cause = getattr(error, "strerror", None) or error
-        raise WeatherError(f"it cannot be read ({cause}). Give the path of a weather file.") from None
     titles: list[str] = []
-    for text in _texts(content):
-        if text.count("\n") > MAX_ROWS:
-            raise WeatherError(_TOO_LONG)
+    for text in (texts := read_texts(path)):
         if record := _recognise(text.split("\n"), hints):
             return record
         titles = titles or likely_titles(text.split("\n", 500)[:500])
     if titles:
         raise no_sunlight(titles, hints.columns)
+    cause = "no sunlight was found in it" if any(map(str.strip, texts)) else "it is empty"
     raise WeatherError(
-        f"{'no sunlight was found in it' if content.strip() else 'it is empty'}. Use a weather file such as EPW "
+        f"{cause}. Use a weather file such as EPW "
         "or TMY3, or a table with columns named time and ghi (or dni and dhi); a climate table has month and "
         "hour in place of time."
     )
+
+
+def read_texts(path: Path) -> list[str]:
+    """A file's text, unpacked if need be; of a workbook, each sheet's."""
+    try:
+        _check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            content = _read_limited(file)
+    except FileNotFoundError:
+        raise WeatherError("there is no such file. Check the path.") from None
+    except (OSError, ValueError) as error:
+        if isinstance(error, WeatherError):
+            raise
+        cause = getattr(error, "strerror", None) or error
+        raise WeatherError(f"it cannot be read ({cause}). Give the path of a file.") from None
+    texts = _texts(content)
+    if any(text.count("\n") > MAX_ROWS for text in texts):
+        raise WeatherError(_TOO_LONG)
+    return texts
 
 
 def _recognise(lines: list[str], hints: Hints) -> Record | None:

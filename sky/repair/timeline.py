@@ -32,20 +32,30 @@ def make_timeline(record: Record, time_label: TimeLabel | None, year: int | None
     data = record.data.set_axis(record.data.index.as_unit("s"))
     if np.median(np.diff(data.index.asi8) if len(data) > 1 else 0) < 0:
         data = data.iloc[::-1]
-    stamps, midnight_ends_day = _mend_midnights(data.index, notes)
-    step = _step(stamps)
-    stated = time_label or record.label or ("end" if midnight_ends_day else None)
-    label = stated or _likely_label(stamps, step)
-    seconds = row_seconds(stamps, int(step.total_seconds()), label)
-    to_middle = np.round(seconds * _STEPS_TO_MIDDLE[label] + record.delay_hours * 3600).astype(int)
-    data = data.assign(seconds=seconds).set_axis(stamps + pd.to_timedelta(to_middle, unit="s"))
+    middles, seconds, label, is_guess = find_intervals(
+        data.index, time_label or record.label, notes, record.delay_hours
+    )
+    data = data.assign(seconds=seconds).set_axis(middles)
     data = one_year(data, usable_light(data, record.units), year, notes).sort_index(kind="stable")
     data = _without_repeats(screen(data, record.units, notes).assign(seconds=data["seconds"].to_numpy()), notes)
     data, longest = to_longest_step(data.drop(columns="seconds"), data["seconds"].to_numpy(), notes)
     step = pd.Timedelta(seconds=longest)
     data = _regular(data, step, notes)
     data.index = (data.index - (step / 2).round("s")).as_unit("s")
-    return Timeline(data, step.total_seconds() / 3600, label, stated is None)
+    return Timeline(data, step.total_seconds() / 3600, label, is_guess)
+
+
+def find_intervals(
+    stamps: pd.DatetimeIndex, stated: TimeLabel | None, notes: list[str], delay_hours: float = 0.0
+) -> tuple[pd.DatetimeIndex, np.ndarray, TimeLabel, bool]:
+    """Each row's middle and its length in seconds; the moment that the stamps mark, and whether that is a guess."""
+    stamps, midnight_ends_day = _mend_midnights(stamps, notes)
+    step = _step(stamps)
+    stated = stated or ("end" if midnight_ends_day else None)
+    label = stated or _likely_label(stamps, step)
+    seconds = row_seconds(stamps, int(step.total_seconds()), label)
+    to_middle = np.round(seconds * _STEPS_TO_MIDDLE[label] + delay_hours * 3600).astype(int)
+    return stamps + pd.to_timedelta(to_middle, unit="s"), seconds, label, stated is None
 
 
 def _mend_midnights(stamps: pd.DatetimeIndex, notes: list[str]) -> tuple[pd.DatetimeIndex, bool]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
@@ -34,8 +34,16 @@ class Header:
     legend: Legend
 
 
-def find_header(lines: list[str], named: Mapping[str, str]) -> Header | None:
-    """The line and delimiter that give the most recognised titles, one of them sunlight, with data below."""
+def find_header(
+    lines: list[str],
+    named: Mapping[str, str],
+    wanted: tuple[str, ...] = LIGHT_ROLES,
+    roles: Callable[[list[str], list[str]], dict[str, str]] = usual_roles,
+) -> Header | None:
+    """The line and delimiter that give the most recognised titles, one of them `wanted`, with data below.
+
+    `roles` gives the meaning of titles beyond the common ones, from the titles and the lines above them.
+    """
     best, most = None, 0
     for number, line in enumerate(lines[:_LINES_SEARCHED]):
         if len(line) > _LONGEST_HEADER:
@@ -46,8 +54,8 @@ def find_header(lines: list[str], named: Mapping[str, str]) -> Header | None:
             titles = _titles(line, delimiter)
             if _is_data(titles) or _body_line(lines, number, delimiter) is None:
                 continue
-            columns = find_columns(titles, named, usual_roles(titles, lines[:number]))
-            if set(LIGHT_ROLES) & set(columns) and len(columns) > most:
+            columns = find_columns(titles, named, roles(titles, lines[:number]))
+            if set(wanted) & set(columns) and len(columns) > most:
                 best, most = (number, delimiter, titles, columns), len(columns)
     return best and _header(lines, *best)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -32,15 +32,47 @@ from sunform.sky.tables.zones import is_zone, standard_time, zone_in
 from sunform.sky.text import plain
 
 
+@dataclass(frozen=True, eq=False)
+class Times:
+    """When a table's rows are."""
+
+    dated: np.ndarray  # (N,) rows that have a time; the others are legends or totals
+    index: pd.DatetimeIndex  # of those rows, naive
+    utc_offset: float | None  # of `index`, if the table names a zone
+    label: TimeLabel | None
+    is_climate_table: bool
+    warnings: tuple[str, ...]
+
+
 def read_table(lines: list[str], hints: Hints) -> Record | None:
     """Read the first table that has a column of sunlight."""
     header = find_header(lines, hints.columns)
     if header is None:
         return None
-    columns = header.columns
-    require_named(columns, header.titles, hints.columns)
-    measured = columns_to_read(columns, header.titles, hints)
-    cells = pick_columns(body(lines, header), _positions(header) | {r: c.position for r, c in measured.items()})
+    require_named(header.columns, header.titles, hints.columns)
+    measured = columns_to_read(header.columns, header.titles, hints)
+    cells = pick_columns(body(lines, header), positions_of(header) | {r: c.position for r, c in measured.items()})
+    first_row = next(body(lines, header))[1]
+    facts = {**_facts_in_columns(header, first_row), **read_facts(header.above)}
+    site = site_of(facts)
+    times = read_times(cells, header, hints, site, LIGHT_ROLES)
+    data = pd.DataFrame({role: to_numbers(cells[role][times.dated], c.title) for role, c in measured.items()})
+    record = measurements("table", data, header.columns, _with_unit_columns(header, first_row), hints.columns)
+    record = replace(
+        record,
+        data=record.data.set_axis(times.index),
+        site=site if times.utc_offset is None else replace(site, utc_offset=times.utc_offset),
+        label=times.label,
+        stamp_offset=times.utc_offset,
+        warnings=(*record.warnings, *times.warnings),
+    )
+    if times.is_climate_table:
+        return climate.expand(record)
+    return publishers.apply(record, header.titles, header.above, facts)
+
+
+def read_times(cells: pd.DataFrame, header: Header, hints: Hints, site: Site, values: tuple[str, ...]) -> Times:
+    """`site` is what the table itself states. A row with a number in one of the columns `values` needs a time."""
     times = cells[[role for role in TIME_ROLES if role in cells]].apply(mark_intervals)
     is_climate_table = climate.is_table(times)
     try:
@@ -50,35 +82,19 @@ def read_table(lines: list[str], hints: Hints) -> Record | None:
     except AmbiguousDates:
         raise
     except WeatherError as error:
-        remedy = f"To name the column of times, set {HOW_TO_NAME.format('time', 'TITLE')}."
-        raise WeatherError(f"{error} {list_titles(header.titles)} {remedy}") from None
-    skipped = _check_undated(stamps, cells, times)
+        remedy = f" To name the column of times, set {HOW_TO_NAME.format('time', 'TITLE')}."
+        raise WeatherError(f"{error} {list_titles(header.titles)}{remedy * (values == LIGHT_ROLES)}") from None
+    skipped = _check_undated(stamps, cells[[role for role in values if role in cells]], times)
     dated = ~stamps.times.isna()
-    data = pd.DataFrame({r: to_numbers(cells[r][dated], c.title) for r, c in measured.items()})
-    first_row = next(body(lines, header))[1]
-    record = measurements("table", data, columns, _with_unit_columns(header, first_row), hints.columns)
-    facts = {**_facts_in_columns(header, first_row), **read_facts(header.above)}
-    time_titles = " ".join(_with_unit_rows(header, column) for column in columns.values() if column.role in TIME_ROLES)
-    site = site_of(facts)
+    titles = " ".join(with_unit_rows(header, c) for c in header.columns.values() if c.role in TIME_ROLES)
     longitude = site.longitude if hints.site.longitude is None else hints.site.longitude
     index, offset = stamps.times[dated], None
-    if (zones := _zones(stamps, cells, time_titles)) is not None:
+    if (zones := _zones(stamps, cells, titles)) is not None:
         index, offset = standard_time(index, zones[dated], longitude)
-        site = replace(site, utc_offset=offset)
     elif stated := zone_above(header.above, site.utc_offset is not None or hints.site.utc_offset is not None):
         index, offset = standard_time(index, np.full(len(index), stated, dtype=object), longitude)
-        site = replace(site, utc_offset=offset)
-    record = replace(
-        record,
-        data=record.data.set_axis(index),
-        site=site,
-        label=stamps.label or _label_in(plain(time_titles)) or label_above(header.above),
-        stamp_offset=offset,
-        warnings=(*record.warnings, *stamps.warnings, *skipped),
-    )
-    if is_climate_table:
-        return climate.expand(record)
-    return publishers.apply(record, header.titles, header.above, facts)
+    label = stamps.label or _label_in(plain(titles)) or label_above(header.above)
+    return Times(dated, index, offset, label, is_climate_table, (*stamps.warnings, *skipped))
 
 
 def measurements(
@@ -93,7 +109,8 @@ def measurements(
     return Record(format, data, Site(), units=units, has_titles=True, warnings=tuple(notes))
 
 
-def _positions(header: Header) -> dict[str, int]:
+def positions_of(header: Header) -> dict[str, int]:
+    """The places of the columns to read, by role."""
     positions = {role: column.position for role, column in header.columns.items()}
     if not set(TIME_ROLES) & set(positions) and 0 not in positions.values():
         positions["stamp"] = 0
@@ -103,7 +120,7 @@ def _positions(header: Header) -> dict[str, int]:
     return positions
 
 
-def _with_unit_rows(header: Header, column: Column) -> str:
+def with_unit_rows(header: Header, column: Column) -> str:
     """A column's title and the cells below it, where a column of times may state its zone."""
     below = (row[column.position] for row in header.legend.unit_rows if column.position < len(row))
     return " ".join((column.title, *below))
@@ -138,15 +155,14 @@ def _zones(stamps: Stamps, cells: pd.DataFrame, time_titles: str) -> np.ndarray 
 def _check_undated(stamps: Stamps, cells: pd.DataFrame, times: pd.DataFrame) -> list[str]:
     """Legends, repeated titles and totals may be skipped. A row of data with a bad date may not."""
     undated = np.asarray(stamps.times.isna())
-    light = cells.loc[undated, [role for role in LIGHT_ROLES if role in cells]]
-    has_light = np.zeros(len(cells), bool)
-    has_light[undated] = [any(to_number(text) is not None for text in row) for row in light.to_numpy()]
+    has_value = np.zeros(len(cells), bool)
+    has_value[undated] = [any(to_number(text) is not None for text in row) for row in cells[undated].to_numpy()]
     has_digits = np.zeros(len(cells), bool)
     has_digits[undated] = [bool(re.search(r"\d", "".join(row))) for row in times[undated].to_numpy()]
-    require_times(stamps, times, has_light & has_digits)
-    if not has_light.any():
+    require_times(stamps, times, has_value & has_digits)
+    if not has_value.any():
         return []
-    return [f"Skipped {has_light.sum()} row(s) without a date, the first on line {cells.index[has_light][0]}."]
+    return [f"Skipped {has_value.sum()} row(s) without a date, the first on line {cells.index[has_value][0]}."]
 
 
 def _label_in(titles: str) -> TimeLabel | None:

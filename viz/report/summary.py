@@ -182,7 +182,7 @@ def assumptions(record: Record) -> list[str]:
             "ground. Other years will differ, and so will the yield.",
             f"Sky light follows {_SKIES[site.sky]}. {_ground(record)}",
             f"Light is traced at {trace.quality} quality, through {counted(trace.bounces, 'reflection')}. "
-            f"Only what is in the model{', and the horizon,' * bool(site.horizon)} casts shadows.",
+            f"{'Apart from the horizon, only' if site.horizon else 'Only'} what is in the model casts shadows.",
         ]
         if (error := record.summary["total"].get("triangle_error")) is not None:
             found[-1] += f" A single triangle's sampling error is about {max(error, 1e-3):.1%} of the mean."

@@ -106,6 +106,14 @@ def test_the_horizon_is_a_step_of_the_losses_and_its_file_goes_with_the_result(d
     assert sunform.simulate(tmp_path / "out" / "study.toml").summary["horizon"] == result.summary["horizon"]
 
 
+def test_a_receiver_on_a_tracking_mirror_loses_the_hidden_sun(days, study_tables):
+    mirror = {"name": "trough", "kind": "trough", "role": "mirror", "tracking": "single-axis"}
+    receiver = {"kind": "panel", "focus_of": "trough", "length": 0.1, "cells": [1, 1]}
+    result = sunform.simulate(study_tables(mirror, receiver, site={"weather": days, "horizon": EAST, **PLACE}))
+    hidden = result.hourly.query("0 < sun_elevation < 20 and 50 < sun_azimuth < 130")
+    assert 0 < hidden["front_w_m2"].max() < 0.02 * result.hourly["front_w_m2"].max()
+
+
 def test_a_search_turns_away_from_the_hills(study_tables):
     search = {"maximize": ["front_kwh_m2"], "vary": {"wall.azimuth": [90, 270]}, "population": 8, "generations": 4}
     site = {"horizon": [[a, 2 * e] for a, e in EAST], "albedo": SNOW}

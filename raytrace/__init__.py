@@ -6,17 +6,20 @@ from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.direct import ratio
 from sunform.raytrace.effort import EFFORTS, Effort
 from sunform.raytrace.hourly import Hourly, hourly_light
-from sunform.raytrace.materials import Material
+from sunform.raytrace.materials import WINDOW_REFLECTANCE, Material
+from sunform.raytrace.pieces import closed_pieces
 from sunform.raytrace.poses import TurnedSkies, trace_poses
-from sunform.raytrace.rays import cast
+from sunform.raytrace.rays import cast, sunlit_shares
 from sunform.raytrace.receivers import Receivers, Target
 from sunform.raytrace.scene import Assembly, Body, Ground, Scene
+from sunform.raytrace.seasons import trace_seasons
 from sunform.raytrace.shadows import sunlit_cosines
 from sunform.raytrace.threads import core_count, in_order, serial_blas
 from sunform.raytrace.year import Light, add_lights, trace_year
 
 __all__ = [
     "EFFORTS",
+    "WINDOW_REFLECTANCE",
     "Assembly",
     "Body",
     "Daylight",
@@ -31,6 +34,7 @@ __all__ = [
     "TurnedSkies",
     "add_lights",
     "cast",
+    "closed_pieces",
     "cluster_labels",
     "core_count",
     "distinct_in_turn",
@@ -42,6 +46,8 @@ __all__ = [
     "split_points",
     "sum_by",
     "sunlit_cosines",
+    "sunlit_shares",
     "trace_poses",
+    "trace_seasons",
     "trace_year",
 ]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sunform.raytrace.compiled import Vector, cross, dot, helper, moved, row, scaled
+from sunform.raytrace.hits import barycentric
 from sunform.raytrace.materials import SLOPE_ERROR
-from sunform.raytrace.rays import barycentric
 from sunform.raytrace.receivers import Receivers
 from sunform.raytrace.scene import Triangles
 

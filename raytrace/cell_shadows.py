@@ -23,7 +23,7 @@ from sunform.raytrace.compiled import (
     uniform,
 )
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.rays import blocked
+from sunform.raytrace.rays import clearness
 from sunform.raytrace.receivers import Patches, Receivers
 from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.scouts import start_on
@@ -62,7 +62,7 @@ def _look(
                 a = min((mark - running[place]) / (running[place + 1] - running[place]), 1.0)
                 b, copy = fraction(uniform(key, 2) + ray * GOLDEN), fraction(uniform(key, 3) + ray * PLASTIC_U)
                 faced += cosine
-                seen += cosine * (not blocked(world.space, start_on(world, patches, place, copy, a, b), towards))
+                seen += cosine * clearness(world, start_on(world, patches, place, copy, a, b), towards)
         if faced > 0:
             out[pair] = seen / faced
 

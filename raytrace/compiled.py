@@ -36,6 +36,11 @@ def helper(function: Function) -> Function:
     return njit(function, **_OPTIONS, no_cpython_wrapper=True, forceinline=True)
 
 
+def seldom(function: Function) -> Function:
+    """The same for one that most scenes never call. It stays a call, which keeps the kernels small."""
+    return njit(function, **_OPTIONS, no_cpython_wrapper=True)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, without the GIL, and keep it on disk if there is a place."""
     function.__qualname__ += f"_{_STAMP}"

@@ -1,4 +1,4 @@
-"""Diffusely reflected light, by paths that start on a receiver and ask each surface they meet how it is lit."""
+"""Light from matt surfaces and windows, by paths that start on a receiver and ask what they meet how it is lit."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from sunform.raytrace.compiled import (
     kernel,
     mirrored,
     row,
+    seldom,
     stream,
     stream_key,
     turned,
@@ -28,9 +29,11 @@ from sunform.raytrace.compiled import (
     variance_of_mean,
 )
 from sunform.raytrace.effort import Effort
+from sunform.raytrace.glints import Facings, facings_of, glint, most_turns
+from sunform.raytrace.hits import GROUND, NOTHING
 from sunform.raytrace.materials import glass_table, passes_glass
 from sunform.raytrace.passes import Stop
-from sunform.raytrace.rays import GROUND, NOTHING, blocked, first_hit
+from sunform.raytrace.rays import clearness, first_hit
 from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
 from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.scouts import start_on
@@ -38,6 +41,7 @@ from sunform.raytrace.sources import Lamps
 from sunform.raytrace.threads import in_order
 
 _LAMPS_AT_FIRST_HIT = 3  # most reflected light comes from there, and most of its noise from the choice of sun
+_TWICE_MIRRORED = 0.2  # the share of the rays for glints that look for a window in a window
 # A patch shares paths while reflected light × patch radius / distance stays under this many tolerances.
 _MOST_PARALLAX = 6.0
 
@@ -56,6 +60,8 @@ class _Rules(NamedTuple):
     only_ground: bool  # nothing else reflects, so rays that rise are spared
     direct: np.ndarray  # (n,) in patch order: errors are judged against all of a receiver's light
     glass: np.ndarray
+    facings: Facings
+    glints: bool  # trace only the sources that a receiver itself sees in windows; otherwise all but those
 
 
 class _Sums(NamedTuple):
@@ -69,7 +75,7 @@ class _Sums(NamedTuple):
 def _follow(
     world: World,
     lamps: Lamps,
-    bounces: int,
+    rules: _Rules,
     start: Vector,
     direction: Vector,
     lamp_mark: float,
@@ -79,36 +85,65 @@ def _follow(
     """π × the radiance that comes back along a ray, and the distance to its first hit."""
     light, carried, nearest, table_size = 0.0, 1.0, np.inf, len(lamps.energy) // 2
     met_ground = False
-    for bounce in range(bounces):
-        hit = first_hit(world, start, direction)
+    for bounce in range(rules.bounces):
+        own = stream(key, -3 - bounce)
+        hit = first_hit(world, start, direction, own, False)
         if bounce == 0:
             nearest = hit.distance
         if hit.side == NOTHING:
             break
-        start = hit.point
+        start, carried = hit.point, carried * hit.weight
         if hit.reflectivity > 0:
             # Sources seen in a mirror are the forward trace's part; lit surfaces seen in it are ours.
             carried, direction = carried * hit.reflectivity, mirrored(direction, hit.true_normal)
             continue
-        carried *= hit.reflectance
+        carried *= hit.reflectance + hit.gloss
         if carried == 0:
             break
+        if hit.gloss > uniform(own, -2) * (hit.reflectance + hit.gloss):
+            direction = mirrored(direction, hit.normal)
+            continue
         met_ground |= hit.side == GROUND
         draws = _LAMPS_AT_FIRST_HIT if bounce == 0 else 1
         for draw in range(draws):
             mark = fraction(lamp_mark + draw / draws + bounce * ROOT_THREE)
             lamp = int(mark * table_size) + (table_size if hit.side == GROUND else 0)
             towards = row(lamps.direction, lamp)
-            cosine = dot(towards, hit.normal)
-            if cosine <= 0 or (lamps.bounced[lamp] and bounce == bounces - 1):
-                continue
-            if not blocked(world.space, start, towards):
-                light += carried * cosine / draws * (lamps.ground_signed[lamp] if met_ground else lamps.signed[lamp])
-                by_bin[lamps.ground_bin[lamp] if met_ground else lamps.bin[lamp]] += (
-                    carried * cosine / draws * lamps.energy[lamp]
-                )
+            cosine, left = dot(towards, hit.normal), rules.bounces - 1 - bounce - lamps.bounced[lamp]
+            cosine = cosine * clearness(world, start, towards) if cosine > 0 and left >= 0 else 0.0
+            for turns in range(1, 1 + most_turns(rules.facings, left)):
+                seed = stream(own, -3 - 2 * draw - turns)
+                cosine += glint(world, rules.facings, start, hit.normal, towards, turns, seed)[0]
+            if cosine > 0:
+                share = carried * cosine / draws
+                light += share * (lamps.ground_signed[lamp] if met_ground else lamps.signed[lamp])
+                by_bin[lamps.ground_bin[lamp] if met_ground else lamps.bin[lamp]] += share * lamps.energy[lamp]
         direction = turned(hit.normal, np.sqrt(uniform(key, 2 * bounce)), uniform(key, 2 * bounce + 1))
     return light, nearest
+
+
+@seldom
+def _in_windows(
+    world: World,
+    lamps: Lamps,
+    rules: _Rules,
+    start: Vector,
+    normal: Vector,
+    lamp_mark: float,
+    key: np.uint64,
+    by_bin: np.ndarray,
+) -> tuple[float, float, Vector]:
+    """As `_follow`, for a ray that picks its own direction, which is given too."""
+    lamp = int(fraction(lamp_mark) * (len(lamps.energy) // 2))
+    most = most_turns(rules.facings, rules.bounces - lamps.bounced[lamp])
+    if most == 0:
+        return 0.0, np.inf, normal
+    turns, chance = 1, 1.0
+    if most > 1:
+        turns, chance = (2, _TWICE_MIRRORED) if uniform(key, -3) < _TWICE_MIRRORED else (1, 1 - _TWICE_MIRRORED)
+    light, direction, distance = glint(world, rules.facings, start, normal, row(lamps.direction, lamp), turns, key)
+    by_bin[lamps.bin[lamp]] += light / chance * lamps.energy[lamp]
+    return light / chance * lamps.signed[lamp], distance, direction
 
 
 @helper
@@ -134,14 +169,20 @@ def _one_pass(
         while sender < count - 1 and mark >= patches.area[low + sender]:
             mark, sender = mark - patches.area[low + sender], sender + 1
         sine = np.sqrt(fraction(uniform(key, -3) + path / rules.paths))
-        direction = turned(row(patches.normal.T, low + sender), sine, uniform(key, -4) + path * GOLDEN)
+        normal = row(patches.normal.T, low + sender)
+        direction = turned(normal, sine, uniform(key, -4) + path * GOLDEN)
         if rules.only_ground and dot(direction, world.space.ground_normal) >= 0:
             continue
         a, b = fraction(uniform(key, -5) + path * PLASTIC_U), fraction(uniform(key, -6) + path * PLASTIC_V)
         own = stream(key, path)
         start = start_on(world, patches, low + sender, uniform(own, -2), a, b)
         lamp_mark = uniform(key, -7) + path * ROOT_TWO
-        light, distance = _follow(world, lamps, rules.bounces, start, direction, lamp_mark, own, sums.by_bin[at])
+        if rules.glints:
+            light, distance, direction = _in_windows(
+                world, lamps, rules, start, normal, lamp_mark, own, sums.by_bin[at]
+            )
+        else:
+            light, distance = _follow(world, lamps, rules, start, direction, lamp_mark, own, sums.by_bin[at])
         if light == 0:
             continue
         light /= rules.paths
@@ -240,14 +281,19 @@ def trace_diffuse(
     direct: np.ndarray,
     effort: Effort,
     floor: float,
+    *,
+    glints: bool = False,
 ) -> Reflected:
     """Trace up to `effort.bounces` reflections. `direct` is each receiver's light without them."""
     count = len(receivers)
     paths = int(np.clip(effort.paths // (count * effort.least_passes), max(effort.least_bins // 8, 4), 256))
-    rules = _Rules(effort.bounces, paths, not scene.bodies_reflect, direct[patches.order], glass_table())
+    known, facings = direct[patches.order], facings_of(scene, receivers)
+    rules = _Rules(effort.bounces, paths, not scene.bodies_reflect, known, glass_table(), facings, glints)
     least = least_passes(patches, effort.paths / paths, effort.least_passes)
     # Half the tolerance, because paths stop right at it while direct light mostly ends far below.
-    stop = Stop(least, effort.most_passes, effort.tolerance / 2, float(floor), stream_key(effort.seed, 1))
+    stop = Stop(
+        least, effort.most_passes, effort.tolerance / 2, float(floor), stream_key(effort.seed, 6 if glints else 1)
+    )
     light, variance = np.empty((2, 2, count))
 
     def work(chunk: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 _MOST_SKY_BINS = 1024
@@ -59,6 +60,15 @@ class Effort:
             least_passes=min(self.least_passes, 2),
             most_passes=max(int(self.most_passes * share), min(self.most_passes, 8)),
             seed=self.seed * 2**20 + part,
+        )
+
+    def for_season(self, share: float, part: int) -> Effort:
+        """Likewise for some months. Their suns lie all over the sky, so the bins stay about as small as the year's."""
+        fewer = int(-math.log2(min(share, 1.0)))
+        bins = {name: max(getattr(self, name) >> fewer, 8) for name in ("least_bins", "most_bins")}
+        own = self.split(share, part)
+        return replace(
+            self, **bins, tolerance=own.tolerance, rays=own.rays, paths=own.paths, photons=own.photons, seed=own.seed
         )
 
     def bins(self, triangles: int) -> int:

@@ -1,91 +1,26 @@
-"""Single rays through a scene: triangles, the ground, and the wrapping of an endless cladding."""
+"""Single rays through a scene: triangles, veils, the ground, and the wrapping of an endless cladding.
+
+Veils are the see-through faces and the windows. They have trees of their own, so that a scene without them pays
+nothing, and one that lies in the plane of a wall is met before it.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from sunform.raytrace.compiled import Vector, cross, dot, helper, kernel, moved, row, scaled, unit
+from sunform.raytrace.compiled import Vector, dot, helper, kernel, moved, row, scaled, seldom, uniform
 from sunform.raytrace.embree import query
-from sunform.raytrace.materials import GLASS, REFLECTANCE, REFLECTIVITY, SLOPE_ERROR
-from sunform.raytrace.scene import LATTICE_REACH, Scene, Space, Triangles, World
+from sunform.raytrace.hits import FIXED, GROUND, NOTHING, RELATIVE_LIFT, Hit, plain_hit, point_on, surface_at
+from sunform.raytrace.scene import LATTICE_REACH, Scene, Space, World
 
-NOTHING, GROUND, FIXED = -1, -2, -3  # what `Hit.side` holds when it is not 2 × face + (1 on the back)
-
-# A ray starts this share of its triangle's largest coordinate above it: 32 float32 roundings.
-_RELATIVE_LIFT = 2.0**-18
 # A ray still inside an endless cladding after this many periods runs along a groove, and counts as free.
 _MOST_WRAPS = 64
+_MOST_VEILS = 256  # along one ray
 
-
-class Hit(NamedTuple):
-    side: int
-    distance: float
-    point: Vector  # lifted off the surface, ready to start the next ray
-    normal: Vector  # of the face, towards the ray
-    true_normal: Vector  # of the curved surface that the face stands for
-    reflectance: float
-    reflectivity: float
-    slope_error: float
-    glass: int
-
-
-@helper
-def point_on(triangles: Triangles, face: int, u: float, v: float, normal: Vector) -> Vector:
-    """The point at barycentric u, v, lifted along `normal` clear of rounding errors."""
-    point, largest = (0.0, 0.0, 0.0), 0.0
-    shares = (1 - u - v, u, v)
-    for corner in range(3):
-        vertex = row(triangles.vertices, triangles.faces[face, corner])
-        point = moved(point, vertex, shares[corner])
-        largest = max(largest, abs(vertex[0]), abs(vertex[1]), abs(vertex[2]))
-    return moved(point, normal, largest * _RELATIVE_LIFT + triangles.lift[triangles.material[face, 0]])
-
-
-@helper
-def barycentric(a: float, b: float) -> tuple[float, float]:
-    """Map the unit square evenly onto a triangle."""
-    root = math.sqrt(a)
-    return root * (1 - b), root * b
-
-
-@helper
-def face_normal(triangles: Triangles, face: int) -> Vector:
-    first = row(triangles.vertices, triangles.faces[face, 0])
-    second = moved(row(triangles.vertices, triangles.faces[face, 1]), first, -1.0)
-    third = moved(row(triangles.vertices, triangles.faces[face, 2]), first, -1.0)
-    normal = cross(second, third)
-    return unit(normal) if dot(normal, normal) > 0 else (0.0, 0.0, 1.0)
-
-
-@helper
-def surface_at(triangles: Triangles, face: int, u: float, v: float, direction: Vector, distance: float) -> Hit:
-    """What a ray travelling in `direction` finds at a point of a face."""
-    normal = face_normal(triangles, face)
-    back = 1 if dot(normal, direction) > 0 else 0
-    normal = scaled(normal, 1.0 - 2.0 * back)
-    material = triangles.material[face, back]
-    table = triangles.materials
-    true_normal = normal
-    if table[material, REFLECTIVITY] > 0 and len(triangles.normals):
-        blend = scaled(row(triangles.normals, triangles.faces[face, 0]), 1 - u - v)
-        blend = moved(blend, row(triangles.normals, triangles.faces[face, 1]), u)
-        blend = moved(blend, row(triangles.normals, triangles.faces[face, 2]), v)
-        if dot(blend, normal) > 0:
-            true_normal = unit(blend)
-    return Hit(
-        2 * face + back,
-        distance,
-        point_on(triangles, face, u, v, normal),
-        normal,
-        true_normal,
-        table[material, REFLECTANCE],
-        table[material, REFLECTIVITY],
-        table[material, SLOPE_ERROR],
-        int(table[material, GLASS]),
-    )
+Entered = tuple[int, int, int, int]  # the closed pieces that a ray has met last
+_NONE_ENTERED = (-1, -1, -1, -1)
 
 
 @helper
@@ -99,17 +34,21 @@ def _recentre(start: Vector, direction: Vector, period: Vector) -> tuple[Vector,
 
 @helper
 def _query_bodies(
-    space: Space, start: Vector, direction: Vector, reach: float, any_hit: bool
+    space: Space, tree: int, start: Vector, direction: Vector, reach: float, any_hit: bool
 ) -> tuple[int, float, float, float]:
     travelled, inside, out = 0.0, reach, reach
-    for _ in range(_MOST_WRAPS if space.tree != 0 else 0):
+    for _ in range(_MOST_WRAPS if tree != 0 else 0):
         if space.endless:
+            rise, depth = dot(direction, space.depth_axis), dot(start, space.depth_axis)
+            near, far = (space.bottom, space.top) if rise > 0 else (space.top, space.bottom)
+            if (near - depth) * rise > 0:  # a sensor may lie far from the cladding
+                start, travelled = moved(start, direction, (near - depth) / rise), travelled + (near - depth) / rise
+                depth = near
             start, inside_u = _recentre(start, direction, space.period_u)
             start, inside_v = _recentre(start, direction, space.period_v)
-            inside, rise = min(inside_u, inside_v), dot(direction, space.depth_axis)
-            limit = space.top if rise > 0 else space.bottom
-            out = max((limit - dot(start, space.depth_axis)) / rise, 0.0) if rise != 0 else np.inf
-        found, distance, u, v = query(space.tree, start, direction, min(inside, out), any_hit)
+            inside = min(inside_u, inside_v)
+            out = max(min((far - depth) / rise if rise != 0 else np.inf, reach - travelled), 0.0)
+        found, distance, u, v = query(tree, start, direction, min(inside, out), any_hit)
         if found >= 0:
             return found, travelled + distance, u, v
         if out <= inside:
@@ -120,53 +59,146 @@ def _query_bodies(
 
 
 @helper
-def blocked(space: Space, start: Vector, direction: Vector) -> bool:
-    if dot(direction, space.ground_normal) < 0:
-        return True
-    if _query_bodies(space, start, direction, np.inf, True)[0] >= 0:
-        return True
-    return space.fixed_tree != 0 and query(space.fixed_tree, start, direction, np.inf, True)[0] >= 0
-
-
-@helper
-def distance_to_bodies(space: Space, start: Vector, direction: Vector) -> float:
-    distance = _query_bodies(space, start, direction, np.inf, False)[1]
-    return query(space.fixed_tree, start, direction, distance, False)[1] if space.fixed_tree != 0 else distance
-
-
-@helper
-def first_hit(world: World, start: Vector, direction: Vector) -> Hit:
-    space = world.space
-    descent = -dot(direction, space.ground_normal)
-    reach = max(dot(start, space.ground_normal) - space.ground_offset, 0.0) / descent if descent > 0 else np.inf
-    # A paving or terrain mesh that lies in the ground plane wins over it.
-    found, distance, u, v = _query_bodies(space, start, direction, reach * (1 + 1e-5), False)
-    triangles, is_fixed = world.triangles, False
-    if space.fixed_tree != 0:
-        nearer = query(space.fixed_tree, start, direction, distance, False)
+def _nearest(
+    space: Space, tree: int, fixed_tree: int, start: Vector, direction: Vector, reach: float
+) -> tuple[int, float, float, float, bool]:
+    """As `query`, in the scene's own tree and that of its surroundings; and whether it was in those."""
+    found, distance, u, v = _query_bodies(space, tree, start, direction, reach, False)
+    if fixed_tree != 0:
+        nearer = query(fixed_tree, start, direction, distance, False)
         if nearer[0] >= 0:
-            found, distance, u, v = nearer
-            triangles, is_fixed = world.fixed, True
+            return nearer[0], nearer[1], nearer[2], nearer[3], True
+    return found, distance, u, v, False
+
+
+@seldom
+def _next_veil(
+    world: World, start: Vector, direction: Vector, reach: float, entered: Entered
+) -> tuple[Hit, Vector, Entered]:
+    """The nearest veil, but for the further faces of a closed piece; and the point just behind it."""
+    space, travelled = world.space, 0.0
+    for _ in range(_MOST_VEILS):
+        left = max(reach - travelled, 0.0)
+        found, distance, u, v, is_fixed = _nearest(space, space.veils, space.fixed_veils, start, direction, left)
+        if found < 0:
+            break
+        triangles = world.fixed if is_fixed else world.triangles
+        face, travelled = triangles.veil[found], travelled + distance
+        hit = surface_at(triangles, face, u, v, direction, travelled)
+        start = point_on(triangles, face, u, v, scaled(hit.normal, -1.0))
+        piece = 2 * np.int64(triangles.piece[face]) + is_fixed
+        if piece >= 0:
+            if piece == entered[0] or piece == entered[1] or piece == entered[2] or piece == entered[3]:
+                continue
+            entered = piece, entered[0], entered[1], entered[2]
+        return Hit(FIXED if is_fixed else hit.side, *hit[1:]), start, entered
+    return plain_hit(NOTHING, reach, start, direction, 0.0), start, entered
+
+
+@seldom
+def _through_veils(world: World, start: Vector, direction: Vector) -> float:
+    share, entered = 1.0, _NONE_ENTERED
+    for _ in range(_MOST_VEILS):
+        hit, start, entered = _next_veil(world, start, direction, np.inf, entered)
+        if hit.side == NOTHING or share == 0:
+            break
+        share *= hit.passage
+    return share
+
+
+@helper
+def clearness(world: World, start: Vector, direction: Vector) -> float:
+    """The share of the light from a direction that reaches a point."""
+    space = world.space
+    if dot(direction, space.ground_normal) < 0:
+        return 0.0
+    if _query_bodies(space, space.tree, start, direction, np.inf, True)[0] >= 0:
+        return 0.0
+    if space.fixed_tree != 0 and query(space.fixed_tree, start, direction, np.inf, True)[0] >= 0:
+        return 0.0
+    return _through_veils(world, start, direction) if space.veils | space.fixed_veils else 1.0
+
+
+@helper
+def distance_to_bodies(world: World, start: Vector, direction: Vector) -> float:
+    space = world.space
+    distance = _nearest(space, space.tree, space.fixed_tree, start, direction, np.inf)[1]
+    if space.veils | space.fixed_veils:
+        return _next_veil(world, start, direction, distance, _NONE_ENTERED)[0].distance
+    return distance
+
+
+@seldom
+def _among_veils(world: World, start: Vector, direction: Vector, behind: Hit, key: np.uint64, catching: bool) -> Hit:
+    """The veil at which a ray stops by chance, or else what lies `behind` them all; weighted to be right on average."""
+    size = max(abs(start[0]), abs(start[1]), abs(start[2])) + behind.distance
+    reach = behind.distance + 4 * (RELATIVE_LIFT * size + world.space.ground_lift)
+    weight, travelled, entered = 1.0, 0.0, _NONE_ENTERED
+    for veil in range(_MOST_VEILS):
+        hit, start, entered = _next_veil(world, start, direction, reach - travelled, entered)
+        if hit.side == NOTHING:
+            break
+        travelled, scattered = travelled + hit.distance, hit.reflectance + hit.reflectivity + hit.gloss
+        stops = 1.0 if hit.passage == 0 else scattered / (scattered + hit.passage)
+        if stops > 0 or (catching and hit.side != FIXED):
+            stops = max(stops, 0.5)
+        if uniform(key, veil) < stops:
+            return Hit(hit.side, travelled, weight / stops, *hit[3:])
+        weight *= hit.passage / (1 - stops)
+    return Hit(behind.side, behind.distance, weight, *behind[3:])
+
+
+@helper
+def first_hit(world: World, start: Vector, direction: Vector, key: np.uint64, catching: bool) -> Hit:
+    """`catching` lets the ray stop even at veils that scatter nothing, since they may be receivers."""
+    space, up = world.space, world.space.ground_normal
+    descent = -dot(direction, up)
+    reach = max(dot(start, up) - space.ground_offset, 0.0) / descent if descent > 0 else np.inf
+    # A paving or terrain mesh that lies in the ground plane wins over it.
+    found, distance, u, v, is_fixed = _nearest(
+        space, space.tree, space.fixed_tree, start, direction, reach * (1 + 1e-5)
+    )
     if found >= 0:
+        triangles = world.fixed if is_fixed else world.triangles
         hit = surface_at(triangles, triangles.original[found], u, v, direction, distance)
-        return Hit(FIXED if is_fixed else hit.side, *hit[1:])
-    up = space.ground_normal
-    if descent > 0:
-        point = moved(moved(start, direction, reach), up, space.ground_lift)
-        return Hit(GROUND, reach, point, up, up, space.albedo, 0.0, 0.0, 0)
-    return Hit(NOTHING, reach, start, up, up, 0.0, 0.0, 0.0, 0)
+        hit = Hit(FIXED if is_fixed else hit.side, *hit[1:])
+    elif descent > 0:
+        hit = plain_hit(GROUND, reach, moved(moved(start, direction, reach), up, space.ground_lift), up, space.albedo)
+    else:
+        hit = plain_hit(NOTHING, reach, start, up, 0.0)
+    return _among_veils(world, start, direction, hit, key, catching) if space.veils | space.fixed_veils else hit
 
 
 @kernel
-def _cast(space: Space, starts: np.ndarray, directions: np.ndarray, found: np.ndarray, reach: np.ndarray) -> None:
+def _cast(
+    space: Space, tree: int, starts: np.ndarray, directions: np.ndarray, found: np.ndarray, reach: np.ndarray
+) -> None:
     for ray in range(len(starts)):
-        found[ray], reach[ray], _, _ = _query_bodies(space, row(starts, ray), row(directions, ray), np.inf, False)
+        start, direction = row(starts, ray), row(directions, ray)
+        found[ray], reach[ray], _, _ = _query_bodies(space, tree, start, direction, reach[ray], False)
 
 
 def cast(scene: Scene, starts: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The face of the scene's own bodies that each of (n, 3) rays meets, and how far off, in lengths of its
-    direction; −1 and inf for a miss."""
-    found, reach = np.empty(len(starts), np.int64), np.empty(len(starts))
+    """The face of the scene's own bodies, see-through or not, that each of (n, 3) rays meets, and how far off, in
+    lengths of its direction; −1 and inf for a miss."""
+    space, triangles = scene.world.space, scene.world.triangles
     local = np.ascontiguousarray(starts - scene.assembly.origin, np.float64)
-    _cast(scene.world.space, local, np.array(directions, np.float64, order="C"), found, reach)
-    return np.where(found < 0, -1, scene.world.triangles.original[found]), reach
+    met, found, reach = np.full(len(starts), -1), np.empty(len(starts), np.int64), np.full(len(starts), np.inf)
+    for tree, faces in ((space.tree, triangles.original), (space.veils, triangles.veil)):
+        if tree:
+            _cast(space, tree, local, np.array(directions, np.float64, order="C"), found, reach)
+            met[found >= 0] = faces[found[found >= 0]]
+    return met, reach
+
+
+@kernel
+def _clear(world: World, starts: np.ndarray, direction: Vector, shares: np.ndarray) -> None:
+    for ray in range(len(starts)):
+        shares[ray] = clearness(world, row(starts, ray), direction)
+
+
+def sunlit_shares(scene: Scene, points: np.ndarray, sun: np.ndarray) -> np.ndarray:
+    """(n,) the share of the light from one direction that reaches each of (n, 3) points."""
+    shares, (x, y, z) = np.empty(len(points)), map(float, sun)
+    _clear(scene.world, np.ascontiguousarray(points - scene.assembly.origin, np.float64), (x, y, z), shares)
+    return shares

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sunform.raytrace.compiled import Vector, dot, fraction, helper, row
-from sunform.raytrace.rays import barycentric, blocked, distance_to_bodies, point_on
+from sunform.raytrace.hits import barycentric, point_on
+from sunform.raytrace.rays import clearness, distance_to_bodies
 from sunform.raytrace.receivers import SCOUTS, Patches
 from sunform.raytrace.scene import World
 
@@ -26,9 +27,15 @@ def start_on(world: World, patches: Patches, place: int, copy: float, a: float, 
 
 
 @helper
+def _state(share: float) -> int:
+    """Dimmed light counts as mixed, since a veil may be thicker for one triangle than for the next."""
+    return SHADED if share == 0 else CLEAR if share == 1 else MIXED
+
+
+@helper
 def _audit(
     world: World, patches: Patches, low: int, direction: Vector, spot: Spot, cosine: np.ndarray, visible: np.ndarray
-) -> bool:
+) -> int:
     """One ray speaks for all these receivers, from one of them drawn by its share of the light."""
     area, mark, sender = patches.area[low : low + len(cosine)], 0.0, -1
     for i in range(len(cosine)):
@@ -40,12 +47,12 @@ def _audit(
             if mark < 0:
                 break
     if sender < 0:
-        return False
+        return SHADED
     start = start_on(world, patches, low + sender, spot[0], fraction(spot[1] + 0.5), spot[2])
-    free = not blocked(world.space, start, direction)
+    share = clearness(world, start, direction)
     for i in range(len(cosine)):
-        visible[i] = free
-    return free
+        visible[i] = share
+    return _state(share)
 
 
 @helper
@@ -57,7 +64,7 @@ def _scout(
     if dot(row(patches.normal.T, place), direction) <= 0:
         return 0, (0.0, 0.0, 0.0)
     start = start_on(world, patches, place, spot[0], spot[1], spot[2])
-    return SHADED if blocked(world.space, start, direction) else CLEAR, start
+    return _state(clearness(world, start, direction)), start
 
 
 @helper
@@ -72,7 +79,7 @@ def _all_scouts(world: World, patches: Patches, patch: int, direction: Vector, s
     heard, in_shade = 0, (0.0, 0.0, 0.0)
     for corner in range(SCOUTS):
         answer, start = _scout(world, patches, patch, corner, direction, spot)
-        heard, in_shade = heard | answer, start if answer == SHADED else in_shade
+        heard, in_shade = heard | answer, start if answer & SHADED else in_shade
         if heard == MIXED:
             break
     return heard, in_shade
@@ -81,7 +88,7 @@ def _all_scouts(world: World, patches: Patches, patch: int, direction: Vector, s
 @helper
 def _zones(world: World, radius: float, in_shade: Vector, direction: Vector, cosine: np.ndarray) -> int:
     """Into how many parts a shadow's edge cuts a patch: more, the larger it looks from the obstacle."""
-    across = _ZONES_A_RADIAN * radius / distance_to_bodies(world.space, in_shade, direction)
+    across = _ZONES_A_RADIAN * radius / distance_to_bodies(world, in_shade, direction)
     wanted, zones = min(across * across * cosine.sum() / len(cosine), len(cosine)), SCOUTS
     while zones < wanted:
         zones *= 2
@@ -107,16 +114,16 @@ def look(
     itself. If the answers agree, one audit speaks for the patch; if not, one for each zone.
     An audit is no part of the decision, so means stay unbiased under shadows that slip between the scouts.
     """
-    count, zones, free, surveyed = len(cosine), 1, False, heard in (SHADED, CLEAR)
+    count, zones, state, surveyed = len(cosine), 1, SHADED, heard in (SHADED, CLEAR)
     if not surveyed:
         heard, in_shade = _all_scouts(world, patches, patch, direction, spot)
         if heard == MIXED:
             zones = _zones(world, patches.radius[patch], in_shade, direction, cosine)
     for zone in range(zones):
         first, last = zone * count // zones, (zone + 1) * count // zones
-        free = _audit(world, patches, low + first, direction, spot, cosine[first:last], visible[first:last])
-    state = MIXED if heard == MIXED else CLEAR if free else SHADED
+        state = _audit(world, patches, low + first, direction, spot, cosine[first:last], visible[first:last])
+    state = MIXED if heard == MIXED else state
     if surveyed and state != heard and count > 1 and patches.scouts.size:
         # The survey may just have missed an edge between its bins, which is no sign of a thin shadow.
         heard = _all_scouts(world, patches, patch, direction, spot)[0]
-    return state, heard != 0 and heard & state == 0
+    return state, heard in (SHADED, CLEAR) and heard != state

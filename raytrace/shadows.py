@@ -15,7 +15,7 @@ from sunform.raytrace.compiled import (
     stream_key,
     uniform,
 )
-from sunform.raytrace.rays import blocked
+from sunform.raytrace.rays import clearness
 from sunform.raytrace.receivers import Patches, Receivers
 from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.scouts import start_on
@@ -29,11 +29,11 @@ def _sunlit(world: World, patches: Patches, sun: np.ndarray, rays: np.ndarray, k
         cosine = dot(towards, row(patches.normal.T, place))
         if cosine <= 0:
             continue
-        own, free = stream(key, place), 0
+        own, free = stream(key, place), 0.0
         for ray in range(rays[place]):
             a, b = (ray + uniform(own, 0)) / rays[place], fraction(uniform(own, 1) + ray * GOLDEN)
             start = start_on(world, patches, place, fraction(uniform(own, 2) + ray * PLASTIC_U), a, b)
-            free += not blocked(world.space, start, towards)
+            free += clearness(world, start, towards)
         out[patches.order[place]] = cosine * free / rays[place]
 
 

@@ -31,8 +31,9 @@ from sunform.raytrace.compiled import (
 from sunform.raytrace.diffuse import Reflected
 from sunform.raytrace.direct import ratio
 from sunform.raytrace.effort import Effort
+from sunform.raytrace.hits import NOTHING, Hit, barycentric, face_normal, surface_at
 from sunform.raytrace.materials import glass_table, passes_glass
-from sunform.raytrace.rays import NOTHING, Hit, barycentric, blocked, face_normal, first_hit, surface_at
+from sunform.raytrace.rays import clearness, first_hit
 from sunform.raytrace.receivers import Receivers
 from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.sources import Lamps
@@ -71,9 +72,9 @@ def _reflect(hit: Hit, direction: Vector, glazed: float, key: np.uint64) -> tupl
         error = hit.slope_error * math.sqrt(-2 * math.log(1 - uniform(key, 0)))
         onward = mirrored(direction, turned(hit.true_normal, math.sin(error), uniform(key, 1)))
         return onward, hit.reflectivity if dot(onward, hit.normal) > 0 else 0.0, False
-    share = glazed + hit.reflectance
-    if uniform(key, 2) * share < glazed:
-        return mirrored(direction, hit.normal), share, True
+    share = glazed + hit.gloss + hit.reflectance
+    if uniform(key, 2) * share < glazed + hit.gloss:
+        return mirrored(direction, hit.normal), share, hit.gloss == 0
     return turned(hit.normal, math.sqrt(uniform(key, 0)), uniform(key, 1)), share, False
 
 
@@ -103,7 +104,8 @@ def _trace(world: World, emitters: _Emitters, lamps: Lamps, photons: int, key: n
         else:
             (u, v), weight = barycentric(a, b), 1.0
         hit = surface_at(world.triangles, face, u, v, direction, 0.0)
-        if weight == 0 or blocked(world.space, hit.point, towards):
+        weight *= clearness(world, hit.point, towards) if weight > 0 else 0.0
+        if weight == 0:
             continue
         # The mean cosine over a disc of directions is below the cosine of its centre.
         carried = weight * cosine * area / photons * 2 / (1 + math.cos(lamps.radius[lamp]))
@@ -113,17 +115,21 @@ def _trace(world: World, emitters: _Emitters, lamps: Lamps, photons: int, key: n
         incident = emitters.from_mirrors
         passing = passes_glass(emitters.glass, hit.glass, cosine)
         for bounce in range(bounces):
-            glazed = (1 - hit.reflectance) * (1 - passing)
+            glazed, own = (
+                max(1 - hit.reflectance - hit.passage, 0.0) * (1 - passing),
+                stream(stream(key, photon), bounce),
+            )
             if bounce == 0 and not emitters.from_mirrors:
                 direction, share, by_glass = mirrored(direction, hit.normal), glazed, True
             else:
-                direction, share, by_glass = _reflect(hit, direction, glazed, stream(stream(key, photon), bounce))
+                direction, share, by_glass = _reflect(hit, direction, glazed, own)
             carried, incident = carried * share, incident and not by_glass
             if carried == 0:
                 break
             if bounce == 0:
                 account[LEAVING] += carried * counted
-            hit = first_hit(world, hit.point, direction)
+            hit = first_hit(world, hit.point, direction, stream(own, -2), True)
+            carried *= hit.weight
             if hit.side == NOTHING:
                 account[ESCAPED] += carried * counted
                 break

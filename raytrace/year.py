@@ -20,6 +20,7 @@ from sunform.raytrace.specular import trace_specular
 from sunform.raytrace.threads import serial_blas
 
 _SCATTER_BINS = 32  # of suns, for the hourly course of light that has been scattered
+_PATHS_IN_A_BIN = 400
 # Receivers darker than this share of the light on open ground are held to its absolute error.
 DARK_SHARE = 0.3
 
@@ -85,7 +86,7 @@ def add_lights(parts: Iterable[tuple[np.ndarray, Light]]) -> Light:
     total: dict[str, np.ndarray] = {}
     courses: list[Course] = []
     for rows, light in parts:
-        courses += [replace(course, rows=rows) for course in light.courses]
+        courses += [replace(course, rows=rows[course.rows]) for course in light.courses]
         for name in (field.name for field in fields(Light) if field.name != "courses"):
             total[name] = total.get(name, 0) + getattr(light, name)
     return Light(**total, courses=tuple(courses))
@@ -139,6 +140,10 @@ def trace_year(
         if scene.bodies_reflect or (scene.ground and scene.ground.albedo > 0):
             known = (beam + sky + reflected).sum(axis=1)
             traced.append((scatter, trace_diffuse(scene, receivers, patches, lamps, count, known, effort, floor), True))
+            if scene.has_windows:
+                glints = daylight.lamp_set(_glint_bins(receivers, effort), up, open_ground, False)
+                options = (glints.lamps, len(glints.periods), known, effort, floor)
+                traced.append((glints, trace_diffuse(scene, receivers, patches, *options, glints=True), True))
         if len(scene.specular_sides(mirrors=True)):
             sharp = (aimed or daylight).lamp_set(effort.most_bins // 4, up, open_ground, True)
             found, accounts[0] = trace_specular(
@@ -187,6 +192,12 @@ def trace_year(
         glass_account=accounts[1],
         courses=(Course(rows, daylight, receivers, suns.label, visible, glow_courses, reflections),),
     )
+
+
+def _glint_bins(receivers: Receivers, effort: Effort) -> int:
+    """A mirrored sun is sharp in time, so it gets as many bins as each module has paths to fill."""
+    affordable = effort.paths // (_PATHS_IN_A_BIN * (int(receivers.module.max()) + 1))
+    return int(np.clip(1 << affordable.bit_length(), _SCATTER_BINS, 8 * _SCATTER_BINS))
 
 
 def _glow_bins(glow: Glow, daylight: Daylight, most: int) -> int:

@@ -132,13 +132,18 @@ def _placed(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, qual
             # Wrong units are the likeliest cause, and a refused run prints no warnings.
             doubts = [warning for warning in model.warnings if "units" in warning]
             raise InputError(" Note: ".join([str(error), *doubts[-1:]])) from None
-        return [_sensor_on(parts[0], keys, study)] if keys.role == "sensor" else parts
+        return [_sensor_on(parts[0], keys, study)] if keys.role == "sensor" else [*parts[:1], *map(_opaque, parts[1:])]
     shape = inputs.shape(study, keys)
     assert keys.cells is not None
     mesh = tessellate(shape, keys.cells, quality)
     period = (shape.width, shape.length) if isinstance(keys, AnyTile) else None
     placement = place(keys, mesh.vertices, period, ground, north)
     return [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys, mesh))]
+
+
+def _opaque(rest: Surface) -> Surface:
+    """What a selection leaves of a file is not of the selection's material."""
+    return replace(rest, keys=rest.keys.model_copy(update={"transmittance": 0.0, "finish": "matt"}))
 
 
 def _sensor_on(chosen: Surface, keys: MeshFile, study: Study) -> Surface:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunform.raytrace import Body, Material, cluster_labels, split_points
+from sunform.raytrace import Body, closed_pieces, cluster_labels, split_points
 from sunform.scenes.build.laid import HostFaces
+from sunform.scenes.build.materials import materials_of
 from sunform.scenes.build.placement import Placement
 from sunform.scenes.study import AnySurface
 from sunform.surfaces import Mesh, Shape, panel, tessellate
@@ -103,8 +104,19 @@ class Surface:
         return self._cells[1]
 
     @functools.cached_property
-    def cell_area(self) -> np.ndarray:
+    def patch_area(self) -> np.ndarray:
+        """(cells,) m² of each cell with the gaps round it."""
         return np.bincount(self.cell, self.face_area) * self.stretch
+
+    @functools.cached_property
+    def cell_area(self) -> np.ndarray:
+        return self.patch_area * self.keys.packing_factor
+
+    @functools.cached_property
+    def pieces(self) -> np.ndarray:
+        """(modules × m,) each face's closed piece, or −1."""
+        own = closed_pieces(self.vertices, self.faces)
+        return np.where(own < 0, -1, own + (own.max() + 1) * np.arange(self.modules)[:, None]).ravel()
 
     def measured_finely(self) -> Surface:
         assert self.shape is not None and self.mesh is not None
@@ -129,16 +141,12 @@ class Surface:
     def body(self, rotations: np.ndarray | None = None, kept: np.ndarray | None = None) -> Body:
         """All modules, turned by `rotations` if given. `kept` (modules, cells) marks where the cells are."""
         keys, count = self.keys, self.modules
-        front = back = Material(keys.reflectance)
-        normals = None
-        if keys.role == "mirror":
-            front = Material(0.0, keys.reflectivity, keys.slope_error / 1000)
-            if self.mesh and getattr(keys, "fit", None) != "bent":
-                turned = self.placement.rotations if rotations is None else rotations
-                normals = np.broadcast_to(self.mesh.normals @ turned.swapaxes(-1, -2), (count, *self.vertices.shape))
-        elif keys.role in ("pv", "sensor"):
-            front = Material(keys.reflectance, glass=keys.glass)
-            back = front if keys.bifacial else back
+        (front, back, cladding), normals = materials_of(keys), None
+        if keys.role == "mirror" and self.mesh and getattr(keys, "fit", None) != "bent":
+            turned = self.placement.rotations if rotations is None else rotations
+            normals = np.broadcast_to(self.mesh.normals @ turned.swapaxes(-1, -2), (count, *self.vertices.shape))
+        if keys.most_transmittance and self.active is not None:
+            kept = self.active[:, None] & (np.ones(len(self.grid), bool) if kept is None else kept)
         return Body(
             self.placement.points(self.vertices, rotations).reshape(-1, 3),
             (self.faces + len(self.vertices) * np.arange(count)[:, None, None]).reshape(-1, 3),
@@ -146,9 +154,10 @@ class Surface:
             back,
             None if normals is None else normals.reshape(-1, 3),
             None if kept is None else ~kept[:, self.cell].ravel(),
-            Material(keys.reflectance if keys.cladding_reflectance is None else keys.cladding_reflectance),
+            cladding,
             part_size=np.inf if keys.role == "sensor" else self.size,
             ghost=keys.role == "sensor",
+            pieces=self.pieces if keys.most_transmittance and keys.drawn else None,
         )
 
     def take(self, modules: np.ndarray) -> Surface:

@@ -51,7 +51,7 @@ def _paying(own: WiredSurface, keys: AnyTile, cell_area: np.ndarray) -> np.ndarr
     prices = geometry.settings.cost
     extra = cell_area * (prices.cell_price - prices.cladding_price)
     if not keys.blanks:
-        extra += own.surface.cell_area.sum() * prices.cladding_price
+        extra += own.surface.patch_area.sum() * prices.cladding_price
     return _net_gain(ac_kwh, extra, prices) >= 0
 
 

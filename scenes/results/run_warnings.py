@@ -152,7 +152,7 @@ def _mirror_noise(own: WiredSurface) -> float:
     front, surface = own.lit.light.sides[0], own.surface
     if not front.mirrored.any():
         return 0.0
-    shares = surface.face_area / surface.cell_area[surface.cell]
+    shares = surface.face_area / surface.patch_area[surface.cell]
     variance = front.variance[0].reshape(-1, len(shares)).mean(axis=0) @ shares**2 / len(surface.cell_area)
     return float(variance**0.5 * own.lit.cell_area / own.lit.kwh("incident"))
 

@@ -83,7 +83,7 @@ def _as_sensor(keys: AnySurface, settings: Settings) -> AnySurface:
     """It reads the light all over, whatever `like` has copied from a PV surface."""
     if settings.site.sky == "hay1979":
         raise InputError('sky = "hay1979" knows no shade, and so no sensors. Use a weather year, or remove the sensor.')
-    return keys.model_copy(update={"coverage": None, "reflectance": 0.0})
+    return keys.model_copy(update={"coverage": None, "packing_factor": 1.0, "reflectance": 0.0, "transmittance": 0.0})
 
 
 def _wired_lengthwise(keys: Panel) -> Panel:
@@ -135,6 +135,22 @@ def _check(keys: AnySurface) -> None:
         keys.tracking != "fixed" and (keys.row_turn or keys.row_slope is not None),
         "trackers stand on the ground. Remove row_slope and row_turn; [site] ground_slope tilts the ground.",
     )
+    refuse(
+        keys.finish == "glass" and keys.role in ("pv", "mirror"),
+        'finish = "glass" is for role = "obstacle". Remove it: the cover of PV is set by the key glass, and a mirror '
+        "by reflectivity.",
+    )
+    refuse(
+        keys.most_transmittance and keys.role == "mirror",
+        'a mirror lets no light through. Remove transmittance, or use role = "obstacle" with finish = "glass".',
+    )
+    is_plain = keys.role == "pv" and keys.packing_factor == 1 and keys.cladding_reflectance is not None
+    for name in ("reflectance", "cladding_reflectance")[is_plain : 1 + (keys.role == "pv")]:
+        refuse(
+            keys.role != "sensor" and (getattr(keys, name) or 0) + keys.most_transmittance > 1 + 1e-9,
+            f"{name} = {getattr(keys, name)} and transmittance = {keys.most_transmittance:g} add up to more than 1, "
+            "which would create light. Lower one of them.",
+        )
     if keys.rides is not None:
         refuse(
             keys.role == "mirror" or (keys.role == "pv" and not isinstance(keys, Panel | MeshFile)),

@@ -93,6 +93,8 @@ def _reasons(run: Run, models: Models) -> Reasons:
         raise InputError("field models know no horizon. Remove [site] horizon to compare them with the tracer.")
     if not run.surfaces:
         raise InputError("it has no PV surface to compare models on. Add rows of panels or troughs.")
+    if changing := [s.name for s in run.layout.surfaces if np.ptp(s.keys.transmittance)]:
+        raise InputError(f'surface "{changing[0]}": validation knows no seasons. Give one transmittance for the year.')
     reasons: Reasons = {}
     climate = run.climate
     for surface in run.layout.pv:

@@ -222,7 +222,8 @@ def _black(surface: Surface) -> Surface:
     keys = surface.keys
     role = "pv" if keys.role == "pv" else "obstacle"
     return replace(
-        surface, keys=keys.model_copy(update={"role": role, "reflectance": 0.0, "cladding_reflectance": 0.0})
+        surface,
+        keys=keys.model_copy(update={"role": role, "reflectance": 0.0, "cladding_reflectance": 0.0, "finish": "matt"}),
     )
 
 

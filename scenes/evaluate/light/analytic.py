@@ -32,6 +32,8 @@ def hay_light(surface: Surface, site: Site, latitude: float) -> SurfaceLight:
 def field_of(surface: Surface, layout: Layout, climate: Climate, north: float) -> Field:
     """A surface as the analytic models see it, for all rows of the climate's sky."""
     keys, place, shape = surface.keys, surface.placement, surface.shape
+    if keys.most_transmittance and (keys.coverage or keys.packing_factor < 1):
+        raise InputError(f'surface "{surface.name}": field models know opaque rows only. Use the tracer.')
     if surface.carrier:
         raise InputError(f'surface "{surface.name}": field models know nothing that rides a tracker. Use the tracer.')
     if place.laid:

@@ -13,7 +13,7 @@ _SETTLING_STEPS = 4
 def cell_light(surface: Surface, on_faces: np.ndarray) -> np.ndarray:
     """(groups, cells) means of values that run through one module's faces, group after group."""
     by_face = on_faces.reshape(-1, len(surface.faces)) * surface.face_area
-    return sum_by(surface.cell, by_face.T, len(surface.grid)).T / surface.cell_area
+    return sum_by(surface.cell, by_face.T, len(surface.grid)).T / surface.patch_area
 
 
 def best_cells(surface: Surface, light: np.ndarray, group: np.ndarray) -> np.ndarray:
@@ -52,9 +52,10 @@ def _brightest(surface: Surface, light: np.ndarray) -> np.ndarray:
 
 
 def cladding_differs(surface: Surface) -> bool:
-    """Whether the choice of cells changes how the surface reflects, so that it must be traced again."""
+    """Whether the choice of cells changes what it reflects or lets through, so that it must be traced again."""
     keys = surface.keys
-    return keys.coverage is not None and keys.cladding_reflectance not in (None, keys.reflectance)
+    differs = keys.most_transmittance > 0 or keys.cladding_reflectance not in (None, keys.reflectance)
+    return keys.coverage is not None and differs
 
 
 def tile_types(kept: np.ndarray) -> np.ndarray:

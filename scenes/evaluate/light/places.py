@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.stats.qmc import Halton
 
-from sunform.raytrace import EFFORTS, Body, Daylight, Ground, Receivers, Scene, Target, trace_year
+from sunform.raytrace import EFFORTS, Body, Daylight, Ground, Receivers, Scene, Target, trace_seasons
 from sunform.scenes.build import Inputs, Layout, Surface
 
 _PROBES, _PROBES_FOR_A_TILE = 3000, 3
@@ -54,5 +54,5 @@ def _probe(
     probes = Body(corners.reshape(-1, 3), np.arange(3 * _PROBES).reshape(-1, 3))
     scene, each = Scene([probes, *(other.body() for other in around)], ground), np.arange(_PROBES)
     effort = replace(EFFORTS["standard"], bounces=1, threads=threads)
-    light = trace_year(scene, Receivers(scene, [Target(0, each, each, 0 * each)]), daylight, effort)
+    light = trace_seasons(scene, Receivers(scene, [Target(0, each, each, 0 * each)]), daylight, effort)
     return KDTree(np.hstack([points, _TURN_M * normal])), np.column_stack([light.beam, light.sky + light.reflected])

@@ -52,7 +52,7 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
         albedo, sunshine = monthly_albedo(site), site.sunshine_hours
         yearly = hay1979_annual(normals, latitude=latitude, albedo=albedo, sunshine_hours=sunshine).T[which]
         sums = sum_by(surface.cell, yearly[:-1] * surface.face_area[:, None], len(surface.grid))
-        light = unshaded = (sums / surface.cell_area[:, None])[None]
+        light = unshaded = (sums / surface.patch_area[:, None])[None]
         flat, kept = yearly[-1], best_cells(surface, light.mean(axis=2), group)
     else:
         daylight, group, reflects = inputs.daylight(study), unit.groups(pooled=True), method.bounces > 0

@@ -59,13 +59,15 @@ class Lighting:
     def with_active(self, active: Mapping[str, np.ndarray]) -> Lighting:
         """The same with only these (modules,) tiles of some surfaces active.
 
-        Blanks look like the others, and so change no light. Where tiles are left out, the rest is traced again.
+        Opaque blanks look like the others, and so change no light. Where tiles are left out or see-through, the rest
+        is traced again.
         """
         geometry, surfaces = self.geometry, {surface.name: surface for surface in self.geometry.layout.surfaces}
         layouts, thinned = {surface.name: self.layouts(surface) for surface in geometry.pv}, False
         for name, tiles in active.items():
             if getattr(surfaces[name].keys, "blanks", True):
                 surfaces[name] = replace(surfaces[name], active=tiles)
+                thinned |= surfaces[name].keys.most_transmittance > 0 and not tiles.all()
             elif not tiles.all():
                 surfaces[name], layouts[name], thinned = surfaces[name].take(tiles), layouts[name][tiles], True
         layout = replace(geometry.layout, surfaces=tuple(surfaces.values()))
@@ -108,8 +110,10 @@ class Lighting:
     @lazy
     def _cells_change_light(self) -> bool:
         method = self.geometry.method
-        if method.model != "traced" or method.bounces == 0:
+        if method.model != "traced":
             return False
+        if method.bounces == 0:
+            return any(s.keys.coverage and s.keys.most_transmittance for s in self.geometry.pv)
         return any(
             cladding_differs(s) or (method.electrical and s.keys.coverage and s.keys.glass != "none")
             for s in self.geometry.pv
@@ -178,7 +182,7 @@ class LitSurface:
 
     @property
     def area(self) -> float:
-        return self._holding_cells(float(self.surface.cell_area.sum()) * self.surface.modules)
+        return self._holding_cells(float(self.surface.patch_area.sum()) * self.surface.modules)
 
     @property
     def footprint(self) -> float:
@@ -206,7 +210,7 @@ class LitSurface:
     def weight(self) -> np.ndarray:
         """m² of cells that each of a side's values stands for."""
         surface = self.surface
-        return ((self.group_cell_area / surface.cell_area)[:, surface.cell] * surface.face_area).ravel()
+        return ((self.group_cell_area / surface.patch_area)[:, surface.cell] * surface.face_area).ravel()
 
     def kwh(self, part: str, sides: slice = slice(0, 1)) -> Any:
         """One of `Light`'s values summed over the cells: by default of the front alone."""

@@ -21,7 +21,7 @@ from sunform.raytrace import (
     add_lights,
     hourly_light,
     in_order,
-    trace_year,
+    trace_seasons,
 )
 from sunform.scenes.build import Inputs, Layout, Stance, Surface, stances
 from sunform.scenes.evaluate.method import Method
@@ -171,13 +171,13 @@ def _trace(
     movers = [surface for surface in layout.surfaces if surface.mover]
     if not movers:
         still = scene()
-        return trace_year(still, Receivers(still, targets), daylight, effort, follow_glass=follow_glass)
+        return trace_seasons(still, Receivers(still, targets), daylight, effort, follow_glass=follow_glass)
 
     def at_stance(numbered: tuple[int, Stance]) -> tuple[np.ndarray, Light]:
         index, stance = numbered
         share = max(_energy(stance.daylight.sky) / _energy(daylight.sky), 1e-4)
         posed, part = scene(rotations=stance.rotations), replace(effort.split(share, index), threads=1)
-        return stance.rows, trace_year(
+        return stance.rows, trace_seasons(
             posed, Receivers(posed, targets), stance.daylight, part, follow_glass=follow_glass, aimed=stance.aimed
         )
 

@@ -27,7 +27,7 @@ def peak_concentration(scope: Scope) -> float:
     peaks = []
     for own in with_mirrors(scope).surfaces:
         faces = own.lit.light.sides[0].incident.reshape(-1, len(own.surface.faces)) * own.surface.face_area
-        peaks += [(np.bincount(own.surface.cell, group) / own.surface.cell_area).max() for group in faces]
+        peaks += [(np.bincount(own.surface.cell, group) / own.surface.patch_area).max() for group in faces]
     return in_suns(scope, max(peaks))
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from sunform.scenes.study.keys.base import Bearing, Coordinate, Count, Distance, Share, Size, Table, Tilt, key
 from sunform.scenes.study.keys.colour import ColourKeys
@@ -109,15 +109,45 @@ class TrackingKeys(Table):
 
 
 class OpticsKeys(Table):
-    """Optics: how the surface reflects light onto its surroundings."""
+    """Optics: how the surface reflects light, and how much it lets through."""
 
     reflectance: Share = key(0.0, "Diffuse reflectance (albedo) of both sides, from 0 to 1.")
+    transmittance: Share | Annotated[tuple[Share, ...], Field(min_length=12, max_length=12)] = key(
+        0.0,
+        "Fraction of the light that passes straight through: one number, or twelve from January on. A closed body, "
+        "such as a tree's crown, lets this fraction through once, not once for each face. On a PV surface it is that "
+        "of the parts without cells; see `packing_factor` and `coverage`.",
+    )
+    finish: Literal["matt", "glass"] = key(
+        "matt",
+        "An obstacle of glass also mirrors the sun and sky by Fresnel's law: 4% head-on, and nearly all at a grazing "
+        "angle. Its `transmittance` is the head-on value.",
+    )
     reflectivity: Annotated[float, Field(gt=0, le=1)] = key(
         0.9, "Specular reflectivity of a mirror's front side, from 0 to 1."
     )
     slope_error: Annotated[float, Field(ge=0, le=200)] = key(
         0.0, "A mirror's slope error: the standard deviation of its normal about each axis, in mrad."
     )
+
+    @field_validator("transmittance", mode="before")
+    @classmethod
+    def _one_or_twelve(cls, value: Any) -> Any:
+        monthly = isinstance(value, list | tuple)
+        if monthly and len(value) != 12:
+            raise ValueError(
+                f"transmittance has {len(value)} values. Give twelve, from January to December, or one number."
+            )
+        for share in value if monthly else [value]:
+            if isinstance(share, bool) or not isinstance(share, int | float) or not 0 <= share <= 1:
+                raise ValueError(
+                    f"transmittance = {share!r} is not a fraction. Give a number from 0 to 1, such as 0.4 for 40%."
+                )
+        return value
+
+    @property
+    def most_transmittance(self) -> float:
+        return max(self.transmittance) if isinstance(self.transmittance, tuple) else self.transmittance
 
 
 class CellKeys(Table):
@@ -139,6 +169,11 @@ class CellKeys(Table):
         None,
         "With `coverage`, the most different layouts of cells that the factory has to make. Default: 1 on a host; "
         "elsewhere each tile gets the layout that suits it best.",
+    )
+    packing_factor: Annotated[float, Field(ge=0.01, le=1)] = key(
+        1.0,
+        "For a see-through module with evenly spaced cells: the fraction of its area that they fill. The gaps make no "
+        "electricity, and let light through by `transmittance`.",
     )
     cladding_reflectance: Share | None = key(
         None, "Diffuse reflectance of the parts without cells, from 0 to 1. Default: the same as `reflectance`."

@@ -17,6 +17,7 @@ class Effort:
     rays: int  # least number of direct rays in all, so that small scenes get good means and hours
     paths: int  # likewise for diffusely reflected paths
     photons: int  # sent forward from mirrors, for up to 250 receivers
+    hour_rays: int  # about the most for the shade of single hours
     least_bins: int  # of sun directions
     most_bins: int
     sky_ratio: float = 1.0  # sky bins for each sun bin
@@ -38,6 +39,7 @@ class Effort:
             rays=self.rays // (2 if hours else 6),
             paths=self.paths // 4,
             photons=self.photons // 4,
+            hour_rays=0,
             least_bins=self.least_bins // (1 if hours else 4),
             sky_ratio=0.25 if hours else 1.0,
             least_passes=1,
@@ -54,6 +56,7 @@ class Effort:
             rays=max(int(self.rays * share), 64),
             paths=int(self.paths * share),
             photons=int(self.photons * share),
+            hour_rays=int(self.hour_rays * share),
             least_bins=least_bins,
             most_bins=max(1 << int(self.most_bins * share).bit_length(), least_bins),
             sky_ratio=0.5,
@@ -65,10 +68,11 @@ class Effort:
     def for_season(self, share: float, part: int) -> Effort:
         """Likewise for some months. Their suns lie all over the sky, so the bins stay about as small as the year's."""
         fewer = int(-math.log2(min(share, 1.0)))
-        bins = {name: max(getattr(self, name) >> fewer, 8) for name in ("least_bins", "most_bins")}
-        own = self.split(share, part)
         return replace(
-            self, **bins, tolerance=own.tolerance, rays=own.rays, paths=own.paths, photons=own.photons, seed=own.seed
+            self.split(share, part),
+            least_bins=max(self.least_bins >> fewer, 8),
+            most_bins=max(self.most_bins >> fewer, 8),
+            sky_ratio=self.sky_ratio,
         )
 
     def bins(self, triangles: int) -> int:
@@ -86,6 +90,7 @@ EFFORTS = {
         rays=200_000,
         paths=40_000,
         photons=200_000,
+        hour_rays=0,
         least_bins=128,
         most_bins=256,
         least_passes=2,
@@ -97,6 +102,7 @@ EFFORTS = {
         rays=3_000_000,
         paths=400_000,
         photons=2_000_000,
+        hour_rays=40_000_000,
         least_bins=512,
         most_bins=2048,
         least_passes=4,
@@ -108,6 +114,7 @@ EFFORTS = {
         rays=20_000_000,
         paths=2_000_000,
         photons=12_000_000,
+        hour_rays=400_000_000,
         least_bins=1024,
         most_bins=8192,
         least_passes=4,

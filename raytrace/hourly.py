@@ -11,6 +11,7 @@ import numpy as np
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.compiled import helper, kernel
 from sunform.raytrace.direct import ratio
+from sunform.raytrace.hour_shadows import AS_ITS_BIN, FULL_SUN, Shade
 from sunform.raytrace.materials import glass_table, passes_glass
 from sunform.raytrace.receivers import Receivers
 from sunform.raytrace.threads import serial_blas
@@ -52,6 +53,8 @@ class _Suns(NamedTuple):
     glare: np.ndarray  # (rows,) W/m² from round the sun
     bin: np.ndarray  # (rows,)
     visible: np.ndarray  # (the cells in hand, bins)
+    number: np.ndarray  # (rows,) among the suns of `shade`
+    shade: Shade
 
 
 _facets: WeakKeyDictionary[Receivers, _Facets] = WeakKeyDictionary()
@@ -110,12 +113,13 @@ def _unscaled(light: Light, cells: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 def _one_course(course: Course, cells: np.ndarray, rows: np.ndarray, parts: np.ndarray) -> np.ndarray:
     sky = course.daylight.sky
-    sun_bin = np.zeros(len(sky), np.uint32)
-    sun_bin[course.daylight.sunny] = course.sun_bin
+    sun_bin, number = np.zeros((2, len(sky)), np.uint32)
+    sun_bin[course.daylight.sunny], number[course.daylight.sunny] = course.sun_bin, np.arange(len(course.sun_bin))
     shining = (sky.beam + sky.circumsolar)[rows] > 0
     direct, glare = ((part[rows] * shining).astype(np.float32) for part in (sky.beam, sky.circumsolar))
     directions = np.ascontiguousarray(sky.sun[rows].T, np.float32)
-    suns = _Suns(directions, direct, glare, sun_bin[rows], np.ascontiguousarray(course.visible[cells], np.float32))
+    visible = np.ascontiguousarray(course.visible[cells], np.float32)
+    suns = _Suns(directions, direct, glare, sun_bin[rows], visible, number[rows], course.hour_shadows.shade())
     work = np.empty(len(rows), np.float32)
     _add_sun(_facets_of(course.receivers), suns, glass_table(), np.array(cells, np.int64), work, parts)
 
@@ -186,6 +190,10 @@ def _add_sun(
             _add_facet(facets, facet, suns, table, work, faced, absorbed)
         for hour in range(len(work)):
             work[hour] = visible[suns.bin[hour]]
+        line = suns.shade.line[cells[place]]
+        for hour in range(len(work) if line >= 0 else 0):
+            own = suns.shade.sunlit[line, suns.number[hour]]
+            work[hour] = work[hour] if own == AS_ITS_BIN else np.float32(own) / np.float32(FULL_SUN)
         for hour in range(len(work)):
             absorbed[hour] *= work[hour] * (suns.direct[hour] + suns.glare[hour])
         for hour in range(len(work)):

@@ -13,7 +13,7 @@ import numpy as np
 from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import GLASS, REFLECTANCE
-from sunform.raytrace.scene import Scene
+from sunform.raytrace.scene import CLADDING, SIDES, Scene
 
 SCOUTS = 4
 _MOST_IN_A_CHUNK = 1024
@@ -74,14 +74,16 @@ class Receivers:
             body = scene.bodies[target.body]
             own = self.copies[self.first_copy[self.first[index] : self.first[index + 1]]] - faces.start
             corners.append(body.vertices[body.faces[own]] - scene.assembly.origin)
-        self._corners = np.concatenate(corners)
+        self.corners = np.concatenate(corners)
         rear = np.repeat([int(target.rear) for target in targets], np.diff(self.first))
-        a, b, c = self._corners.transpose(1, 0, 2)
+        a, b, c = self.corners.transpose(1, 0, 2)
         doubled = np.cross(b - a, c - a)
         length = np.sqrt(np.einsum("ij,ij->i", doubled, doubled))
         self.normal = doubled * ((1 - 2 * rear) / length)[:, None]
         self.area = length / 2 * self.copy_count
-        materials = triangles.materials[triangles.material[self.copies[self.first_copy], rear]]
+        material = triangles.material[self.copies[self.first_copy], rear]
+        materials = triangles.materials[material]
+        self.is_cell = np.bincount(self.cell, material % SIDES != CLADDING, len(self.module)) > 0
         self.glass = materials[:, GLASS].astype(np.int32)
         self.absorptance = 1 - materials[:, REFLECTANCE]
 
@@ -105,7 +107,7 @@ class Receivers:
             return self.in_runs(max(round(len(self) * bins / 2 / effort.rays), 1))
         if effort.patch == 1 or len(self) < _LEAST_TO_SHARE:
             return self.in_runs(1)
-        a, b, c = self._corners.transpose(1, 0, 2)
+        a, b, c = self.corners.transpose(1, 0, 2)
         centre, area = (a + b + c) / 3, self.area / self.copy_count
         # A turn of the normal counts as far as the typical patch is wide, so that sides stay apart.
         features = np.hstack([centre, self.normal * np.sqrt(np.median(area) * effort.patch) * 0.5]).astype(np.float32)

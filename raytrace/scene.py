@@ -19,6 +19,7 @@ LATTICE_REACH = 0.75
 # Rays start this many metres above a body, to clear a wall that a file's rounded digits put in the same plane;
 # but no more than this share of the size of its parts, so that a small shape gets the light of a large one.
 _LIFT_M, _LIFT_SHARE = 2e-5, 4e-5
+SIDES, CLADDING = 3, 2  # a body's rows in the table of materials: front, back and cladding
 _FACING_STEPS = 256  # windows whose normals agree within about 0.2° face the same way
 
 
@@ -126,14 +127,14 @@ class Assembly:
             if body.normals is not None:
                 normals[first_vertex[index] : first_vertex[index + 1]] = body.normals
             own = material[self.first_face[index] : self.first_face[index + 1]]
-            own[:] = 3 * index, 3 * index + 1
+            own[:] = SIDES * index, SIDES * index + 1
             if body.plain is not None:
-                own[body.plain] = 3 * index + 2
+                own[body.plain] = SIDES * index + CLADDING
         sides = [side for body in bodies for side in body.sides]
         self.materials_by_month = np.stack([side.by_month() for side in sides], axis=1)
         is_veil, met = np.array([side.is_veil for side in sides]), np.full(len(sides), shadows)
         if not any(side.reflectivity for side in sides):  # only the light of mirrors has to find a sensor
-            met &= np.repeat([not body.ghost for body in bodies], 3)
+            met &= np.repeat([not body.ghost for body in bodies], SIDES)
         self.tree, original = _tree(vertices, faces, (met & ~is_veil)[material[:, 0]], periods)
         self.veil_tree, veil = _tree(vertices, faces, (met & is_veil)[material[:, 0]], periods)
         is_window = np.array([side.window for side in sides])[material[:, 0]]
@@ -149,7 +150,7 @@ class Assembly:
             material,
             year,
             original,
-            np.repeat([body.lift for body in bodies], 3),
+            np.repeat([body.lift for body in bodies], SIDES),
             veil,
             _pieces(bodies) if len(veil) else np.zeros(0, np.int32),
             facing,

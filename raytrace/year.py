@@ -14,6 +14,7 @@ from sunform.raytrace.daylight import Daylight, Glow, LampSet
 from sunform.raytrace.diffuse import Reflected, trace_diffuse
 from sunform.raytrace.direct import ratio, trace_direct
 from sunform.raytrace.effort import Effort
+from sunform.raytrace.hour_shadows import HourShadows
 from sunform.raytrace.receivers import Receivers
 from sunform.raytrace.scene import Scene
 from sunform.raytrace.specular import trace_specular
@@ -43,6 +44,7 @@ class Course:
     visible: np.ndarray  # (cells, sun bins)
     glows: list[tuple[Glow, np.ndarray]]  # each with (2, cells) incident and absorbed for a unit of strength
     reflections: list[Reflection]
+    hour_shadows: HourShadows  # in place of `visible`, near a shadow's edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,6 +180,7 @@ def trace_year(
     suns = daylight.sun.bins(bins)
     visible = sharpened(scene, receivers, suns, direct.visible(), direct.faced > 0, effort)
     rows = np.arange(len(daylight.sky))
+    hours = HourShadows(scene, receivers, daylight, suns, visible, direct.faced > 0, effort)
     return Light(
         beam=beam.sum(axis=1),
         sky=sky.sum(axis=1),
@@ -190,7 +193,7 @@ def trace_year(
         variance=variance,
         mirror_account=accounts[0],
         glass_account=accounts[1],
-        courses=(Course(rows, daylight, receivers, suns.label, visible, glow_courses, reflections),),
+        courses=(Course(rows, daylight, receivers, suns.label, visible, glow_courses, reflections, hours),),
     )
 
 

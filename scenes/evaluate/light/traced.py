@@ -177,9 +177,12 @@ def _trace(
         index, stance = numbered
         share = max(_energy(stance.daylight.sky) / _energy(daylight.sky), 1e-4)
         posed, part = scene(rotations=stance.rotations), replace(effort.split(share, index), threads=1)
-        return stance.rows, trace_seasons(
+        light = trace_seasons(
             posed, Receivers(posed, targets), stance.daylight, part, follow_glass=follow_glass, aimed=stance.aimed
         )
+        for course in light.courses:
+            course.hour_shadows.shade()  # at once, or every stance's scene would stay in memory
+        return stance.rows, light
 
     return add_lights(in_order(at_stance, enumerate(stances(movers, daylight, quality)), effort.threads))
 

@@ -1,4 +1,4 @@
-"""The direct sun on single cells in single hours, against rays cast at each hour's own sun by embreex's own interface."""
+"""The direct sun on single cells in single hours, against rays that trimesh casts at each hour's own sun."""
 
 from __future__ import annotations
 

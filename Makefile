@@ -14,9 +14,10 @@ test: .venv/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # mypy and import-linter cannot follow the mapping of folders to sub-packages, so they read an installed copy.
-check: .venv/has-dev
+check: .venv/has-dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	npm run --silent check
 	rm -rf build
 	$(BIN)/pip install -q --no-compile --no-deps --target build/types .
 	$(BIN)/mypy build/types/sunform
@@ -24,6 +25,11 @@ check: .venv/has-dev
 
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/run.py
+
+# Only the checks of the browser's code need Node.
+node_modules: package.json
+	npm install --silent --no-audit --no-fund --ignore-scripts
+	touch $@
 
 .venv/has-%: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sunform needs Python 3.11 or later: make PYTHON=python3.12")'

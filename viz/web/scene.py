@@ -1,0 +1,136 @@
+"""Figures as the JSON that the browser's view draws. static/scene.d.ts describes each field."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from sunform.raytrace import Ground, sum_by
+from sunform.scenes.preview import ground_of, latitude_of
+from sunform.scenes.results import Figure, Record, tiles_of
+from sunform.scenes.study import Study
+from sunform.viz import style
+from sunform.viz.staging import thinned
+
+PLAIN, BLANK = -1.0, -2.0  # in place of light: no cell here, and no cell on this whole tile
+_MOST_TRIANGLES = 2_000_000  # of one surface's copies together, which a laptop still turns smoothly
+_MOST_VALUES = 60_000  # of light on one surface; beyond that each cell has one, and then each tile
+_MOST_CELL_VALUES = 400_000
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Where the figures stand."""
+
+    study: Study
+    latitude: float
+    ground: Ground | None
+
+
+def packed(values: Any, kind: str = "<f4") -> str:
+    """An array as base64, little-endian: "<f4" or "<u4"."""
+    return base64.b64encode(np.ascontiguousarray(values, kind).tobytes()).decode()
+
+
+def scene_of_record(record: Record) -> dict[str, Any]:
+    """With each tile's electricity, for hovering."""
+    setting = Setting(record.shown, latitude_of(record), ground_of(record))
+    dc_kwh = {f.name: tiles_of(record, f)["dc_kwh"].to_numpy(float) for f in record.figures if f.role == "pv"}
+    return scene_of(record.figures, setting, dc_kwh)
+
+
+def scene_of(
+    figures: Sequence[Figure], setting: Setting, dc_kwh: Mapping[str, np.ndarray] | None = None
+) -> dict[str, Any]:
+    """Each figure's module goes once, with a matrix for each copy. An endless cladding is shown as 5 × 5 tiles."""
+    ground = None if any(figure.periods is not None for figure in figures) else setting.ground
+    shown = [figure.repeated(5, 5) for figure in figures]
+    subject = [figure for figure in shown if figure.role != "obstacle"] or shown
+    corners = np.vstack([_corners(figure) for figure in subject])
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    origin = (low + high) / 2
+    colours = {keys.name: keys.rgb for keys in setting.study.settings.surface}
+    is_lit = any(figure.maps is not None for figure in figures)
+    scale = [to_hex(colour) for colour in colormaps[style.SCALE](np.linspace(0, 1, 17))]
+    return {
+        "origin": origin.tolist(),
+        "subject": [(low - origin).tolist(), (high - origin).tolist()],
+        "north": setting.study.settings.site.north,
+        "latitude": setting.latitude,
+        "ground": ground and {"point": (ground.point - origin).tolist(), "normal": list(ground.normal)},
+        "scale": {"ends": style.range_of(figures), "colours": scale} if is_lit else None,
+        "bodies": [_body(f, origin, colours.get(f.name), (dc_kwh or {}).get(f.name)) for f in shown],
+    }
+
+
+def _corners(figure: Figure) -> np.ndarray:
+    """Points that span all its copies."""
+    ends = np.array([figure.vertices.min(axis=0), figure.vertices.max(axis=0)])
+    box = ends[np.indices((2, 2, 2)).reshape(3, -1).T, np.arange(3)]
+    return figure.place(box).reshape(-1, 3)
+
+
+def _body(whole: Figure, origin: np.ndarray, colour: str | None, dc_kwh: np.ndarray | None) -> dict[str, Any]:
+    figure = thinned(whole, _MOST_TRIANGLES)
+    bends = figure.laid.bends if figure.laid else None
+    # A drawing may lie at survey coordinates, which float32 cannot hold.
+    middle = np.zeros(3) if figure.laid else figure.vertices.mean(axis=0)
+    places = figure.anchors - origin + np.einsum("nij,nj->ni", figure.rotations, figure.offsets + middle)
+    body = {
+        "name": figure.name,
+        "role": figure.role,
+        "colour": colour,
+        "smooth": figure.patch is not None and max(figure.patch.degree_u, figure.patch.degree_v) > 1,
+        "vertices": packed(figure.vertices - middle),
+        "faces": packed(figure.faces, "<u4"),
+        "poses": packed(np.concatenate([figure.rotations, places[..., None]], axis=2)),
+    }
+    if figure.laid and bends is not None:
+        body["bends"] = {"nets": packed(bends), "size": figure.laid.size.tolist()}
+    if figure.cell is None or figure.kept is None:
+        return body
+    if figure.patch is not None:
+        body["cell"] = packed(figure.cell, "<u4")
+    body |= _light(figure)
+    if figure.patch is not None or len(figure.anchors) > 1:
+        by_tile = _means(whole, np.zeros(len(whole.faces), int))[:, 0]
+        body["tiles"] = {"light": packed(by_tile), "type": packed(whole.types(), "<u4")}
+        if dc_kwh is not None and np.isfinite(dc_kwh).all():
+            body["tiles"]["dc_kwh"] = packed(np.broadcast_to(dc_kwh, len(by_tile)))
+    return body
+
+
+def _light(figure: Figure) -> dict[str, str]:
+    """As finely as the size of the page allows. On a grid, both triangles of a quad go together."""
+    assert figure.cell is not None and figure.kept is not None
+    copies, count = len(figure.anchors), len(figure.faces)
+    if copies == 1 or (copies * count <= _MOST_VALUES and not figure.laid):
+        second = np.append(False, (figure.faces[:-1, ::2] == figure.faces[1:, :2]).all(axis=1))
+        spot = np.cumsum(~second) - 1 if figure.patch is not None else np.arange(count)
+    elif copies * figure.kept.shape[1] <= _MOST_CELL_VALUES:
+        spot = figure.cell
+    else:  # cells that come and go together
+        spot = np.unique(figure.kept, axis=1, return_inverse=True)[1].ravel()[figure.cell]
+    return {"spot": packed(spot, "<u4"), "light": packed(_means(figure, spot))}
+
+
+def _means(figure: Figure, spot: np.ndarray) -> np.ndarray:
+    """(modules, spots) kWh/m² on the cells among the faces of each spot, or PLAIN or BLANK."""
+    assert figure.cell is not None and figure.kept is not None
+    if figure.maps is None:
+        figure = replace(figure, maps=np.zeros((1, len(spot), 1)), group=np.zeros(len(figure.anchors), int))
+    assert figure.maps is not None
+    types, spots = figure.types(), int(spot.max()) + 1
+    # Tiles of one group and one type are alike.
+    _, first, alike = np.unique(np.column_stack([figure.group, types]), axis=0, return_index=True, return_inverse=True)
+    some = figure.take(first)
+    weights = some.is_cell().reshape(len(first), -1) * style.face_areas(figure)
+    area, light = (sum_by(spot, each.T.copy(), spots).T for each in (weights, weights * figure.maps[some.group, :, 0]))
+    means = np.divide(light, area, out=np.full(area.shape, PLAIN), where=area > 0)
+    return np.where(types[:, None] == 0, BLANK, means[alike.ravel()])

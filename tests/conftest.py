@@ -1,5 +1,6 @@
 import functools
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from sunform.sky import build_sky, load_weather
 signal.signal(signal.SIGINT, signal.default_int_handler)
 # No test may reach the real PVGIS: this address has no scheme that a client could open.
 os.environ["SUNFORM_PVGIS_URL"] = "offline:"
+QUIET = "--disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
 
 
 def _tables(*surfaces, site=None, trace=None, **tables):
@@ -104,3 +106,12 @@ def small_search():
 @pytest.fixture(scope="session")
 def searched_folder(small_search, tmp_path_factory):
     return sunform.optimize(small_search, tmp_path_factory.mktemp("search") / "front", report=False).folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if path is None:
+        pytest.skip("there is no chromium on PATH to open pages in")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET.split(), "--enable-unsafe-swiftshader"])

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -21,16 +20,6 @@ SITE = {"weather": "builtin:greensboro", "sky": "isotropic"}
 DRAFT = {"quality": "draft", "bounces": 1}
 SMALL = {"population": 10, "generations": 3, "final_quality": "draft"}
 ROWS = {"name": NAME, "kind": "panel", "width": 4, "rows": 3, "row_gap": 1.0, "tilt": 30, "cells": [2, 2]}
-QUIET = "--disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if path is None:
-        pytest.skip("there is no chromium on PATH to open the reports in")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*QUIET.split(), "--enable-unsafe-swiftshader"])
 
 
 @pytest.fixture

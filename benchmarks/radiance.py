@@ -2,69 +2,80 @@
 
 from __future__ import annotations
 
-import os
-import signal
 import subprocess
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pyradiance
 import trimesh
+from scipy.spatial import cKDTree
 
-from sunform.raytrace import Daylight, core_count
+from sunform.raytrace import Daylight
 from sunform.raytrace.sources import spiral
 
 _PATCHES = ["-f", "reinhartb.cal", "-e", "MF=4"]  # 2,305 sky patches: with 577 the error stays at 1.4%
 _SKY_GRID = 45, 180  # altitudes and azimuths of the cumulative sky, 2° apart
+_SUN_SOLID = np.pi * np.radians(0.25) ** 2
 _DOME = "{} glow sky\n0\n0\n4 {light} {light} {light} 0\nsky source dome\n0\n0\n4 0 0 1 180\n"
 
 
 @dataclass(frozen=True)
-class Setting:
-    method: str  # "suns": clustered sources and an even sky; "glow": one cumulative sky; "matrix": rcontrib
-    divisions: int
-    suns: int = 0
-    cache: float = 0.0  # -aa
-    resolution: int = 4096  # -ar: of the cache, over the scene
-    depth: int = 1  # -ab: the sky is found by ambient rays, so seeing it takes one bounce of its own
+class Passes:
+    """The suns and the sky are traced apart and added, so that ambient rays need not test every sun."""
 
-    @property
-    def family(self) -> str:
-        names = {"suns": "rtrace, clustered suns", "glow": "rtrace, cumulative sky", "matrix": "rcontrib"}
-        return names[self.method] + ", cached" * bool(self.cache)
+    suns: int
+    divisions: int
+    cache: float  # -aa
+    resolution: int  # -ar: of the cache, over the scene
+    depth: int = 1  # -ab: the sky is found by ambient rays, so seeing it takes one bounce of its own
+    reflected_suns: int = 0  # these few light the walls and the ground
 
     def __str__(self) -> str:
-        suns = f"{self.suns} suns, " if self.suns else ""
-        cache = f"{self.cache:g} -ar {self.resolution}" if self.cache else "0"
-        return f"{self.family}: {suns}`-ab {self.depth} -ad {self.divisions} -aa {cache}`"
+        ambient = f"`-ab {self.depth} -ad {self.divisions} -aa {self.cache:g} -ar {self.resolution}`"
+        sky = f"sky and {self.reflected_suns} suns" if self.reflected_suns else "sky"
+        return f"rtrace in passes: {self.suns} suns at `-ab 0`, {sky} at {ambient}"
 
 
-def ladders(reflecting: bool) -> Iterator[list[Setting]]:
-    """Families of settings, each from cheap to dear. Any will do that reaches the error, fewer bounces too."""
-    steps, depth = [(256, 384), (256, 512), (256, 768), (512, 1024)], 2 if reflecting else 1
-    for cache, resolution in ((0.2, 512), (0.1, 4096), (0, 0)):
-        yield [Setting("suns", divisions, suns, cache, resolution, depth) for suns, divisions in steps]
-    for method in ("glow", "matrix"):
-        yield [Setting(method, divisions, depth=3 if reflecting else 1) for divisions in (8192, 12288, 24576)]
+@dataclass(frozen=True)
+class OneSky:
+    """The sun is part of the sky: a cumulative sky for rtrace, or with `matrix` the patches of rcontrib."""
+
+    divisions: int
+    depth: int = 1
+    matrix: bool = False
+
+    def __str__(self) -> str:
+        method = "rcontrib, 2,305 sky patches" if self.matrix else "rtrace, cumulative sky"
+        return f"{method}, `-ab {self.depth} -ad {self.divisions} -aa 0`"
 
 
-def _run(program: str, *arguments: object, data: bytes = b"", patience: float | None = None) -> bytes:
+def _run(program: str, *arguments: object, data: bytes = b"") -> bytes:
     command = [str(pyradiance.BINPATH / program), *map(str, arguments)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as process:
-        try:
-            output = process.communicate(data, patience)[0]
-        except BaseException:
-            os.killpg(process.pid, signal.SIGKILL)  # rtrace forks a child for each core
-            raise
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return output
+    return subprocess.run(command, input=data, stdout=subprocess.PIPE, check=True).stdout
+
+
+def _ambient(setting: Passes | OneSky) -> list[object]:
+    return ["-ab", setting.depth, "-ad", setting.divisions, "-lw", 0.5 / setting.divisions, "-lr", -12]
+
+
+def _k_means(directions: np.ndarray, energy: np.ndarray, count: int) -> np.ndarray:
+    """(clusters, 3) each cluster's light as a vector. scipy's k-means takes no weights."""
+
+    def sums(labels: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        vectors = np.column_stack([np.bincount(labels, weights * axis) for axis in directions.T])
+        return vectors[vectors.any(axis=1)]
+
+    weights = energy**0.75  # by energy alone, the low suns with their long shadows would get too few clusters
+    centres = np.random.default_rng(0).choice(directions, count, replace=False, p=weights / weights.sum())
+    for _ in range(40):
+        labels = cKDTree(centres).query(directions)[1]
+        centres = trimesh.util.unitize(sums(labels, weights))
+    return sums(labels, energy)
 
 
 class Radiance:
-    """Light is in kWh/m²."""
+    """On one thread. Light is in kWh/m²."""
 
     def __init__(
         self,
@@ -79,46 +90,57 @@ class Radiance:
         self.diffuse = daylight.glows(False)[0].size / np.pi
         greys = {"pv": 0, "walls": walls, "ground": daylight.albedo}
         lines = [f"void plastic {name}\n0\n0\n5 {grey} {grey} {grey} 0 0" for name, grey in greys.items()]
-        lines.append("ground ring land\n0\n0\n8 0 0 0 0 0 1 0 300")
+        if daylight.albedo:
+            lines.append("ground ring land\n0\n0\n8 0 0 0 0 0 1 0 300")
         for name, mesh in (("pv", pv), ("walls", context)):
             lines += [f"{name} polygon f\n0\n0\n9 {' '.join(map(str, corners.ravel()))}" for corners in mesh.triangles]
-        (folder / "scene.oct").write_bytes(_run("oconv", "-f", "-", data="\n".join(lines).encode()))
+        self.scene = "\n".join(lines).encode()
+        self._clustered: dict[int, str] = {}
 
-    def set_sky(self, setting: Setting) -> None:
-        tree = self.folder / "lit.oct"
-        sky = {"suns": self._suns, "glow": self._glow, "matrix": lambda _: _DOME.format("void", light=1)}[
-            setting.method
-        ]
-        tree.write_bytes(_run("oconv", "-f", "-i", self.folder / "scene.oct", "-", data=sky(setting).encode()))
+    def build(self) -> None:
+        (self.folder / "scene.oct").write_bytes(_run("oconv", "-f", "-", data=self.scene))
 
-    def trace(self, setting: Setting, which: np.ndarray, patience: float | None = None) -> np.ndarray:
-        """The light on some triangles, under the sky last set. Past `patience` seconds, TimeoutExpired."""
+    def in_passes(self, setting: Passes) -> np.ndarray:
+        """The light on all triangles."""
+        every = np.arange(len(self.sensors))
+        light = self._trace(self.suns(setting.suns), ["-ab", 0], every)
+        few = self.suns(setting.reflected_suns) if setting.reflected_suns else ""
+        if few:  # the ambient pass counts their direct light again
+            light = light - self._trace(few, ["-ab", 0], every)
+        # In random order the cache interpolates between its values, where row by row it would extrapolate.
+        order = np.random.default_rng(0).permutation(every)
+        options = [*_ambient(setting), "-aa", setting.cache, "-ar", setting.resolution]
+        return light + self._trace(few + _DOME.format("void", light=self.diffuse), options, order)[np.argsort(order)]
+
+    def under_one_sky(self, setting: OneSky, which: np.ndarray) -> np.ndarray:
+        """The light on some triangles."""
+        if not setting.matrix:
+            return self._trace(self._glow(), [*_ambient(setting), "-aa", 0], which)
+        options = [*_ambient(setting), *_PATCHES, "-b", "rbin", "-bn", "Nrbins", "-m", "sky"]
+        matrix = self._values("rcontrib", _DOME.format("void", light=1), options, which)
+        return matrix.reshape(len(which), -1) @ self._patch_radiance()
+
+    def _trace(self, sky: str, options: list[object], which: np.ndarray) -> np.ndarray:
+        # Every sun is tested: skipping weak ones with -dt saves next to nothing.
+        return self._values("rtrace", sky, [*options, "-as", 0, "-dt", 0, "-dj", 0, "-u-"], which)
+
+    def _values(self, program: str, sky: str, options: list[object], which: np.ndarray) -> np.ndarray:
         tree = self.folder / "lit.oct"
-        options = ["-h", "-I+", "-w", "-n", core_count(), "-ab", setting.depth, "-ad", setting.divisions, "-lr", -12]
-        options += ["-lw", 0.5 / setting.divisions]
+        tree.write_bytes(_run("oconv", "-f", "-i", self.folder / "scene.oct", "-", data=sky.encode()))
         sensors = self.sensors[which].astype(np.float32).tobytes()
-        if setting.method == "matrix":
-            bins = [*_PATCHES, "-b", "rbin", "-bn", "Nrbins", "-m", "sky"]
-            matrix = np.frombuffer(
-                _run("rcontrib", *options, "-fff", *bins, tree, data=sensors, patience=patience), np.float32
+        return np.frombuffer(_run(program, "-h", "-I+", "-w", "-fff", *options, tree, data=sensors), np.float32)[1::3]
+
+    def suns(self, count: int) -> str:
+        """The year's suns as sources, clustered by k-means. They depend on the weather alone, and are kept."""
+        if count not in self._clustered:
+            vectors = _k_means(self.daylight.sun.directions, self.daylight.sun.energy, count)
+            self._clustered[count] = "".join(
+                f"void light s\n0\n0\n3 {light} {light} {light}\ns source sun\n0\n0\n4 {x} {y} {z} 0.5\n"
+                for (x, y, z), light in zip(vectors, np.linalg.norm(vectors, axis=1) / _SUN_SOLID, strict=True)
             )
-            return matrix.reshape(len(which), -1, 3)[..., 1] @ self._patch_radiance()
-        # Every sun is tested: with -dt 0.02 the error stays above the target.
-        options += ["-aa", setting.cache, "-ar", setting.resolution, "-as", 0, "-dt", 0, "-dc", 0.75, "-dj", 0, "-u-"]
-        if setting.cache:
-            (self.folder / "shared.amb").unlink(missing_ok=True)
-            options += ["-af", self.folder / "shared.amb"]
-        return np.frombuffer(_run("rtrace", *options, "-fff", tree, data=sensors, patience=patience), np.float32)[1::3]
+        return self._clustered[count]
 
-    def _suns(self, setting: Setting) -> str:
-        bins, solid = self.daylight.sun.bins(setting.suns), np.pi * np.radians(0.25) ** 2
-        sources = (
-            f"void light s\n0\n0\n3 {light} {light} {light}\ns source sun\n0\n0\n4 {x} {y} {z} 0.5\n"
-            for (x, y, z), light in zip(bins.mean, bins.weights.sum(axis=1) / solid, strict=True)
-        )
-        return "".join(sources) + _DOME.format("void", light=self.diffuse)
-
-    def _glow(self, setting: Setting) -> str:
+    def _glow(self) -> str:
         x, y, z = self.daylight.sun.directions.T
         ranges = [(0, np.pi / 2), (-np.pi, np.pi)]
         energy, rings, _ = np.histogram2d(

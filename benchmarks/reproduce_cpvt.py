@@ -18,6 +18,8 @@ AS_PUBLISHED = dict.fromkeys(
 )
 ITS_SITE = {"site.weather": "clear-sky", "site.latitude": 35.86, "site.longitude": 49.76}
 SIZES = ("tube_spacing_mm", "inner_diameter_mm", "wall_thickness_mm", "plate_thickness_mm")
+CONVENTIONAL, OPTIMUM = (100, 13.5, 0.75, 0.5), (63.41, 4.5, 0.75, 0.0591)
+MEAN_WIND = 4.87  # m/s
 ELECTRICAL, THERMAL, FILL_FACTOR, MEAN_W = 0.37, 0.477, 0.86, 1200
 
 
@@ -78,38 +80,70 @@ def _year(pool: Executor) -> list[str]:
     ]
 
 
+def _absorber(sizes: tuple[float, ...], loss: float) -> dict[str, float]:
+    return absorber_metrics(Absorber(**dict(zip(SIZES, sizes, strict=True)), rated_loss_w_m2k=loss))
+
+
+def _cheapest(loss: float) -> dict[str, Any]:
+    """The example's search, with F′ held at the conventional absorber's."""
+    held = {"absorber.efficiency_factor": {"min": _absorber(CONVENTIONAL, loss)["efficiency_factor"]}}
+    changes = {"absorber.rated_loss_w_m2k": loss, "optimize.limits": held}
+    return run("optimize", "example:cpvt-absorber", changes).summary["search"]
+
+
 def section(pool: Executor) -> str:
-    search = pool.submit(run, "optimize", "example:cpvt-absorber")
+    usual, windy = Absorber().rated_loss_w_m2k, Absorber().loss_coefficient(50, 20, MEAN_WIND)
+    searches = [pool.submit(_cheapest, loss) for loss in (usual, windy)]
     year = _year(pool)
-    found = search.result().summary["search"]
+    found = [search.result() for search in searches]
+    ours, in_wind = (tuple(own["design"][f"absorber.{key}"] for key in SIZES) for own in found)
     sizes = {
-        "its conventional absorber": (100, 13.5, 0.75, 0.5),
-        "its optimum": (63.41, 4.5, 0.75, 0.0591),
-        "example `cpvt-absorber`": tuple(found["design"][f"absorber.{key}"] for key in SIZES),
+        "its conventional absorber": CONVENTIONAL,
+        "its optimum": OPTIMUM,
+        f"our optimum at U = {usual:.0f}": ours,
+        f"our optimum at U = {windy:.0f}": in_wind,
     }
-    metrics = [absorber_metrics(Absorber(**dict(zip(SIZES, size, strict=True)))) for size in sizes.values()]
-    start, its, _ = metrics
-    best = {name: scores["min"] for name, scores in found["runs"]["algorithms"].items()}
+    metrics = [[_absorber(size, loss) for loss in (usual, windy)] for size in sizes.values()]
+    start, its, own, own_in_wind = (pair[0] for pair in metrics)
+    its_saving, *savings = (1 - each["metal_kg_m2"] / start["metal_kg_m2"] for each in (its, own, own_in_wind))
+    best = {name: scores["min"] for name, scores in found[0]["runs"]["algorithms"].items()}
     return page(
         """H. Gholami, A. I. Sarwat, H. Hosseinian and A. Khalilnejad, *Evaluation of optimal dual axis concentrated
         photovoltaic thermal system with active ventilation using Frog Leap algorithm*, 2015. [CPVT](cpvt.md) describes
         the model.""",
         *year,
         "### The cheapest absorber",
+        f"""The paper seeks the absorber with the least metal that keeps the conventional one's collector efficiency
+        factor F′, and so do we. It prints neither F′ nor the loss coefficient U on which F′ depends. We therefore
+        search twice: at U = {usual:.0f} W/m²K, as for a glazed collector, and at {windy:.0f}, which the paper's
+        equations give for a bare plate at 50 °C in its mean wind of {MEAN_WIND} m/s.""",
         table(
-            ["", "tube spacing, mm", "bore, mm", "wall, mm", "plate, mm", "our F′", "metal, kg/m²"],
+            ["", "tube spacing, mm", "bore, mm", "wall, mm", "plate, mm"]
+            + [f"F′ at U = {loss:.0f}" for loss in (usual, windy)]
+            + ["metal, kg/m²"],
             (
-                [name, *(f"{mm:.3g}" for mm in size), f"{own['efficiency_factor']:.3f}", f"{own['metal_kg_m2']:.3f}"]
-                for (name, size), own in zip(sizes.items(), metrics, strict=True)
+                [
+                    name,
+                    *(f"{mm:.3g}" for mm in size),
+                    *(f"{each['efficiency_factor']:.3f}" for each in pair),
+                    f"{pair[0]['metal_kg_m2']:.3f}",
+                ]
+                for (name, size), pair in zip(sizes.items(), metrics, strict=True)
             ),
         ),
         claim(
-            its["efficiency_factor"] < start["efficiency_factor"],
-            f"""Its optimum saves {1 - its["metal_kg_m2"] / start["metal_kg_m2"]:.0%} of the metal. By our equations it
-            also has a lower F′, which the paper holds fixed.""",
+            all(a["efficiency_factor"] > b["efficiency_factor"] for a, b in zip(*metrics[:2], strict=True))
+            and max(savings) < its_saving
+            and all(size[0] < OPTIMUM[0] and size[3] > OPTIMUM[3] for size in (ours, in_wind)),
+            f"""- **Its optimum does not reproduce exactly.** It saves {its_saving:.0%} of the metal, but by our
+            equations its F′ is lower than the conventional absorber's. Keeping F′ takes closer tubes and a thicker
+            plate, and saves {savings[0]:.0%} at the first U and {savings[1]:.0%} at the second.""",
         ),
-        f"""Our search holds F′ at 0.90 or more, and takes the paper's tube as the smallest allowed; so only the
-        spacing and the plate are an independent check. Frog leaping reaches {best["frog-leap"]:.3f} per m² and GDE3
-        {best["gde3"]:.3f}, at an assumed 10 per kg. The paper gives no metal price, so its $13.44 per m² cannot be
-        checked.""",
+        claim(
+            all(abs(size[i] / OPTIMUM[i] - 1) < 0.01 for size in (ours, in_wind) for i in (1, 2)),
+            """- The bore and the wall are no check. Our search takes the smallest tube allowed, and we set that bound
+            to the paper's tube.""",
+        ),
+        f"""- At the first U, frog leaping reaches a cost of {best["frog-leap"]:.3f} per m² and GDE3 {best["gde3"]:.3f},
+        at an assumed 10 per kg. The paper gives no metal price, so its $13.44 per m² cannot be checked.""",
     )

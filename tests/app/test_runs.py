@@ -152,6 +152,10 @@ def test_a_folder_resumes_its_own_search_and_no_other(tmp_path, monkeypatch):
         sunform.optimize(tmp_path, tmp_path, resume=True, report=False)
 
 
+def test_placeholder_prices_are_not_saved_as_the_users(result, tmp_path):
+    assert "[cost]" not in (result.save(tmp_path, report=False) / "study.toml").read_text()
+
+
 def test_a_format_1_folder_resumes_until_its_input_is_edited(cli, data_folder, tmp_path):
     folder = shutil.copytree(data_folder / "format-1" / "result", tmp_path / "sent")
     designs = sunform.load(folder).designs

@@ -4,17 +4,24 @@ import pytest
 
 import sunform
 
+# The limits on the mean and on the triangles' RMS lie just above the differences in docs/accuracy.md.
+LIMITS = {
+    "vault": {"front_kwh_m2": (0.001, 0.002)},
+    "courtyard": {"front_kwh_m2": (0.0025, 0.0085)},
+    "bifacial": {"front_kwh_m2": (0.001, 0.002), "rear_kwh_m2": (0.004, 0.0155)},
+}
 
-@pytest.mark.parametrize("case", ["vault", "courtyard", "bifacial"])
+
+@pytest.mark.parametrize("case", LIMITS)
 def test_agrees_with_radiance(data_folder, case):
     result = sunform.simulate(data_folder / "radiance" / case / "study.toml")
     ours, theirs = result.triangles, pd.read_csv(data_folder / "radiance" / case / "radiance.csv")
     assert np.abs(ours[["x", "y", "z"]] - theirs[["x", "y", "z"]]).max().max() < 1e-3
-    for column, of_mean, of_triangles in (("front_kwh_m2", 0.01, 0.025), ("rear_kwh_m2", 0.02, 0.04)):
-        if column in theirs:
-            expected = np.average(theirs[column], weights=theirs["area_m2"])
-            assert result.summary["surfaces"]["pv"][column] == pytest.approx(expected, rel=of_mean)
-            assert np.sqrt(np.mean((ours[column] / theirs[column] - 1) ** 2)) < of_triangles
+    for column in theirs.filter(like="kwh"):
+        of_mean, of_triangles = LIMITS[case][column]
+        expected = np.average(theirs[column], weights=theirs["area_m2"])
+        assert result.summary["surfaces"]["pv"][column] == pytest.approx(expected, rel=of_mean)
+        assert np.sqrt(np.mean((ours[column] / theirs[column] - 1) ** 2)) < of_triangles
     assert result.warnings == []
 
 

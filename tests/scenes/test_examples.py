@@ -100,6 +100,8 @@ def test_facade_tile_gains_15_percent_and_its_best_design_simulates_alike(tmp_pa
 
 
 def test_frog_leaping_finds_the_cheapest_absorber_of_a_fine_grid():
+    conventional = round(absorber_metrics(Absorber())["efficiency_factor"], 4)
+
     def cheapest(spacing, bore, wall):
         """F′ and cost both rise with the plate's thickness, so halve the range down to the thinnest that will do."""
         thin, thick, cost = 0.02, 1.0, np.inf
@@ -107,7 +109,7 @@ def test_frog_leaping_finds_the_cheapest_absorber_of_a_fine_grid():
             plate = (thin + thick) / 2
             sizes = {"inner_diameter_mm": bore, "wall_thickness_mm": wall, "plate_thickness_mm": plate}
             metrics = absorber_metrics(Absorber(tube_spacing_mm=spacing, **sizes))
-            if metrics["efficiency_factor"] >= 0.9:
+            if metrics["efficiency_factor"] >= conventional:
                 thick, cost = plate, metrics["absorber_cost_per_m2"]
             else:
                 thin = plate
@@ -118,7 +120,7 @@ def test_frog_leaping_finds_the_cheapest_absorber_of_a_fine_grid():
 
     found = sunform.optimize("example:cpvt-absorber", changes={"optimize.compare": None}).summary
     assert found["search"]["algorithm"] == "frog-leap"
-    assert found["absorber"]["efficiency_factor"] >= 0.9 - 1e-9
+    assert found["absorber"]["efficiency_factor"] >= conventional - 1e-9
     assert found["absorber"]["cost_per_m2"] == pytest.approx(least, rel=1e-3)
 
 

@@ -39,6 +39,8 @@ def copy_inputs(study: Study, folder: Path) -> dict[str, str]:
 def study_text(study: Study, renamed: dict[str, str], site: dict[str, Any]) -> str:
     """The study as TOML, with its defaults, its files' new names, and `site` keys replaced."""
     tables = copy.deepcopy(study.filled())
+    if "cost" not in study.data:  # written out, placeholder prices would pass for the user's own
+        tables.pop("cost", None)
 
     def moved(name: str) -> str:
         file, _, function = name.rpartition(":")

@@ -1,14 +1,13 @@
 """Single-diode cell models: the default, pvlib's CEC library, or a fit to datasheet values."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from sunform.power.equipment.library import library_entry
 from sunform.power.errors import Floats, PowerError, check_choice, check_number
 
 STC_IRRADIANCE = 1000.0
@@ -40,11 +39,18 @@ class Cell:
     photocurrent_per_k: float  # A/K
     warnings: tuple[str, ...] = ()
     thermal_voltage_per_k: float = 0.0  # the ideality factor's relative change
+    # What a module's file says of how its cells are joined.
+    wiring: str | None = None
+    bypass_diodes: int | None = None
 
     @property
     def efficiency(self) -> float:
         """Share of the light on the module's area that becomes electricity at STC."""
         return self.power_w / (self.area_m2 * STC_IRRADIANCE)
+
+    def voltages(self, celsius: float) -> tuple[float, float]:
+        """The reference module's V at its peak and at open circuit, in 1,000 W/m²."""
+        return _voltages(self, celsius)
 
     def diode_parameters(self, irradiance: Floats, temperature: Floats | float) -> tuple[Floats, ...]:
         """The reference module's five parameters, in pvlib's order, at W/m² and °C."""
@@ -116,49 +122,17 @@ _DEFAULT = _from_cec(
 )
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
-@cache
-def _library() -> tuple[Any, dict[str, str]]:
-    """pvlib's table of CEC modules, and each module's name without case and punctuation."""
-    from pvlib.pvsystem import retrieve_sam
-
-    table = retrieve_sam("CECMod")
-    return table, {name: _plain(name) for name in table.columns}
+@lru_cache(maxsize=256)
+def _library_cell(module: str) -> Cell:
+    return _from_cec(*library_entry("CECMod", module, "module", "a .PAN file, or datasheet values"))
 
 
 @lru_cache(maxsize=256)
-def _library_cell(module: str) -> Cell:
-    table, plain_names = _library()
-    wanted = _plain(module)
-    punctuated = re.sub(r"\W", "_", module).casefold()
-    containing = [name for name, plain in plain_names.items() if wanted and wanted in plain]
-    # A few names differ only in punctuation, so the strictest reading goes first.
-    matches = (
-        [name for name in containing if name.casefold() == punctuated]
-        or [name for name in containing if plain_names[name] == wanted]
-        or [name for name in containing if len(wanted) >= 6 and plain_names[name].endswith(wanted)]
-    )
-    if len(matches) == 1:
-        return _from_cec(matches[0], table[matches[0]])
-    nearest = (matches or containing)[:5] or _nearest_names(wanted, plain_names)
-    hint = f" Nearest: {', '.join(nearest)}." if nearest else ""
-    raise PowerError(
-        f"module {module!r} does not name one module of pvlib's CEC library.{hint} "
-        "Give a full name, or datasheet values."
-    )
+def _voltages(cell: Cell, celsius: float) -> tuple[float, float]:
+    from pvlib.pvsystem import singlediode
 
-
-def _nearest_names(wanted: str, plain_names: dict[str, str]) -> list[str]:
-    # People leave out "Co., Ltd", so compare with the maker's first word and the model too.
-    spellings = {plain: name for name, plain in plain_names.items()}
-    for name in plain_names:
-        model = re.search(r"_[A-Za-z]*\d.*", name)
-        if model:
-            spellings.setdefault(_plain(name.split("_")[0] + model[0]), name)
-    return list(dict.fromkeys(spellings[near] for near in get_close_matches(wanted, spellings, cutoff=0.65)))
+    curve = singlediode(*cell.diode_parameters(np.array(STC_IRRADIANCE), celsius))
+    return float(curve["v_mp"]), float(curve["v_oc"])
 
 
 def _checked_datasheet(datasheet: Mapping[str, float]) -> dict[str, float]:

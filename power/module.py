@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,9 @@ from numpy.typing import ArrayLike
 from sunform.power.cells import STC_IRRADIANCE, STC_TEMPERATURE, Cell
 from sunform.power.errors import Floats, Ints, PowerError, check_array, check_choice, check_number, check_weather
 from sunform.power.wiring import WIRINGS, Layout, lay_out
+
+if TYPE_CHECKING:
+    from sunform.power.circuit.curves import Curve
 
 _SAPM_PRESETS = {
     "building-integrated": "insulated_back_glass_polymer",
@@ -45,19 +49,18 @@ class WiredModule:
     wiring: str
     mounting: str
 
-    @classmethod
-    def of(
-        cls, area: Floats, position: Floats, *, cell: Cell, wiring: str, bypass_diodes: int, mounting: str
-    ) -> "WiredModule":
-        layout = lay_out(area, position, cell=cell, wiring=wiring, bypass_diodes=bypass_diodes)
-        return cls(cell, layout, wiring, mounting)
-
     def power(self, absorbed: np.ndarray, heat: np.ndarray, cells: Ints, air: Floats, wind: Floats) -> ModulePower:
         """`cells` (M, C) names each module's lines of the (any, H) light in W/m², in the layout's order."""
+        from sunform.power.circuit.curves import in_series, peak
         from sunform.power.circuit.peaks import module_peaks
+        from sunform.power.circuit.sampling import module_curves
 
         light, celsius = self._conditions(absorbed, heat, cells, air, wind)
-        at_25c, ideal, dc = module_peaks(light, celsius, self.cell, self.layout, wired=self.wiring != "ideal")
+        searched = self.wiring not in ("ideal", "half-cut")
+        at_25c, ideal, dc = module_peaks(light, celsius, self.cell, self.layout, wired=searched)
+        if self.wiring == "half-cut" and dc.size:
+            parts = module_curves(light, celsius, light.max(axis=(0, 1)), self.cell, self.layout)
+            dc = np.minimum(peak(in_series(parts, dc.size))[0].reshape(dc.shape), ideal)
         size = self.layout.size
         return ModulePower(
             rated=np.einsum("mch,c->mh", light, size * self.cell.power_w / STC_IRRADIANCE),
@@ -69,11 +72,20 @@ class WiredModule:
             warnings=self.cell.warnings + self.layout.warnings,
         )
 
+    def curves(self, absorbed: np.ndarray, heat: np.ndarray, cells: Ints, air: Floats, wind: Floats) -> "list[Curve]":
+        """The same modules' parts in series, each (parts, M, H, points)."""
+        from sunform.power.circuit.sampling import module_curves
+
+        brightest = absorbed.max(axis=0).astype(np.float64)
+        return module_curves(*self._conditions(absorbed, heat, cells, air, wind), brightest, self.cell, self.layout)
+
     def _conditions(
         self, absorbed: np.ndarray, heat: np.ndarray, cells: Ints, air: Floats, wind: Floats
     ) -> tuple[Floats, Floats]:
         """(M, C, H) W/m² and °C, within the range of the solver's tables."""
         light, incident = (np.ascontiguousarray(part[cells], np.float64) for part in (absorbed, heat))
+        if self.layout.strip_start is not None:
+            light, incident = (_strip_means(part, self.layout.size, self.layout.strip_start) for part in (light, incident))
         celsius = _temperature(incident, air, wind, self.mounting)
         if light.size and not (light.max() <= _BRIGHTEST and celsius.min() > -140 and celsius.max() < 1e7):
             raise PowerError("The cells' light or temperature is beyond anything real; check the weather and mirrors.")
@@ -120,9 +132,8 @@ def module_power(
     incident = check_array("heat (W/m²)", heat, light.shape, 0, _BRIGHTEST)
     air, wind = check_weather(temp_air, wind_speed, len(light))
     places = check_array("position", position, (len(areas), 2), -1e15, 1e15)
-    module = WiredModule.of(
-        areas, places, cell=cell, wiring=wiring, bypass_diodes=int(bypass_diodes), mounting=mounting
-    )
+    layout = lay_out(areas, places, cell=cell, wiring=wiring, bypass_diodes=int(bypass_diodes))
+    module = WiredModule(cell, layout, wiring, mounting)
     power = module.power(light.T, incident.T, module.layout.order[None], air, wind)
     return replace(power, **{name: getattr(power, name)[0] for name in _HOURLY})
 
@@ -137,6 +148,12 @@ def ac_power(dc: ArrayLike, rated_dc_w: float, *, dc_ac_ratio: float = 1.1, effi
     limit = rating / check_number("inverter efficiency", efficiency, 0, 1, above=True)
     # Far above its limit PVWatts' efficiency curve turns negative, and near 100% it exceeds 1.
     return np.minimum(pvwatts(np.clip(power, 0, 2 * limit), limit, eta_inv_nom=efficiency), power)
+
+
+def _strip_means(values: Floats, size: Floats, starts: Ints) -> Floats:
+    """A long cell's current is that of all its parts together."""
+    means = np.add.reduceat(values * size[:, None], starts, axis=1) / np.add.reduceat(size, starts)[:, None]
+    return np.repeat(means, np.diff(starts, append=len(size)), axis=1)
 
 
 def _temperature(incident: Floats, air: Floats, wind: Floats, mounting: str) -> Floats:

@@ -14,7 +14,7 @@ from sunform.power.strings import Member, ModuleCurves, input_peaks
 from sunform.power.triple_junction import IvCurve, TripleJunction
 from sunform.power.wiring import WIRINGS, lay_out
 
-__all__ = ["InverterModel","cec_inverter","ond_inverter","pan_cell","Limits","Places","automatic_strings","check_strings","connect","Member","ModuleCurves","input_peaks","lay_out",
+__all__ = [
     "COLOURS",
     "MOUNTINGS",
     "WIRINGS",
@@ -22,16 +22,29 @@ __all__ = ["InverterModel","cec_inverter","ond_inverter","pan_cell","Limits","Pl
     "Cell",
     "CpvtResult",
     "CpvtSystem",
+    "InverterModel",
     "IvCurve",
+    "Limits",
+    "Member",
+    "ModuleCurves",
     "ModulePower",
+    "Places",
     "PowerError",
     "TripleJunction",
     "WiredModule",
     "absorber_metrics",
     "ac_power",
+    "automatic_strings",
+    "cec_inverter",
     "cell_model",
     "cell_temperature",
+    "check_strings",
     "colour_named",
+    "connect",
+    "input_peaks",
+    "lay_out",
     "module_power",
+    "ond_inverter",
+    "pan_cell",
     "simulate_cpvt",
 ]

@@ -131,7 +131,7 @@ def _library_cell(module: str) -> Cell:
 def _voltages(cell: Cell, celsius: float) -> tuple[float, float]:
     from pvlib.pvsystem import singlediode
 
-    curve = singlediode(*cell.diode_parameters(np.array(STC_IRRADIANCE), celsius))
+    curve = singlediode(*map(float, cell.diode_parameters(np.array(STC_IRRADIANCE), celsius)))
     return float(curve["v_mp"]), float(curve["v_oc"])
 
 

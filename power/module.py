@@ -85,7 +85,9 @@ class WiredModule:
         """(M, C, H) W/m² and °C, within the range of the solver's tables."""
         light, incident = (np.ascontiguousarray(part[cells], np.float64) for part in (absorbed, heat))
         if self.layout.strip_start is not None:
-            light, incident = (_strip_means(part, self.layout.size, self.layout.strip_start) for part in (light, incident))
+            light, incident = (
+                _strip_means(part, self.layout.size, self.layout.strip_start) for part in (light, incident)
+            )
         celsius = _temperature(incident, air, wind, self.mounting)
         if light.size and not (light.max() <= _BRIGHTEST and celsius.min() > -140 and celsius.max() < 1e7):
             raise PowerError("The cells' light or temperature is beyond anything real; check the weather and mirrors.")

@@ -42,9 +42,11 @@ class Limits:
         return min(max(tracked, self.shortest), self.longest)
 
     def reason(self) -> str:
-        text = f"A module gives {self.cold_voc:.3g} V at open circuit in the coldest hour, and the limit is {self.max_voltage:g} V."
+        text = f"A module's open circuit is at {self.cold_voc:.3g} V in the coldest hour"
+        text += f", and a string's may reach {self.max_voltage:g} V."
         if self.window:
-            text += f" It works at {self.hot_vmp:.3g} V in the hottest hour, and the MPPT window starts at {self.window[0]:g} V."
+            text += f" It works at {self.hot_vmp:.3g} V in the hottest hour"
+            text += f", and the MPPT window starts at {self.window[0]:g} V."
         return text
 
 
@@ -66,8 +68,8 @@ def automatic_strings(places: Places, limits: Limits, length: int | None = None)
     if length is not None:
         if not _can_have(count, length, limits):
             raise PowerError(
-                f"modules_per_string = {length} cannot work for its {count:,} modules{_left_over(count, length, limits)}. "
-                f"{limits.reason()} {_lengths_that_work(count, limits)}"
+                f"modules_per_string = {length} cannot work for its {count:,} modules"
+                f"{_left_over(count, length, limits)}. {limits.reason()} {_lengths_that_work(count, limits)}"
             )
         return _parted(places, length, _equal_cuts(length, count % length), int(count % length > 0))
     # As many strings for each inverter, where that can be.
@@ -87,8 +89,8 @@ def automatic_strings(places: Places, limits: Limits, length: int | None = None)
         if not longer or limits.inputs != 1:
             return _parted(places, size, _equal_cuts(size, size + 1), longer)
     raise PowerError(
-        f"its {count:,} modules cannot be parted into {'equal ' * (limits.inputs == 1)}strings of {shortest} to {longest}. "
-        f"{limits.reason()} Change the number of modules, or choose another inverter."
+        f"its {count:,} modules cannot be parted into {'equal ' * (limits.inputs == 1)}strings of {shortest} to "
+        f"{longest}. {limits.reason()} Change the number of modules, or choose another inverter."
     )
 
 
@@ -147,7 +149,9 @@ def _left_over(count: int, length: int, limits: Limits) -> str:
 
 
 def _lengths_that_work(count: int, limits: Limits) -> str:
-    lengths = np.array([n for n in range(limits.shortest, min(limits.longest, count) + 1) if _can_have(count, n, limits)])
+    lengths = np.array(
+        [n for n in range(limits.shortest, min(limits.longest, count) + 1) if _can_have(count, n, limits)]
+    )
     if not len(lengths):
         return (
             f"Strings of {limits.shortest} to {limits.longest} suit the inverter, but no one length suits the number "

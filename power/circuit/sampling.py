@@ -1,5 +1,7 @@
 """A module's curve as polylines, sampled from its cells."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from sunform.power.cells import STC_IRRADIANCE, Cell
@@ -22,9 +24,9 @@ from sunform.power.circuit.diode import (
 from sunform.power.errors import Floats, Ints
 from sunform.power.wiring import Layout
 
-_RUN_POINTS = 20
+_RUN_POINTS = 24
 # Cells in parallel have one knee. It is sampled so many thermal voltages above the peak.
-_ROUND_THE_PEAK = np.array([12, 7, 4.4, 2.8, 1.8, 1.1, 0.6, 0.25, 0, -0.3, -0.7, -1.3, -2.2, -3.6, -6.5, -25])
+_ROUND_THE_PEAK = np.array([11, 6.5, 4.4, 3.2, 2.4, 1.7, 1.1, 0.65, 0.3, 0, -0.3, -0.7, -1.3, -2.2, -3.6, -6.5, -25])
 # W/m². Darker cells have curves so steep that their slopes would swamp the others' in a sum.
 _DIM = 1e-3
 # Columns of a run's table of points. _ERROR and _SPLIT describe the span up to the next point.
@@ -46,7 +48,9 @@ def module_curves(light: Floats, celsius: Floats, brightest: Floats, cell: Cell,
     else:
         runs = Curve(*np.empty((2, len(layout.run_start) - 1, rows, _RUN_POINTS)))
         top, points = np.maximum(brightest, _DIM) * cell.photocurrent / STC_IRRADIANCE, np.empty((_RUN_POINTS, 6))
-        _sample_runs(tables, light, celsius, top, layout.share, layout.run_start, layout.diode_drop, curves, points, *runs)
+        _sample_runs(
+            tables, light, celsius, top, layout.share, layout.run_start, layout.diode_drop, curves, points, *runs
+        )
         parts = _wired(runs, layout, rows)
     return [part.scaled(layout.modules.sum() / layout.volts, layout.volts).shaped(-1, count, hours) for part in parts]
 
@@ -56,19 +60,26 @@ def _wired(runs: Curve, layout: Layout, rows: int) -> list[Curve]:
         return in_parallel([line.scaled(own / size.sum(), 1) for line, own in zip(lines, size, strict=True)], rows)
 
     if layout.block_start is not None:
-        blocks = zip(layout.block_start, layout.block_start[1:], strict=False)
+        blocks = pairwise(layout.block_start)
         pairs = (side_by_side([runs.take(line) for line in range(a, b)], layout.modules[a:b]) for a, b in blocks)
         return [bypassed(pair, layout.diode_drop) for pair in pairs]
     runs, starts = bypassed(runs, layout.diode_drop), layout.string_start
     if len(layout.modules) == 1:
         return [runs]
-    lines = [in_series([runs.take(slice(a, b))], rows) for a, b in zip(starts, starts[1:], strict=False)]
+    lines = [in_series([runs.take(slice(a, b))], rows) for a, b in pairwise(starts)]
     return [side_by_side(lines, layout.modules)]
 
 
 @compiled
 def _sample_parallel(
-    tables: Tables, light: Floats, celsius: Floats, carried: Floats, curves: Floats, by_voltage: Floats, x: Floats, y: Floats
+    tables: Tables,
+    light: Floats,
+    celsius: Floats,
+    carried: Floats,
+    curves: Floats,
+    by_voltage: Floats,
+    x: Floats,
+    y: Floats,
 ) -> None:
     for m in range(len(light)):
         for h in range(light.shape[2]):
@@ -129,7 +140,12 @@ def _sample_runs(
                         left = point
                 amps = -0.5 * top[h] if new == 0 else 1.05 * most if new == 1 else points[left, _SPLIT]
                 volts, slope, _ = run_voltage(amps, curves, share, first, end, tables.series)
-                points[new, _AMPS], points[new, _VOLTS], points[new, _SLOPE], points[new, _ERROR] = amps, volts, slope, -2
+                points[new, _AMPS], points[new, _VOLTS], points[new, _SLOPE], points[new, _ERROR] = (
+                    amps,
+                    volts,
+                    slope,
+                    -2,
+                )
                 points[new, _NEXT] = points[left, _NEXT] if new else 0
                 points[left, _NEXT] = new
                 if new:

@@ -77,7 +77,9 @@ def _ond_inverter(path: Path, _changed: int) -> InverterModel:
 def _profiles(file: PvsystFile, nominal: float, rated: float) -> tuple[list[float], list[Floats]]:
     """Voltages, and for each (2, points) W in and out."""
     volts = file.values.get("vnomeff")
-    volts = [value for value in volts if isinstance(value, int | float) and value > 0] if isinstance(volts, list) else []
+    volts = (
+        [value for value in volts if isinstance(value, int | float) and value > 0] if isinstance(volts, list) else []
+    )
     profiles = [_points(file, f"ProfilPIOV{number}", rated) for number in range(1, len(volts) + 1)]
     if volts and volts == sorted(set(volts)) and all(profile.size for profile in profiles):
         return volts, profiles

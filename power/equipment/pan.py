@@ -74,13 +74,13 @@ def _pan_cell(path: Path, _changed: int) -> Cell:
         raise PowerError(f"{file.name} describes no real module. Check its Vmp, Voc, Imp, Isc, Width and Height.")
     rating = file.number("PNom", round(0.9 * peak, 1), round(1.1 * peak, 1), peak)
     gap = next((gap for word, gap in _THIN_FILM_GAPS.items() if word in file.text("Technol").lower()), None)
-    if file.has("RSerie", "RShunt"):
-        cell = _from_model(file, sheet, gap or _SILICON_GAP)
-    else:
-        cell = _from_ratings(file, sheet)
+    has_model = file.has("RSerie", "RShunt")
+    cell = _from_model(file, sheet, gap or _SILICON_GAP) if has_model else _from_ratings(file, sheet)
     wiring, notes = ("thin-film", ()) if gap else _silicon_wiring(file)
     diodes = round(file.number("NDiode", 0, 1000, 3))
-    return replace(cell, name=file.product, power_w=rating, wiring=wiring, bypass_diodes=diodes, warnings=cell.warnings + notes)
+    return replace(
+        cell, name=file.product, power_w=rating, wiring=wiring, bypass_diodes=diodes, warnings=cell.warnings + notes
+    )
 
 
 def _silicon_wiring(file: PvsystFile) -> tuple[str | None, tuple[str, ...]]:
@@ -145,7 +145,9 @@ def _from_model(file: PvsystFile, sheet: dict[str, float], band_gap: float) -> C
 
         def drift_error(per_k: float) -> float:
             drifting = replace(cell, thermal_voltage_per_k=per_k)
-            return (_power(drifting, _WARM) / _power(drifting, STC_TEMPERATURE) - 1) * 100 / (_WARM - STC_TEMPERATURE) - wanted
+            return (_power(drifting, _WARM) / _power(drifting, STC_TEMPERATURE) - 1) * 100 / (
+                _WARM - STC_TEMPERATURE
+            ) - wanted
 
         if refit or not abs(drift_error(cell.thermal_voltage_per_k)) < 0.03:
             cell = replace(cell, thermal_voltage_per_k=_root(file, drift_error, -0.004, 0.004))
@@ -160,7 +162,7 @@ def _power(cell: Cell, celsius: float) -> float:
     from pvlib.pvsystem import singlediode
 
     with np.errstate(all="ignore"):
-        return float(singlediode(*cell.diode_parameters(np.array(STC_IRRADIANCE), celsius))["p_mp"])
+        return float(singlediode(*map(float, cell.diode_parameters(np.array(STC_IRRADIANCE), celsius)))["p_mp"])
 
 
 def _root(file: PvsystFile, error: Callable[[float], float], low: float, high: float) -> float:

@@ -2,6 +2,7 @@
 
 from sunform.scenes.build.climate import Climate, monthly_albedo
 from sunform.scenes.build.collisions import cuts_into, doubled_share, heights, underside_share
+from sunform.scenes.build.equipment import cell_of, inverter_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import Laid, as_bent
 from sunform.scenes.build.layout import Layout, build_layout
@@ -20,11 +21,13 @@ __all__ = [
     "Surface",
     "as_bent",
     "build_layout",
+    "cell_of",
     "chosen_faces",
     "cuts_into",
     "doubled_share",
     "heights",
     "hourly_rotations",
+    "inverter_of",
     "monthly_albedo",
     "rotation",
     "stances",

@@ -10,6 +10,7 @@ import numpy as np
 from sunform.raytrace import Ground
 from sunform.scenes.build.cladding import laid_surface
 from sunform.scenes.build.collisions import check_height, check_pairs, check_rows, height_warnings, shape_warnings
+from sunform.scenes.build.equipment import as_sold
 from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.placement import place
@@ -55,7 +56,7 @@ def build_layout(
     to_lay: list[AnyTile] = []
     for written in settings.surface:
         with blaming(f'surface "{written.name}"'):
-            keys = with_defaults(written, settings, latitude)
+            keys = with_defaults(as_sold(written, study), settings, latitude)
             if isinstance(keys, Panel) and (
                 keys.role in ("obstacle", "mirror") or (whole_panels and not keys.coverage and not keys.focus_of)
             ):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from sunform.scenes.errors import Dark, Unavailable, blaming
-from sunform.scenes.evaluate.electricity.hours import cell_of
 from sunform.scenes.evaluate.electricity.stage import WiredSurface
 from sunform.scenes.evaluate.light.stage import Lighting, LitSurface
 from sunform.scenes.study import AnyTile, Cost
@@ -33,7 +32,7 @@ def _active(own: WiredSurface, keys: AnyTile) -> np.ndarray:
             raise Dark('none of its tiles pays at the prices in [cost]. Check them, or set active = "all".')
     if keys.max_kw is not None:
         order = np.argsort(-light, kind="stable")
-        rated_kw = np.cumsum((cell_area * active)[order]) * cell_of(keys).efficiency * keys.colour_share
+        rated_kw = np.cumsum((cell_area * active)[order]) * own.cell.efficiency * keys.colour_share
         active[order] &= rated_kw <= keys.max_kw * (1 + 1e-12)
         if not active.any():
             raise Dark(

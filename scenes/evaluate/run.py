@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from sunform.scenes.build import Climate, Inputs, Layout
+from sunform.scenes.build import Climate, Inputs, Layout, cell_of, inverter_of
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.evaluate.active_tiles import with_active_tiles
 from sunform.scenes.evaluate.comparison import Comparison
-from sunform.scenes.evaluate.electricity.hours import cell_of
 from sunform.scenes.evaluate.electricity.stage import Electricity, WiredSurface
 from sunform.scenes.evaluate.geometry import Geometry
 from sunform.scenes.evaluate.lazy import lazy
@@ -37,7 +36,7 @@ class Run:
 
     @lazy
     def electricity(self) -> Electricity:
-        return Electricity(self.lighting)
+        return Electricity(self.lighting, strict=True)
 
     @lazy
     def comparison(self) -> Comparison:
@@ -77,6 +76,7 @@ def check_run(run: Run) -> None:
         raise InputError('it has no PV surface. Add a [[surface]] with role = "pv".')
     for surface in run.as_laid.pv:
         with blaming(f'surface "{surface.name}"'):
-            cell_of(surface.keys)
+            cell_of(surface.keys, run.study)
+    inverter_of(run.study)
     if run.electricity.receiver:
         run.electricity.absorber  # noqa: B018

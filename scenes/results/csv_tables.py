@@ -12,10 +12,12 @@ from sunform.scenes.errors import InputError, nearest
 from sunform.scenes.evaluate import BOTH_SIDES, REAR, Run, WiredSurface, usable_light
 from sunform.scenes.results.module_table import module_table
 from sunform.scenes.results.sensor_tables import sensor_hours, sensor_months
+from sunform.scenes.results.string_table import string_table
 from sunform.scenes.study import Site
 from sunform.sky import Sky
 
 _MOST_CELL_HOURS = 30_000_000
+_CELL_STEPS = {"cell efficiency": "rated", "weak light": "at_25c", "heat": "ideal"}
 
 
 def tables_of(run: Run) -> dict[str, pd.DataFrame]:
@@ -31,6 +33,8 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
     tables = {name: _by_surface(make, run.surfaces) for name, make in makers.items() if run.surfaces}
     if units := [own for own in run.surfaces if own.surface.shape or own.surface.modules > 1]:
         tables["modules"] = _by_surface(module_table, units)
+    if strung := [own for own in run.surfaces if own.lit.light.hourly and own.delivery.plan]:
+        tables["strings"] = _by_surface(string_table, strung)
     if run.sensors:
         for name, make in (("monthly", sensor_months), ("hourly", lambda own: _with_sun(own, sensor_hours(own)))):
             tables[name] = pd.concat([tables[name], _by_surface(make, run.sensors)], ignore_index=True)
@@ -85,7 +89,7 @@ def _hourly(own: WiredSurface) -> pd.DataFrame:
             "front_w_m2": hours.front,
             **light,
             "incident_w": (hours.front + hours.light["rear"]) * own.lit.cell_area,
-            "dc_w": hours.power["dc"],
+            "dc_w": own.dc_w,
             "ac_w": own.ac_w,
             "cell_temperature_c": hours.cell_temperature,
         },
@@ -115,7 +119,7 @@ def _monthly(own: WiredSurface, flat: WiredSurface) -> pd.DataFrame:
             **{name: hours.light[name] for name in ("rear", "beam", "sky", "reflected")},
         }
         columns = {f"{name}_kwh_m2": values for name, values in light.items()}
-        columns |= {"dc_kwh": hours.power["dc"], "ac_kwh": surface.ac_w}
+        columns |= {"dc_kwh": surface.dc_w, "ac_kwh": surface.ac_w}
         return {name: np.bincount(sky.month - 1, values * sky.hours, 12) / 1000 for name, values in columns.items()}
 
     table = pd.DataFrame({"month": np.arange(1, 13), **of(own), "flat_front_kwh_m2": of(flat)["front_kwh_m2"]})
@@ -142,7 +146,7 @@ def _rows(own: WiredSurface) -> pd.DataFrame:
     ][:2]
     table = pd.DataFrame({"row": np.arange(len(area)) + 1, "cell_area_m2": area, "front_kwh_m2": front / area})
     table = table.assign(rear_kwh_m2=rear / area, incident_kwh=front + rear)
-    return table if light.hourly is None else table.assign(dc_kwh=by_row(own.hours.module_dc_kwh))
+    return table if light.hourly is None else table.assign(dc_kwh=np.bincount(row, own.module_dc_kwh))
 
 
 def _poses(own: WiredSurface) -> pd.DataFrame:
@@ -153,7 +157,7 @@ def _poses(own: WiredSurface) -> pd.DataFrame:
 
 def _losses(run: Run, own: WiredSurface, flat: WiredSurface) -> pd.DataFrame:
     """What is left after each step, from an open flat plane with the same cells to AC."""
-    hours, keys = own.hours, own.surface.keys
+    keys = own.surface.keys
     front, incident = own.lit.kwh("incident"), own.lit.kwh("incident", BOTH_SIDES)
     start = {"unshaded flat surface": (open_flat := flat.lit.kwh("unshaded"))}
     if run.climate.sky.skyline:
@@ -167,19 +171,26 @@ def _losses(run: Run, own: WiredSurface, flat: WiredSurface) -> pd.DataFrame:
         "glass": own.lit.kwh("absorbed") / keys.colour_share + own.lit.kwh("absorbed", REAR),
         **({"colour": own.lit.kwh("absorbed", BOTH_SIDES)} if keys.colour_share < 1 else {}),
         "rear efficiency": own.lit.kwh("absorbed") + keys.bifaciality * own.lit.kwh("absorbed", REAR),
-        **{
-            step: hours.kwh(hours.power[name])
-            for step, name in (
-                ("cell efficiency", "rated"),
-                ("weak light", "at_25c"),
-                ("heat", "ideal"),
-                ("mismatch", "dc"),
-            )
-        },
-        "inverter": hours.kwh(own.ac_w),
     }
+    left |= _electrical_losses(own, left["rear efficiency"])
     energy = np.array(list(left.values()))
     return pd.DataFrame({"step": list(left), "change_kwh": np.diff(energy, prepend=0), "left_kwh": energy})
+
+
+def _electrical_losses(own: WiredSurface, light_kwh: float) -> dict[str, float]:
+    """Of those that a study may leave out, only the ones that it counts."""
+    hours, settings, delivery = own.hours, own.geometry.settings, own.delivery
+    losses, left = settings.losses, {}
+    if (soiling := losses.soiling_in(own.geometry.climate.sky.month[hours.rows])).any():
+        clean = hours.kwh(hours.power["rated"] / (1 - soiling))
+        left["soiling"] = light_kwh * hours.kwh(hours.power["rated"]) / clean if clean else 0.0
+    watts = {step: hours.power[name] for step, name in _CELL_STEPS.items()} | delivery.dc_steps
+    left |= {step: hours.kwh(power) for step, power in (watts | {"inverter": delivery.inverter_w}).items()}
+    if losses.availability:
+        left["availability"] = hours.kwh(own.ac_w)
+    if losses.ageing:
+        left["ageing"] = hours.kwh(own.ac_w) * losses.mean_ageing(settings.cost.lifetime_years)
+    return left
 
 
 def cell_hours(run: Run, surface: str | None = None) -> pd.DataFrame:

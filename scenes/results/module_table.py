@@ -17,6 +17,7 @@ def module_table(own: WiredSurface) -> pd.DataFrame:
         middle = surface.vertices.mean(axis=0)
     types = tile_types(lit.kept)
     has_hours = lit.light.hourly is not None
+    plan = own.delivery.plan if has_hours else None
     return pd.DataFrame(
         {
             "id": np.arange(surface.modules) + 1,
@@ -26,7 +27,7 @@ def module_table(own: WiredSurface) -> pd.DataFrame:
             "active": types > 0,
             "cell_area_m2": lit.kept @ surface.cell_area,
             "front_kwh_m2": lit.module_light(0),
-            "dc_kwh": own.hours.module_dc_kwh[lit.light.group] * (types > 0) if has_hours else np.nan,
-            "string": np.nan,
+            "dc_kwh": own.module_dc_kwh if has_hours else np.nan,
+            "string": pd.Series(plan.string, dtype="Int64").where(types > 0) if plan else np.nan,
         }
     )

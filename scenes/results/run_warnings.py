@@ -30,6 +30,8 @@ def warnings_of(run: Run) -> list[str]:
             *run.climate.warnings,
             *found,
             *(text for own in run.surfaces for text in own.hours.warnings),
+            *(text for own in run.surfaces for text in own.delivery.warnings()),
+            *_unused_inverter_keys(run),
         ]
         if settings.site.horizon_azimuths and (settings.site.horizon is None or is_pvgis(settings.site.horizon)):
             found.append("[site] horizon_azimuths is ignored: it describes a horizon of points, or a file.")
@@ -51,6 +53,24 @@ def warnings_of(run: Run) -> list[str]:
     found += [warning for keys in settings.surface for warning in _unused_keys(filled.get(keys.name, keys))]
     found += [warning for own in run.surfaces for warning in _of_surface(run, own)]
     return list(dict.fromkeys(found))
+
+
+def _unused_inverter_keys(run: Run) -> Iterator[str]:
+    keys = run.settings.inverter
+    ignored = {
+        "efficiency": keys.model and "the model has its own",
+        "dc_ac_ratio": keys.count and "count sets the number of inverters",
+        "optimizer_efficiency": keys.topology == "module" and "there are no optimisers",
+    }
+    if keys.topology in ("module", "optimizer"):
+        unread = keys.string_keys if keys.topology == "module" else ("mppt_inputs", "mppt_voltage")
+        ignored |= dict.fromkeys(unread, f'topology is "{keys.topology}"')
+    for name, reason in ignored.items():
+        if reason and getattr(keys, name) != type(keys).model_fields[name].default:
+            yield f"[inverter] {name} is ignored: {reason}."
+    for own in run.surfaces:
+        if own.surface.keys.strings and keys.topology == "module":
+            yield f'Surface "{own.surface.name}": strings is ignored: [inverter] topology is "module".'
 
 
 def _unused_keys(keys: AnySurface) -> Iterator[str]:

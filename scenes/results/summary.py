@@ -18,6 +18,7 @@ from sunform.scenes.results.figure import figures_of
 from sunform.scenes.results.record import FORMAT, Record, json_ready, nested
 from sunform.scenes.results.run_warnings import warnings_of
 from sunform.scenes.results.sensor_tables import sensor_summary
+from sunform.scenes.results.string_table import not_counted, system_summary
 from sunform.scenes.study import Study
 
 
@@ -44,6 +45,7 @@ def record_of(run: Run, command: str, start: float) -> Record:
             "study": run.study.name,
             "model": run.method.name,
             "warnings": warnings_of(run),
+            "not_counted": not_counted(run) if traced else [],
             "weather": run.climate.weather.summary() if traced else None,
             "ground": asdict(run.layout.ground) if run.surfaces else None,
             "horizon": _horizon(run) if traced else None,
@@ -95,6 +97,7 @@ def _surface_summary(run: Run, own: WiredSurface) -> dict[str, Any]:
         **_whereabouts(surface, run.settings.site.north),
         "triangles": len(surface.faces) * surface.modules,
         "wiring": surface.keys.wiring,
+        **(system_summary(own) if own.lit.light.hourly else {}),
         **nested(scope.available()),
         "flat": {"baseline": baseline_of(own), **nested(scope.flat.available())},
     }

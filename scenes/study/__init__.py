@@ -12,7 +12,7 @@ from sunform.scenes.study.keys.settings import Settings
 from sunform.scenes.study.keys.site import Site
 from sunform.scenes.study.keys.surface import SurfaceKeys
 from sunform.scenes.study.keys.system import Cost
-from sunform.scenes.study.paths import find_file, geometry_file, named_files, weather_file
+from sunform.scenes.study.paths import find_file, geometry_file, is_ond, is_pan, named_files, weather_file
 from sunform.scenes.study.study import Study, read_study, study_from_tables
 
 __all__ = [
@@ -38,6 +38,8 @@ __all__ = [
     "example_titles",
     "find_file",
     "geometry_file",
+    "is_ond",
+    "is_pan",
     "named_files",
     "pose_values",
     "read_example",

@@ -12,7 +12,7 @@ from sunform.scenes.study.keys.kinds import AnySurface, Dish, Panel, TileKeys, T
 from sunform.scenes.study.keys.mesh import MeshFile
 from sunform.scenes.study.keys.settings import Poses, Settings
 
-_CELL_M = 0.17
+_CELL_M, _HALF_CUT_M = 0.17, 0.19  # the second before it is cut
 _MANY_PANEL_CELLS = 200_000
 _PLACING = (
     "tilt",
@@ -101,6 +101,13 @@ def _panel_cells(keys: Panel) -> tuple[int, int]:
     if keys.focus_of or keys.coverage:
         return 10, 10
     along, up = min(max(round(keys.width / _CELL_M), 1), 10), min(max(round(keys.length / _CELL_M), 1), 12)
+    halves = 1
+    if keys.wiring == "half-cut":
+        short, long = (
+            min(max(round(side / _HALF_CUT_M), 1), most)
+            for side, most in zip(sorted((keys.width, keys.length)), (6, 12), strict=True)
+        )
+        along, up, halves = (short, 2 * long, 1) if keys.length > keys.width else (2 * long, short, 2)
     modules = (
         (keys.rows or 1) * (keys.columns or 1) * (1 if keys.repeat == "infinite" else keys.repeat[0] * keys.repeat[1])
     )
@@ -110,7 +117,7 @@ def _panel_cells(keys: Panel) -> tuple[int, int]:
     return (
         (along, up)
         if modules * along * up <= _MANY_PANEL_CELLS
-        else (1, min(up, max(10 * _MANY_PANEL_CELLS // modules, 1)))
+        else (halves, min(up, max(10 * _MANY_PANEL_CELLS // modules, 1 + (keys.wiring == "half-cut"))))
     )
 
 

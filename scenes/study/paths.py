@@ -23,6 +23,9 @@ def named_files(study: Study) -> dict[str, Path]:
         written.append(settings.site.weather or "")
     if isinstance(settings.site.horizon, str) and not is_pvgis(settings.site.horizon):
         written.append(settings.site.horizon)
+    written += [keys.module for keys in settings.surface if keys.module and is_pan(keys.module)]
+    if settings.inverter.model and is_ond(settings.inverter.model):
+        written.append(settings.inverter.model)
     models = [
         settings.optimize and settings.optimize.model,
         *((settings.validation and settings.validation.models) or []),
@@ -30,6 +33,14 @@ def named_files(study: Study) -> dict[str, Path]:
     written += [model.rpartition(":")[0] for model in models if model and ".py:" in model.lower()]
     paths = {name: find_file(study.base, name) for name in written} | _download(settings.site)
     return {name: path for name, path in paths.items() if path.is_file()}
+
+
+def is_pan(name: str) -> bool:
+    return name.strip().lower().endswith(".pan")
+
+
+def is_ond(name: str) -> bool:
+    return name.strip().lower().endswith(".ond")
 
 
 def _download(site: Site) -> dict[str, Path]:

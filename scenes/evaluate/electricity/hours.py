@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunform.power import Cell, WiredModule, cell_model
+from sunform.power import WiredModule, lay_out
 from sunform.raytrace import Hourly, in_order
+from sunform.scenes.build import cell_of
 from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.stage import LitSurface
 from sunform.scenes.study import AnySurface
@@ -31,6 +32,7 @@ class Hours:
     cell_temperature: np.ndarray  # °C
     module_dc_kwh: np.ndarray  # (groups,) of one module
     warnings: tuple[str, ...]
+    sampled_dc: np.ndarray  # (groups, rows of the climate's sample) W of one module, where strings need it
 
     @property
     def front(self) -> np.ndarray:
@@ -38,10 +40,6 @@ class Hours:
 
     def kwh(self, watts: np.ndarray) -> float:
         return float(watts @ self.hours / 1000)
-
-
-def cell_of(keys: AnySurface) -> Cell:
-    return cell_model(keys.module, keys.datasheet)
 
 
 def usable_light(keys: AnySurface, sides: list[Hourly]) -> tuple[np.ndarray, np.ndarray]:
@@ -59,10 +57,14 @@ class CellHours:
 
     def __init__(self, lit: LitSurface, rows: np.ndarray, hours: np.ndarray) -> None:
         self.surface, self.light, self.area = lit.surface, lit.light, lit.group_cell_area
-        self.rows, self.hours, self.cell = rows, hours, cell_of(lit.surface.keys)
+        self.rows, self.hours, self.cell = rows, hours, cell_of(lit.surface.keys, lit.geometry.study)
         sky = lit.geometry.climate.sky
         self.day = np.flatnonzero((sky.ghi + sky.dhi + sky.beam)[rows] > 0)  # among `rows`
         self.air, self.wind = sky.temp_air[rows], sky.wind_speed[rows]
+        settings = lit.geometry.settings
+        self.clean = 1 - settings.losses.soiling_in(sky.month[rows])
+        strung = settings.topology(self.surface.keys) != "module"
+        self.sampled = np.isin(rows, lit.geometry.climate.sample[0] if strung else [])
         self.groups = np.flatnonzero(self.area.any(axis=1))  # those that are not blanks
         # A tracker's year comes in many short pieces, which are slow to take a few cells at a time.
         self.at_once = _CELL_HOURS_AT_ONCE * (4 if self.surface.mover else 1) // len(self.light.sides)
@@ -74,18 +76,20 @@ class CellHours:
         assert keys.wiring is not None and keys.mounting is not None
         numbers: dict[bytes, int] = {}
         design = np.array([numbers.setdefault(own.tobytes(), group) for group, own in enumerate(kept)])
-        found = {}
+        found, grid, shape = {}, self.surface.grid, self.surface.shape
+        if keys.wiring in ("half-cut", "thin-film") and shape and shape.width >= shape.length:
+            grid = grid[:, ::-1]
         for group in np.unique(design[self.groups]).tolist():
             cells = np.flatnonzero(kept[group])
-            module = WiredModule.of(
+            layout = lay_out(
                 self.surface.cell_area[cells],
-                self.surface.grid[cells],
+                grid[cells],
                 cell=self.cell,
                 wiring=keys.wiring,
                 bypass_diodes=keys.bypass_diodes,
-                mounting=keys.mounting,
+                voltage=keys.module_voltage,
             )
-            found[group] = module, cells[module.layout.order]
+            found[group] = WiredModule(self.cell, layout, keys.wiring, keys.mounting), cells[layout.order]
         return design, found
 
     def modules(self, groups: np.ndarray) -> Iterator[tuple[WiredModule, np.ndarray, np.ndarray]]:
@@ -108,6 +112,11 @@ class CellHours:
         stretch = np.tile(self.surface.stretch, len(groups))[:, None].astype(np.float32)
         return [Hourly(*(part / stretch for part in vars(side).values())) for side in sides]
 
+    def usable(self, sides: list[Hourly], block: slice) -> tuple[np.ndarray, np.ndarray]:
+        """As `usable_light`, behind the dirt. What that absorbs still heats the cells."""
+        (absorbed, heat), clean = usable_light(self.surface.keys, sides), self.clean[self.day[block]]
+        return absorbed if (clean == 1).all() else absorbed * clean.astype(np.float32), heat
+
     def weather(self, block: slice) -> tuple[np.ndarray, np.ndarray]:
         return self.air[self.day[block]], self.wind[self.day[block]]
 
@@ -119,6 +128,7 @@ class _Piece(NamedTuple):
     power: np.ndarray  # (POWER_STEPS, hours)
     warming: np.ndarray  # (hours,) K of the surface's mean
     by_group: np.ndarray  # (3, groups) one module's kWh of DC, its light, and the part of that which is concentrated
+    sampled_dc: np.ndarray  # (groups, the sampled among the hours)
 
 
 def surface_hours(cells: CellHours, *, wired: bool, threads: int) -> Hours:
@@ -130,7 +140,8 @@ def surface_hours(cells: CellHours, *, wired: bool, threads: int) -> Hours:
     designs = cells.designs[1].values() if wired else ()
     means, power = np.zeros((len(LIGHT_PARTS), len(rows))), np.zeros((len(POWER_STEPS), len(rows)))
     temperature, by_group = cells.air.astype(float), np.zeros((3, len(cells.area)))
-    share = cells.area / cells.area.sum()
+    share, column = cells.area / cells.area.sum(), np.cumsum(cells.sampled) - 1
+    sampled_dc = np.zeros((len(cells.area), cells.sampled.sum()), np.float32)
     pieces = in_order(lambda job: _piece(cells, share, *job, wired), jobs, max(min(threads, len(jobs)), 1))
     for piece, (groups, block) in zip(pieces, jobs, strict=True):
         own = cells.day[block]
@@ -138,6 +149,7 @@ def surface_hours(cells: CellHours, *, wired: bool, threads: int) -> Hours:
         power[:, own] += piece.power
         temperature[own] += piece.warming
         by_group[:, groups] += piece.by_group
+        sampled_dc[np.ix_(groups, column[own[cells.sampled[own]]])] = piece.sampled_dc
     warnings = [text for module, _ in designs for text in module.cell.warnings + module.layout.warnings]
     # By its share of the light, since one stray ray from a mirror can make a peak.
     if (by_group[2] > 0.02 * by_group[1]).any():
@@ -153,6 +165,7 @@ def surface_hours(cells: CellHours, *, wired: bool, threads: int) -> Hours:
         temperature,
         by_group[0],
         tuple(f'Surface "{surface.name}": {warning}' for warning in _first_of_each_kind(warnings)),
+        sampled_dc,
     )
 
 
@@ -163,10 +176,12 @@ def _piece(cells: CellHours, share: np.ndarray, groups: np.ndarray, block: slice
     parts = [weight @ part for part in (front.beam, front.sky, front.reflected, front.unshaded_beam)]
     rear = weight @ sides[1].incident if len(sides) > 1 else np.zeros(len(hours))
     light = np.array([*parts, rear, sum(weight @ side.absorbed for side in sides)])
-    piece = _Piece(light, np.zeros((len(POWER_STEPS), len(hours))), np.zeros(len(hours)), np.zeros((3, len(groups))))
+    sampled = cells.sampled[cells.day[block]]
+    shapes = (len(POWER_STEPS), len(hours)), (len(hours),), (3, len(groups)), (len(groups), int(sampled.sum()))
+    piece = _Piece(light, *(np.zeros(shape) for shape in shapes))
     if not wired:
         return piece
-    (absorbed, heat), (air, wind) = usable_light(cells.surface.keys, sides), cells.weather(block)
+    (absorbed, heat), (air, wind) = cells.usable(sides, block), cells.weather(block)
     concentrated = absorbed.max() > _HIGHEST_FLAT_PLATE
     for module, places, lines in cells.modules(groups):
         power, own = module.power(absorbed, heat, lines, air, wind), groups[places]
@@ -174,6 +189,7 @@ def _piece(cells: CellHours, share: np.ndarray, groups: np.ndarray, block: slice
         piece.power[:] += [count @ getattr(power, step) for step in POWER_STEPS]
         piece.warming[:] += share[own].sum(axis=1) @ (power.cell_temperature - air)
         piece.by_group[:2, places] = power.dc @ hours / 1000, power.rated @ hours
+        piece.sampled_dc[places] = power.dc[:, sampled]
         if concentrated:
             bright = absorbed[lines] * (absorbed[lines] > _HIGHEST_FLAT_PLATE)
             piece.by_group[2, places] = bright @ hours @ module.layout.size * module.cell.power_w / 1000

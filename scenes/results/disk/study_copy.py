@@ -46,8 +46,8 @@ def study_text(study: Study, renamed: dict[str, str], site: dict[str, Any]) -> s
         file, _, function = name.rpartition(":")
         return renamed.get(name) or (f"{renamed[file]}:{function}" if file in renamed else name)
 
-    for table in [tables["site"], tables.get("optimize", {}), *tables.get("surface", [])]:
-        table.update({key: moved(table[key]) for key in ("weather", "file", "model") if key in table})
+    for table in [tables["site"], tables["inverter"], tables.get("optimize", {}), *tables.get("surface", [])]:
+        table.update({key: moved(table[key]) for key in ("weather", "file", "model", "module") if key in table})
     if isinstance(horizon := tables["site"].get("horizon"), str):
         tables["site"]["horizon"] = moved(horizon)
     if "models" in tables.get("validate", {}):

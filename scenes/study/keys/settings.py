@@ -12,7 +12,7 @@ from sunform.scenes.study.keys.cpvt import AbsorberTable, CpvtTable
 from sunform.scenes.study.keys.kinds import AnySurface
 from sunform.scenes.study.keys.search import Optimize, Validate
 from sunform.scenes.study.keys.site import Site
-from sunform.scenes.study.keys.system import Cost, Inverter, Losses
+from sunform.scenes.study.keys.system import Cost, Inverter, Losses, Topology
 
 Steps = Annotated[int, Field(ge=1, le=200)]
 KINDS: dict[str, type[AnySurface]] = {kind.leaves()["kind"][0]: kind for kind in typing.get_args(AnySurface)}
@@ -75,6 +75,12 @@ class Settings(Table):
     absorber: AbsorberTable | None = None
     optimize: Optimize | None = None
     validation: Validate | None = Field(None, alias="validate")
+
+    def topology(self, surface: AnySurface) -> Topology:
+        inverter = self.inverter
+        return inverter.topology or (
+            "string" if inverter.model or inverter.string_keys or surface.strings else "module"
+        )
 
 
 TABLES: dict[str, type[Table]] = {

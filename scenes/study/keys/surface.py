@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from sunform.scenes.study.keys.base import Bearing, Coordinate, Count, Distance, Share, Size, Table, Tilt, key
 from sunform.scenes.study.keys.colour import ColourKeys
 
-Wiring = Literal["series-along", "series-across", "parallel-along", "parallel-across", "ideal"]
+Wiring = Literal["series-along", "series-across", "parallel-along", "parallel-across", "ideal", "half-cut", "thin-film"]
 
 
 class NamingKeys(Table):
@@ -186,8 +186,9 @@ class WiringKeys(Table):
     wiring: Wiring | None = key(
         None,
         "How the cells of one tile or panel are connected: as one series string or as parallel strings, running "
-        "along the width or across it. ideal gives each cell its own MPPT. Default: in series, on a panel along its "
-        "long side and on other shapes along the width; ideal on imported meshes.",
+        "along the width or across it; or as a half-cut or thin-film module. ideal gives each cell its own MPPT. "
+        "Default: in series, on a panel along its long side (or as its .PAN file says) and on other shapes along the "
+        "width; ideal on imported meshes.",
     )
     bypass_diodes: Annotated[int, Field(ge=0, le=40_000)] = key(3, "Number of bypass diodes in each string of cells.")
     mounting: Literal["building-integrated", "ventilated", "roof", "open-rack"] | None = key(
@@ -197,14 +198,25 @@ class WiringKeys(Table):
     )
     module: str | None = key(
         None,
-        "Name of a module in pvlib's CEC library, whose cell parameters are used. Default: monocrystalline silicon "
-        "cells.",
+        "Name of a module in pvlib's CEC library, or the path of a .PAN file, whose cell parameters are used. "
+        "Default: monocrystalline silicon cells.",
     )
     datasheet: dict[str, float] | None = key(
         None,
         "A module's datasheet values, as an alternative to `module`: v_mp and v_oc in V, i_mp and i_sc in A, "
         "cells_in_series, area_m2, and alpha_isc and beta_voc in %/K.",
     )
+    module_voltage: Annotated[float, Field(ge=0.1, le=1500)] | None = key(
+        None,
+        "One module's voltage at maximum power under standard test conditions, where its cells are cut to give that. "
+        "It decides the length of strings. Default: that of the whole cells that fit in series.",
+    )
+    strings: (
+        Annotated[
+            list[Annotated[list[Annotated[int, Field(ge=1, le=10**7)]], Field(min_length=1)]], Field(min_length=1)
+        ]
+        | None
+    ) = key(None, "The strings, each as a list of the modules' ids in modules.csv. Default: found automatically.")
 
 
 # pydantic lists the last base's keys first.

@@ -41,7 +41,9 @@ def input_peaks(
             place = np.searchsorted(design.modules, module).clip(max=len(design.modules) - 1)
             if (own := design.modules[place] == module).any():
                 amps, volts = alike * brightness[own, None, None], number[own, None, None]
-                parts += [part.take((slice(None), place[own])).scaled(amps, volts) for part in design.parts]
+                every = np.array_equal(module[own], design.modules)
+                chosen = design.parts if every else (part.take((slice(None), place[own])) for part in design.parts)
+                parts += [part.scaled(amps, volts) for part in chosen]
         curves.append(in_series(parts, hours))
     curve = curves[0] if len(curves) == 1 else in_parallel(curves, hours).shaped(hours)
     free = peak(curve)

@@ -31,6 +31,7 @@ _LABELS = {
     "dc_kwh_m2": "DC electricity per m² of cells",
     "ac_kwh": "AC electricity",
     "mismatch_fraction": "Lost to mismatch",
+    "optimizer_gain": "Gain from optimisers",
     "rated_kw": "Rated power",
     "min_bend_radius_m": "Smallest bending radius",
     "overhang_fraction": "Overhanging area",

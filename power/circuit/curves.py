@@ -26,7 +26,7 @@ class Curve(NamedTuple):
         return Curve(self.y[..., ::-1], self.x[..., ::-1])
 
     def scaled(self, x: Floats | float, y: Floats | float) -> "Curve":
-        return Curve(self.x * x, self.y * y)
+        return Curve(*(part if np.all(by == 1) else part * by for part, by in zip(self, (x, y), strict=True)))
 
     def take(self, index: int | slice | Ints | tuple[slice, Ints]) -> "Curve":
         return Curve(self.x[index], self.y[index])
@@ -40,11 +40,13 @@ def in_series(parts: Sequence[Curve], rows: int) -> Curve:
     parts = [part.shaped(-1, rows) for part in parts]
     corners = [len(part.x) * (part.x.shape[2] - 2) for part in parts]
     at, change = np.empty((2, rows, sum(corners)))
-    line = np.zeros((rows, 2))
+    # Each corner's number rides in the last bits of its x, since sorting is far quicker than argsort.
+    line, last_bits = np.zeros((rows, 2)), (1 << sum(corners).bit_length()) - 1
     for part, first in zip(parts, np.cumsum([0, *corners]), strict=False):
-        _list_corners(*part, first, at, change, line)
+        _list_corners(*part, first, last_bits, at.view(np.int64), change, line)
+    at.sort(axis=1)
     total = Curve(*np.empty((2, rows, sum(corners) + 2)))
-    _join_corners(np.argsort(at, axis=1), at, change, line, *total)
+    _join_corners(last_bits, at, change, line, *total)
     return total
 
 
@@ -69,11 +71,11 @@ def peak(curve: Curve, low: float = 0.0, high: float = np.inf) -> Floats:
 
 
 @compiled
-def _list_corners(x: Floats, y: Floats, first: int, at: Floats, change: Floats, line: Floats) -> None:
+def _list_corners(x: Floats, y: Floats, first: int, last_bits: int, at: Ints, change: Floats, line: Floats) -> None:
     """Note where each slope changes and by how much, and add the first pieces to `line`'s intercept and slope."""
     corners = x.shape[2] - 2
-    for row in range(x.shape[1]):
-        for part in range(len(x)):
+    for part in range(len(x)):
+        for row in range(x.shape[1]):
             xs, ys, start = x[part, row], y[part, row], first + part * corners
             slope = (ys[1] - ys[0]) / (xs[1] - xs[0])
             line[row, 0] += ys[1] - slope * xs[1]
@@ -81,21 +83,21 @@ def _list_corners(x: Floats, y: Floats, first: int, at: Floats, change: Floats, 
             for k in range(corners):
                 width = xs[k + 2] - xs[k + 1]
                 following = (ys[k + 2] - ys[k + 1]) / width if width > 0 else slope
-                at[row, start + k], change[row, start + k] = xs[k + 1], following - slope
+                at[row, start + k] = np.float64(xs[k + 1]).view(np.int64) & ~last_bits | start + k
+                change[row, start + k] = following - slope
                 slope = following
 
 
 @compiled
-def _join_corners(order: Ints, at: Floats, change: Floats, line: Floats, x: Floats, y: Floats) -> None:
-    for row in range(len(order)):
-        here, slope = at[row, order[row, 0]] - 1, line[row, 1]
+def _join_corners(last_bits: int, at: Floats, change: Floats, line: Floats, x: Floats, y: Floats) -> None:
+    for row in range(len(at)):
+        here, slope = at[row, 0] - 1, line[row, 1]
         height = line[row, 0] + slope * here
         x[row, 0], y[row, 0] = here, height
-        for k in range(order.shape[1]):
-            corner = np.uint64(order[row, k])
-            height += min(slope, -_LEAST_SLOPE) * (at[row, corner] - here)
-            here = at[row, corner]
-            slope += change[row, corner]
+        for k in range(at.shape[1]):
+            height += min(slope, -_LEAST_SLOPE) * (at[row, k] - here)
+            here = at[row, k]
+            slope += change[row, np.uint64(np.float64(here).view(np.int64) & last_bits)]
             x[row, k + 1], y[row, k + 1] = here, height
         x[row, -1], y[row, -1] = here + 1, height + min(slope, -_LEAST_SLOPE)
 

@@ -194,12 +194,17 @@ def solve_for_current(curves: Floats, modules: Floats, series: float, by_voltage
 
 
 @inlined
-def parallel_current(volts: float, by_voltage: Floats) -> float:
-    amps = 0.0
+def parallel_currents(volts: Floats, by_voltage: Floats, amps: Floats) -> None:
+    current = leak = 0.0
     for c in range(len(by_voltage)):
-        omega = _omega(by_voltage[c, _START] + volts * by_voltage[c, _RATE])
-        amps += by_voltage[c, _CURRENT] - volts * by_voltage[c, _LEAK] - by_voltage[c, _SCALE] * omega
-    return amps
+        current += by_voltage[c, _CURRENT]
+        leak += by_voltage[c, _LEAK]
+    for k in range(len(volts)):
+        amps[k] = current - volts[k] * leak
+    for c in range(len(by_voltage)):
+        start, rate, scale = by_voltage[c, _START], by_voltage[c, _RATE], by_voltage[c, _SCALE]
+        for k in range(len(volts)):
+            amps[k] -= scale * _omega(start + volts[k] * rate)
 
 
 @inlined

@@ -14,7 +14,7 @@ from sunform.power.circuit.diode import (
     PHOTOCURRENT,
     THERMAL,
     Tables,
-    parallel_current,
+    parallel_currents,
     parallel_peak,
     run_voltage,
     set_curve,
@@ -52,7 +52,11 @@ def module_curves(light: Floats, celsius: Floats, brightest: Floats, cell: Cell,
             tables, light, celsius, top, layout.share, layout.run_start, layout.diode_drop, curves, points, *runs
         )
         parts = _wired(runs, layout, rows)
-    return [part.scaled(layout.modules.sum() / layout.volts, layout.volts).shaped(-1, count, hours) for part in parts]
+    parts = [part.shaped(-1, count, hours) for part in parts]
+    for amps, volts in parts:
+        amps *= layout.modules.sum() / layout.volts
+        volts *= layout.volts
+    return parts
 
 
 def _wired(runs: Curve, layout: Layout, rows: int) -> list[Curve]:
@@ -92,7 +96,7 @@ def _sample_parallel(
             best, row = parallel_peak(0.93 * power / (amps + 1e-30), by_voltage)[0], m * light.shape[2] + h
             for k in range(len(_ROUND_THE_PEAK)):
                 y[row, k] = best + thermal * _ROUND_THE_PEAK[k]
-                x[row, k] = parallel_current(y[row, k], by_voltage)
+            parallel_currents(y[row], by_voltage, x[row])
 
 
 @inlined

@@ -48,6 +48,13 @@ def _against_flat_all_over(design: dict[str, Any], whole: dict[str, Any]) -> str
     return f"{text} It pays back {when}: in {flat:.1f} years against {own:.1f}."
 
 
+def _about_strings(total: dict[str, Any]) -> str:
+    gain, strings = total["optimizer_gain"], round(total["strings"])
+    text = f"The modules form {strings:,} string{'s' * (strings != 1)}, "
+    text += f"and {figure(total['ac_kwh'])} kWh of AC reach the meter."
+    return f"{text} Optimisers would {f'add {gain:.1%}' if gain >= _SAME else 'gain nothing worth having'}."
+
+
 def headline(summary: dict[str, Any]) -> list[str]:
     """The answer, as paragraphs. The first stands alone."""
     total, flat, weather = summary["total"], summary["flat"], summary["weather"]
@@ -88,6 +95,8 @@ def headline(summary: dict[str, Any]) -> list[str]:
     found.append(answer)
     if "alternatives" in summary:
         found.append(_against_flat_all_over(summary["alternatives"][0], summary["alternatives"][2]))
+    if "optimizer_gain" in total:
+        found.append(_about_strings(total))
     if "poses" in total:
         poses = total["poses"]
         change = _compared([(poses["mean_kwh_m2"], poses["flat_mean_kwh_m2"], "light")], "a flat plane")

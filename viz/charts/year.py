@@ -141,7 +141,7 @@ def loss_charts(record: Record) -> list[Chart]:
             "From the cells to the grid",
             power,
             "converted",
-            "AC electricity",
+            "AC, mean year" if "ageing" in power else "AC electricity",
             Axis("Electricity", unit),
             f"It starts from what the cells convert at their rated efficiency{efficiency}."
             if "cpvt" not in record.summary
@@ -165,4 +165,4 @@ def _waterfall(title: str, left: pd.Series, first: str, last: str, x: Axis, capt
     names = {float(place): step[0][0].upper() + step[0][1:] for place, step in enumerate(steps)}
     x = Axis(x.label, x.unit, (0, (1.2 + 0.035 * max(len(step[4]) for step in steps)) * float(left.max()) or 1.0))
     y = Axis("", ends=(len(steps) - 0.4, -0.6), ticks=names)
-    return Chart(title, x, y, series, caption, sideways=True, bar_width=0.62, height=280)
+    return Chart(title, x, y, series, caption, sideways=True, bar_width=0.62, height=max(280, 60 + 26 * len(steps)))

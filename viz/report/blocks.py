@@ -93,6 +93,7 @@ class Drawing:
     cells: str = ""
     boxes: Sequence[Box] = ()
     marks: Sequence[tuple[float, str]] = ()  # along the foot
+    labels: Sequence[tuple[float, float, str]] = ()  # on top of the boxes
     bar: tuple[float, str] | None = None  # a scale bar's length and label
 
 

@@ -11,6 +11,7 @@ from sunform.scenes.study import Cost
 from sunform.viz.labels import Measure, counted, differs_from_flat, has, is_endless, number, percent, period
 from sunform.viz.report.alternatives import whole_host_cards
 from sunform.viz.report.blocks import Block, Card, Table
+from sunform.viz.report.strings import system_notes
 
 _MAIN = (
     "front_kwh_m2", "rear_kwh_m2", "footprint_kwh_m2", "incident_kwh", "concentration", "intercept_factor", "dc_kwh",
@@ -190,14 +191,11 @@ def assumptions(record: Record) -> list[str]:
         electricity = (
             "The cells are triple-junction cells, cooled by the water."
             if settings.cpvt
-            else f"The cells' wiring is {' or '.join(wirings)}, and each module runs at its own maximum power point."
+            else f"The cells' wiring is {' or '.join(wirings)}."
         )
         if trace.quality == "draft" and wirings != ["ideal"] and not settings.cpvt:
             electricity += " Draft quality can understate the electricity by about 2%."
-        found += [
-            f"{electricity} The inverter's nominal efficiency is {settings.inverter.efficiency:.0%}.",
-            "Dirt, snow, ageing, cable losses and outages are not counted.",
-        ]
+        found += [electricity, *system_notes(record)]
     else:
         sky = "the given hours of sunshine" if site.sunshine_hours else "a clear sky all year"
         found.append(f"Light follows Hay's monthly model of 1979, with {sky}. {_ground(record)}")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from sunform.scenes.evaluate.electricity.hours import CellHours, Hours
     from sunform.scenes.evaluate.light.stage import LitSurface
 
+_LONG_STRING = 60  # modules
 _SENSIBLE_RATIOS = 0.7, 1.6  # of rated DC to AC power
 
 
@@ -140,6 +141,13 @@ class Delivery:
             )
         if self.topology == "string" and plan and plan.limits.inputs is None and len(plan.strings) > 3 * self.inverters:
             yield f"{name}: each string is taken to have its own MPPT input. Set [inverter] mppt_inputs if they share."
+        if self.topology == "string" and plan and (most := max(map(len, plan.strings))) > _LONG_STRING:
+            assert self.cells is not None
+            volts = self.cells.cell.voltages(25.0)[0] * plan.volts[plan.string > 0].mean()
+            yield (
+                f"{name}: a module gives only {volts:.2g} V, so its strings are up to {most:,} modules long and span "
+                "unlike light. If the maker cuts the cells for a higher voltage, give module_voltage."
+            )
         if model:
             yield from model.warnings
             ratio = self.rated_w / (self.inverters * model.rated_w)

@@ -118,7 +118,7 @@ def _plain_panels(keys: AnySurface) -> list[Panel]:
         return [Panel(kind="panel", **own)]
     if own["tilt"] is not None:
         own |= {"tilt": None, "azimuth": None, "pitch": None, "row_gap": None, "mounting": "roof"}
-    usual = {"cells": None, "wiring": None, "grid_shift": None}
+    usual = dict.fromkeys(("cells", "wiring", "grid_shift", "module_voltage", "strings"))
     sizes: list[dict[str, Any]] = [{}, *({"width": a, "length": b, **usual} for a, b in (_MODULE_M, _MODULE_M[::-1]))]
     return [Panel(kind="panel", **own | size) for size in sizes]
 

@@ -90,7 +90,7 @@ def _layouts(figure: Figure, schedule: pd.DataFrame) -> list[Block]:
     return [Drawings(drawn, caption=caption)]
 
 
-def _cladding(record: Record, figure: Figure, keys: TileKeys) -> Cladding | None:
+def cladding_of(record: Record, figure: Figure, keys: TileKeys) -> Cladding | None:
     """Of a surface laid on a host, or of one unit of hand-placed tiles."""
     size, north, laid = np.array([keys.width, keys.length]), record.shown.settings.site.north, figure.laid
     poses = figure.rotations, figure.place(np.zeros((1, 3)))[:, 0], north
@@ -103,7 +103,7 @@ def _cladding(record: Record, figure: Figure, keys: TileKeys) -> Cladding | None
 
 
 def _elevations(record: Record, figure: Figure, keys: TileKeys, title: str) -> list[Block]:
-    cladding = _cladding(record, figure, keys)
+    cladding = cladding_of(record, figure, keys)
     if cladding is None:
         return []
     if len(cladding.part) > _MOST_NUMBERED:

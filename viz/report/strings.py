@@ -9,10 +9,12 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from sunform.scenes.results import Figure, Record
+from sunform.scenes.study import TileKeys
 from sunform.viz import style
 from sunform.viz.labels import counted, number, period
 from sunform.viz.report.blocks import Block, Box, Drawing, Drawings, Section, Table, Text
-from sunform.viz.report.elevations import Cladding, facing, path
+from sunform.viz.report.elevations import facing, path
+from sunform.viz.report.schedule import cladding_of
 
 _MOST_DRAWN, _MOST_LISTED = 30_000, 500
 _SHEET, _LARGEST_MODULE, _LABEL = np.array([1000, 700]), 48, np.array([26, 13])  # pixels
@@ -117,15 +119,10 @@ def _sheets(record: Record, figure: Figure, modules: pd.DataFrame) -> Iterator[D
     for ((title, note), own, flat, _, rings), points in zip(parts, extents, strict=True):
         corner, flip = np.array([points[:, 0].min(), points[:, 1].max()]), np.array([scale, -scale])
         middles = (flat - corner) * flip + 1
+        wide, high = (size * scale).round(1)
         boxes = [
-            Box(
-                *(middle - size * scale / 2).round(1),
-                *(size * scale).round(1),
-                colours[string[module]],
-                "",
-                _tip(module, string),
-            )
-            for module, middle in zip(own.tolist(), middles, strict=True)
+            Box(x, y, wide, high, colours[string[module]], "", _tip(module, string))
+            for module, (x, y) in zip(own.tolist(), (middles - size * scale / 2).round(1).tolist(), strict=True)
         ]
         width, height = np.ceil(np.ptp(points, axis=0) * scale + 2).astype(int)
         outline = path([(ring - corner) * flip + 1 for ring in rings])
@@ -140,22 +137,19 @@ def _parts(
     record: Record, figure: Figure, centres: np.ndarray
 ) -> Iterator[tuple[tuple[str, str], np.ndarray, np.ndarray, np.ndarray, list[np.ndarray]]]:
     """Each sheet's title and note, its modules, their middles and size in m, and the host's outline."""
-    size, laid = np.ptp(figure.vertices[:, :2], axis=0), figure.laid
-    if laid:
-        racks = next(keys for keys in record.shown.settings.surface if keys.name == figure.name).tilt
-        size[1] *= np.cos(np.radians(min(racks or 0, 75)))
-        north = record.shown.settings.site.north
-        cladding = Cladding(laid.part, laid.flat, size, laid.outlines, figure.rotations, north, racks is not None)
-        for part in np.unique(laid.part):
-            own = np.flatnonzero(laid.part == part)
-            yield facing(cladding, own), own, laid.flat[own], size, list(laid.outlines[part])
+    keys = next(keys for keys in record.shown.settings.surface if keys.name == figure.name)
+    if figure.laid and isinstance(keys, TileKeys) and (cladding := cladding_of(record, figure, keys)):
+        for part in np.unique(cladding.part):
+            own = np.flatnonzero(cladding.part == part)
+            title, notes = facing(cladding, own)
+            yield (title, " · ".join(notes)), own, cladding.flat[own], cladding.size, list(cladding.outlines[part])
         return
     # Seen square to the plane in which the rows stand.
     along, slope = figure.rotations[0].T[:2]
     step = figure.anchors[-1] - figure.anchors[0]
     step -= along * (step @ along)
     back = step / np.linalg.norm(step) if figure.row[-1] else slope
-    size[1] *= max(abs(slope @ back), 0.3)
+    size = np.ptp(figure.vertices[:, :2], axis=0) * [1, max(abs(slope @ back), 0.3)]
     view = ("The rows", "the first is at the bottom") if figure.row[-1] else ("The modules", "seen from the front")
     yield view, np.arange(len(centres)), (centres - centres[0]) @ np.column_stack([along, back]), size, []
 

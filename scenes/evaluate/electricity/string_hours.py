@@ -52,7 +52,7 @@ def string_hours(cells: CellHours, plan: StringPlan, threads: int) -> StringHour
     unbounded = np.zeros(len(cells.rows))
     for (own, _, block), found in zip(jobs, in_order(solve, jobs, max(min(threads, len(jobs)), 1)), strict=True):
         unbounded[cells.day[block]] += count[own] @ found[0]
-        at = np.ix_(own, cells.day[block])
+        at = np.ix_(np.array(own), cells.day[block])
         watts[at], volts[at] = found[1:]
     return StringHours(kind, watts, volts, unbounded)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from trimesh.creation import box
 
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import HostFaces, Laid
@@ -93,6 +92,8 @@ def _in_the_way(surface: Surface) -> Triangles:
     """Rigid tiles that are laid already count as the boxes round them, which are far fewer triangles."""
     vertices, faces, laid = surface.vertices, surface.faces, surface.placement.laid
     if laid and laid.bends is None:
+        from trimesh.creation import box
+
         around = box(bounds=[vertices.min(axis=0), vertices.max(axis=0)])
         vertices, faces = np.asarray(around.vertices), np.asarray(around.faces)
     copies = faces + len(vertices) * np.arange(surface.modules)[:, None, None]

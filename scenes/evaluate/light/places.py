@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.stats.qmc import Halton
 
 from sunform.raytrace import EFFORTS, Body, Daylight, Ground, Receivers, Scene, Target, trace_seasons
 from sunform.scenes.build import Inputs, Layout, Surface
 
 _PROBES, _PROBES_FOR_A_TILE = 3000, 3
 _LIFT_M, _PROBE_M = 0.05, 0.005  # clear of the host, and too small to shade one another
+_EVEN_STEPS = 1.324717957 ** -np.array([1.0, 2.0])  # the plastic number spreads points evenly in two dimensions
 _TURN_M = 4.0  # a place round a corner counts as about this much further off
 
 
@@ -45,7 +45,7 @@ def _probe(
     doubled = np.cross(sides[:, 0], sides[:, 1])
     area = np.linalg.norm(doubled, axis=1)
     face = np.searchsorted(np.cumsum(area), (np.arange(_PROBES) + 0.5) / _PROBES * area.sum())
-    shares = Halton(2, scramble=False).random(_PROBES + 1)[1:]
+    shares = np.outer(np.arange(_PROBES) + 0.5, _EVEN_STEPS) % 1
     shares = np.where(shares.sum(axis=1, keepdims=True) > 1, 1 - shares, shares)
     points, normal = host[face, 0] + np.einsum("ni,nij->nj", shares, sides[face]), doubled[face] / area[face, None]
     along = sides[face, 0] / np.linalg.norm(sides[face, 0], axis=1, keepdims=True)

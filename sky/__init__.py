@@ -8,13 +8,11 @@ from sunform.sky.hours import Sky
 from sunform.sky.load import load_weather
 from sunform.sky.models import build_sky
 from sunform.sky.pvgis import fetch_horizon, is_pvgis, year_path
-from sunform.sky.series import PowerSeries, read_power_series
 from sunform.sky.weather import Weather
 
 __all__ = [
     "BUILTIN_WEATHER",
     "HOW_TO_COUNT",
-    "PowerSeries",
     "Sky",
     "Skyline",
     "Weather",
@@ -25,7 +23,6 @@ __all__ = [
     "is_pvgis",
     "load_weather",
     "read_horizon",
-    "read_power_series",
     "skyline_of",
     "year_path",
 ]

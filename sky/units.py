@@ -76,12 +76,6 @@ def read_unit(text: str, quantity: Quantity) -> Unit | None:
     return unit and replace(unit, factor=unit.factor * factor)
 
 
-def read_power(text: str) -> Unit | None:
-    """A unit of power or energy, such as kW or kWh, as a factor to W or to Wh a row. MW is never milliwatts."""
-    text = re.sub(r"^m(?=w)", "mega", plain(text))
-    return None if re.search(r"m2|/m\b", text) else read_unit(f"{text}/m2", "light")
-
-
 def looks_like_unit(text: str) -> bool:
     """Whether text that is no unit of ours is still meant as a unit, or as a scale."""
     return bool(_FOREIGN.search(plain(text)))

@@ -55,9 +55,13 @@ def monthly_albedo(site: Site) -> float | list[float]:
 
 
 class Climate:
-    """A site's light. `sky` has compass directions; `daylight` has the model's, turned by `north`."""
+    """A site's light. `sky` has compass directions; `daylight` has the model's, turned by `north`.
 
-    def __init__(self, weather: Weather, site: Site, horizon: Horizon | None = None) -> None:
+    A `timely` sample is for figures that depend on when the electricity comes: it keeps winter and dull hours apart.
+    """
+
+    def __init__(self, weather: Weather, site: Site, horizon: Horizon | None = None, *, timely: bool = False) -> None:
+        self.timely = timely
         skyline = horizon.skyline if horizon else None
         self.weather, self.sky = weather, build_sky(weather, site.sky, skyline)  # type: ignore[arg-type]
         self.warnings = (*weather.warnings, *(horizon.warnings if horizon else ()))
@@ -77,6 +81,10 @@ class Climate:
         assert self.sky.albedo is not None
         return float(np.average(self.sky.albedo, weights=self.sky.ghi + 1e-9))
 
+    @property
+    def is_winter(self) -> np.ndarray:
+        return np.isin(self.sky.month, (12, 1, 2) if self.sky.latitude >= 0 else (6, 7, 8))
+
     @functools.cached_property
     def lit_rows(self) -> np.ndarray:
         return np.flatnonzero(self.sky.ghi + self.sky.dhi + self.sky.beam > 0)
@@ -85,18 +93,43 @@ class Climate:
     def lit_sky(self) -> Sky:
         return self.sky.take(self.lit_rows)
 
-    @functools.cached_property
+    @property
     def sample(self) -> tuple[np.ndarray, np.ndarray]:
         """Rows that stand for groups of like hours, and the hours that each stands for."""
+        return self._sample[:2]
+
+    @property
+    def sample_groups(self) -> np.ndarray:
+        """For each of `lit_rows`, the place in `sample` of the row that stands for it."""
+        return self._sample[2]
+
+    @functools.cached_property
+    def _sample(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         sky = self.lit_sky
         light = sky.beam + sky.dhi + sky.ghi
         traits = np.column_stack([sky.sun, sky.beam / light * 3, sky.temp_air / 50, sky.wind_speed / 20])
         if sky.albedo is not None:
             traits = np.column_stack([traits, sky.albedo])
-        order, starts = split_points(traits, light * sky.hours, levels=_SAMPLE_LEVELS)
-        group = cluster_labels(order, starts)
-        energy = np.bincount(group, light * sky.hours)
-        means = np.column_stack([np.bincount(group, trait * light * sky.hours) / energy for trait in traits.T])
-        ranked = np.lexsort((((traits - means[group]) ** 2).sum(axis=1), group))
-        typical = np.sort(ranked[starts[:-1]])
-        return self.lit_rows[typical], energy[group[typical]] / light[typical]
+        parts = [(np.arange(len(sky)), _SAMPLE_LEVELS)]
+        if self.timely:
+            winter = self.is_winter[self.lit_rows]
+            parts = [(np.flatnonzero(~winter), _SAMPLE_LEVELS), (np.flatnonzero(winter), _SAMPLE_LEVELS - 1)]
+            traits = np.column_stack([traits, np.log(light + 20) / 3])
+        weight, group, typical = light * sky.hours, np.zeros(len(sky), int), list[int]()
+        for rows, levels in parts:
+            if len(rows):
+                own_group, own_typical = _groups(traits[rows], weight[rows], levels)
+                group[rows] = own_group + len(typical)
+                typical += rows[own_typical].tolist()
+        rows = np.sort(typical)
+        group = np.argsort(group[rows])[group]
+        return self.lit_rows[rows], np.bincount(group, weight) / light[rows], group
+
+
+def _groups(traits: np.ndarray, weight: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's group, and each group's most typical row."""
+    order, starts = split_points(traits, weight, levels=levels)
+    group = cluster_labels(order, starts)
+    means = np.column_stack([np.bincount(group, trait * weight) / np.bincount(group, weight) for trait in traits.T])
+    ranked = np.lexsort((((traits - means[group]) ** 2).sum(axis=1), group))
+    return group, ranked[starts[:-1]]

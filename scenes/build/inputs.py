@@ -10,6 +10,7 @@ import numpy as np
 from sunform.raytrace import Daylight
 from sunform.scenes.build.climate import Climate, monthly_albedo, read_weather, reading_options
 from sunform.scenes.build.horizon import Horizon, horizon_of
+from sunform.scenes.build.metering import Metering, files_read, metering_of, read_meter_files
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.study import MeshFile, Nurbs, ShapeKeys, Study, geometry_file
 from sunform.sky import Weather
@@ -22,12 +23,13 @@ Kept = TypeVar("Kept")
 class Inputs:
     """Holds the latest thing made under each name. Files travel with it to workers; the rest is remade there."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, timely: bool = False) -> None:
+        self.timely = timely  # see Climate
         self._files: dict[Any, tuple[Any, Any]] = {}
         self._made: dict[Any, tuple[Any, Any]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_files": self._files, "_made": {}}
+        return self.__dict__ | {"_made": {}}
 
     def keep(self, name: Any, depends_on: Any, make: Callable[[], Kept], *, file: bool = False) -> Kept:
         store = self._files if file else self._made
@@ -43,7 +45,7 @@ class Inputs:
     def climate(self, study: Study) -> Climate:
         site, weather, horizon = study.settings.site, self.weather(study), self.horizon(study)
         depends_on = weather, horizon, site.sky, site.north, isinstance(site.albedo, list) and site.albedo
-        return self.keep("climate", depends_on, lambda: Climate(weather, site, horizon))
+        return self.keep("climate", depends_on, lambda: Climate(weather, site, horizon, timely=self.timely))
 
     def horizon(self, study: Study) -> Horizon | None:
         site = study.settings.site
@@ -52,6 +54,16 @@ class Inputs:
         weather = self.weather(study)
         depends_on = weather, site.horizon, site.horizon_azimuths
         return self.keep("horizon", depends_on, lambda: horizon_of(study, weather), file=True)
+
+    def metering(self, study: Study) -> Metering:
+        settings, climate = study.settings, self.climate(study)
+        longitude = climate.sky.longitude
+        files = self.keep(
+            "meter files", (files_read(study), longitude), lambda: read_meter_files(study, longitude), file=True
+        )
+        prices = settings.cost.electricity_price, settings.cost.export_price
+        depends_on = climate.weather, files, settings.demand, prices
+        return self.keep("metering", depends_on, lambda: metering_of(study, files, climate.sky))
 
     def without_horizon(self, study: Study) -> Inputs:
         """The same study's inputs on open land, in the same weather."""
@@ -83,6 +95,8 @@ class Inputs:
     def read_all(self, study: Study) -> None:
         self.latitude(study)
         self.horizon(study)
+        if study.settings.site.sky != "hay1979":
+            self.metering(study)
         for keys in study.settings.surface:
             with blaming(f'surface "{keys.name}"'):
                 if isinstance(keys, MeshFile):

@@ -78,5 +78,7 @@ def check_run(run: Run) -> None:
         with blaming(f'surface "{surface.name}"'):
             cell_of(surface.keys, run.study)
     inverter_of(run.study)
+    if run.as_laid.pv and run.method.model != "hay1979":
+        run.inputs.metering(run.study)
     if run.electricity.receiver:
         run.electricity.absorber  # noqa: B018

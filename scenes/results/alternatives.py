@@ -7,7 +7,24 @@ from typing import Any
 
 from sunform.scenes.evaluate import Run, scope_of
 
-_FIGURES = ("dc_kwh", "ac_kwh", "rated_kw", "cell_area_m2", "modules", "cost", "payback_years")
+_FIGURES = (
+    "dc_kwh",
+    "ac_kwh",
+    "rated_kw",
+    "cell_area_m2",
+    "modules",
+    "cost",
+    "payback_years",
+    "self_consumed_kwh",
+    "self_sufficiency",
+    "npv",
+    "irr",
+    "lcoe",
+    "discounted_payback_years",
+    "embodied_kg_co2",
+    "net_avoided_kg_co2",
+    "carbon_payback_years",
+)
 
 
 def alternatives_of(run: Run) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from sunform.scenes.evaluate import BOTH_SIDES, REAR, Run, WiredSurface, usable_
 from sunform.scenes.results.module_table import module_table
 from sunform.scenes.results.sensor_tables import sensor_hours, sensor_months
 from sunform.scenes.results.string_table import string_table
+from sunform.scenes.results.value_tables import cash_flow_table, is_priced, meter_columns
 from sunform.scenes.study import Site
 from sunform.sky import Sky
 
@@ -40,6 +41,11 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
             tables[name] = pd.concat([tables[name], _by_surface(make, run.sensors)], ignore_index=True)
     if "hourly" in tables:
         tables["hourly"].insert(0, "time", tables["hourly"].pop("time"))
+    if run.surfaces and run.method.model != "hay1979":
+        if run.settings.demand:
+            tables["meter_hours"] = by_hour(run.climate.sky, meter_columns(run), run.settings.site)
+        if is_priced(run.settings) and run.climate.is_whole_year:
+            tables["cash_flow"] = cash_flow_table(run)
     if run.settings.cpvt:
         cpvt, names = (
             run.electricity.cpvt,

@@ -25,9 +25,12 @@ def warnings_of(run: Run) -> list[str]:
             'sky = "hay1979" ignores all shading, a tile\'s own included, and so overstates curved surfaces; it also '
             "gives east and west walls no beam. It has no hours, and so no electricity. Check on a weather year."
         )
+        if settings.demand:
+            found.append('[demand] is ignored: sky = "hay1979" has no hours.')
     else:
         found = [
             *run.climate.warnings,
+            *run.inputs.metering(run.study).warnings,
             *found,
             *(text for own in run.surfaces for text in own.hours.warnings),
             *(text for own in run.surfaces for text in own.delivery.warnings()),

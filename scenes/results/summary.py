@@ -19,6 +19,7 @@ from sunform.scenes.results.record import FORMAT, Record, json_ready, nested
 from sunform.scenes.results.run_warnings import warnings_of
 from sunform.scenes.results.sensor_tables import sensor_summary
 from sunform.scenes.results.string_table import not_counted, system_summary
+from sunform.scenes.results.value_tables import value_summary
 from sunform.scenes.study import Study
 
 
@@ -56,6 +57,8 @@ def record_of(run: Run, command: str, start: float) -> Record:
         }
         if run.sensors:
             summary["sensors"] = sensor_summary(run)
+        if "npv" in total:
+            summary["value"] = value_summary(run)
         if alternatives := alternatives_of(run):
             summary["alternatives"] = alternatives
         figures = figures_of(run)

@@ -99,7 +99,8 @@ def scorer_of(study: Study, model: str | Callable[..., Any] | Model | None = Non
         method = replace(method, electrical=electrical, model=_model(study, model or plan.model, method))
     if model is not None:
         study = study.changed({"optimize.model": model_text(model)})
-    return Scorer(study, Inputs(), method, plan, needs)
+    by_the_hour = study.settings.demand is not None or study.settings.cost.is_hourly
+    return Scorer(study, Inputs(timely=by_the_hour or "winter_ac_kwh" in metrics), method, plan, needs)
 
 
 def model_text(model: str | Callable[..., Any] | Model) -> str:

@@ -11,7 +11,7 @@ from sunform.scenes.study.keys.selection import SelectionKeys
 from sunform.scenes.study.keys.settings import Settings
 from sunform.scenes.study.keys.site import Site
 from sunform.scenes.study.keys.surface import SurfaceKeys
-from sunform.scenes.study.keys.system import Cost
+from sunform.scenes.study.keys.value import Carbon, Cost
 from sunform.scenes.study.paths import find_file, geometry_file, is_ond, is_pan, named_files, weather_file
 from sunform.scenes.study.study import Study, read_study, study_from_tables
 
@@ -19,6 +19,7 @@ __all__ = [
     "ActiveTileKeys",
     "AnySurface",
     "AnyTile",
+    "Carbon",
     "Cost",
     "Limit",
     "MeshFile",

@@ -26,6 +26,8 @@ def named_files(study: Study) -> dict[str, Path]:
     written += [keys.module for keys in settings.surface if keys.module and is_pan(keys.module)]
     if settings.inverter.model and is_ond(settings.inverter.model):
         written.append(settings.inverter.model)
+    metering = settings.demand and settings.demand.file, settings.cost.electricity_price, settings.cost.export_price
+    written += [name for name in metering if isinstance(name, str)]
     models = [
         settings.optimize and settings.optimize.model,
         *((settings.validation and settings.validation.models) or []),

@@ -37,7 +37,7 @@ def make_timeline(record: Record, time_label: TimeLabel | None, year: int | None
     )
     data = data.assign(seconds=seconds).set_axis(middles)
     data = one_year(data, usable_light(data, record.units), year, notes).sort_index(kind="stable")
-    data = _without_repeats(screen(data, record.units, notes).assign(seconds=data["seconds"].to_numpy()), notes)
+    data = without_repeats(screen(data, record.units, notes).assign(seconds=data["seconds"].to_numpy()), notes)
     data, longest = to_longest_step(data.drop(columns="seconds"), data["seconds"].to_numpy(), notes)
     step = pd.Timedelta(seconds=longest)
     data = _regular(data, step, notes)
@@ -49,7 +49,7 @@ def find_intervals(
     stamps: pd.DatetimeIndex, stated: TimeLabel | None, notes: list[str], delay_hours: float = 0.0
 ) -> tuple[pd.DatetimeIndex, np.ndarray, TimeLabel, bool]:
     """Each row's middle and its length in seconds; the moment that the stamps mark, and whether that is a guess."""
-    stamps, midnight_ends_day = _mend_midnights(stamps, notes)
+    stamps, midnight_ends_day = mend_midnights(stamps, notes)
     step = _step(stamps)
     stated = stated or ("end" if midnight_ends_day else None)
     label = stated or _likely_label(stamps, step)
@@ -58,7 +58,7 @@ def find_intervals(
     return stamps + pd.to_timedelta(to_middle, unit="s"), seconds, label, stated is None
 
 
-def _mend_midnights(stamps: pd.DatetimeIndex, notes: list[str]) -> tuple[pd.DatetimeIndex, bool]:
+def mend_midnights(stamps: pd.DatetimeIndex, notes: list[str]) -> tuple[pd.DatetimeIndex, bool]:
     """Some files date midnight to the day that ends: 23:00 is followed by 00:00 of the same date."""
     days = stamps.normalize()
     midnight = stamps == days
@@ -91,7 +91,7 @@ def _likely_label(stamps: pd.DatetimeIndex, step: pd.Timedelta) -> TimeLabel:
     return "end" if first in (step, second) and not last else "start"
 
 
-def _without_repeats(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def without_repeats(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     repeated = data.index.duplicated()
     if not repeated.any():
         return data

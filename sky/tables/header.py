@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
@@ -34,16 +34,8 @@ class Header:
     legend: Legend
 
 
-def find_header(
-    lines: list[str],
-    named: Mapping[str, str],
-    wanted: tuple[str, ...] = LIGHT_ROLES,
-    roles: Callable[[list[str], list[str]], dict[str, str]] = usual_roles,
-) -> Header | None:
-    """The line and delimiter that give the most recognised titles, one of them `wanted`, with data below.
-
-    `roles` gives the meaning of titles beyond the common ones, from the titles and the lines above them.
-    """
+def find_header(lines: list[str], named: Mapping[str, str], wanted: tuple[str, ...] = LIGHT_ROLES) -> Header | None:
+    """The line and delimiter that give the most recognised titles, one of them `wanted`, with data below."""
     best, most = None, 0
     for number, line in enumerate(lines[:_LINES_SEARCHED]):
         if len(line) > _LONGEST_HEADER:
@@ -54,7 +46,7 @@ def find_header(
             titles = _titles(line, delimiter)
             if _is_data(titles) or _body_line(lines, number, delimiter) is None:
                 continue
-            columns = find_columns(titles, named, roles(titles, lines[:number]))
+            columns = find_columns(titles, named, usual_roles(titles, lines[:number]))
             if set(wanted) & set(columns) and len(columns) > most:
                 best, most = (number, delimiter, titles, columns), len(columns)
     return best and _header(lines, *best)

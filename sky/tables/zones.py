@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
+from sunform.sky.errors import WeatherError
 from sunform.sky.text import plain
 
 # Hours east of UTC: the names of standard time there, then those of its summer time, an hour ahead.
@@ -60,6 +61,13 @@ def zone_in(text: str, whole: bool = False) -> str | None:
 def is_zone(name: str) -> bool:
     """Whether `name`, in lower case, is a zone that we know."""
     return name in _ABBREVIATIONS or bool(_OFFSET.fullmatch(name)) or ("/" in name and name in _places())
+
+
+def zone_named(time_zone: str | None) -> str | None:
+    """A zone that the user gave, checked and in lower case."""
+    if time_zone and not is_zone(plain(time_zone)):
+        raise WeatherError(f'time_zone = "{time_zone}" is not known. Give one like "Europe/Berlin" or "UTC+1".')
+    return plain(time_zone) if time_zone else None
 
 
 def standard_time(

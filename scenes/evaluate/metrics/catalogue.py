@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from sunform.scenes.errors import InputError, Unavailable, nearest
+from sunform.scenes.evaluate.metrics.carbon import CARBON
 from sunform.scenes.evaluate.metrics.cladding import CLADDING
 from sunform.scenes.evaluate.metrics.concentrators import CONCENTRATORS
+from sunform.scenes.evaluate.metrics.demand import DEMAND
 from sunform.scenes.evaluate.metrics.electricity import ELECTRICITY
 from sunform.scenes.evaluate.metrics.light import LIGHT
-from sunform.scenes.evaluate.metrics.money import MONEY
+from sunform.scenes.evaluate.metrics.money import MONEY, VALUE
 from sunform.scenes.evaluate.metrics.poses import POSES
 from sunform.scenes.evaluate.metrics.scope import Metric, Scope
 from sunform.scenes.evaluate.metrics.size import AREAS, EXTENTS
@@ -15,7 +17,9 @@ from sunform.scenes.evaluate.run import Run
 from sunform.scenes.study import Study
 
 # In the order of the columns of designs.csv.
-METRICS: dict[str, Metric] = AREAS | LIGHT | ELECTRICITY | EXTENTS | MONEY | POSES | CONCENTRATORS | CLADDING
+METRICS: dict[str, Metric] = (
+    AREAS | LIGHT | ELECTRICITY | EXTENTS | MONEY | POSES | CONCENTRATORS | CLADDING | DEMAND | VALUE | CARBON
+)
 
 _OF_SENSORS = {"area_m2", "cell_area_m2", "footprint_m2", *LIGHT} - {"gain_over_flat"}
 

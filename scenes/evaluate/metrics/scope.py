@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeVar
 
 from sunform.scenes.build import Surface
 from sunform.scenes.errors import Dark, Unavailable
@@ -13,6 +13,7 @@ from sunform.scenes.evaluate.run import Run
 
 # What has to be worked out for a metric.
 Need = Literal["geometry", "light", "flat", "hours", "electricity", "poses", "error", "system"]
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,18 @@ class Scope:
     run: Run
     surfaces: Sequence[WiredSurface]
     whole: bool = True  # mirrors then count too
+    _known: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __getitem__(self, name: str) -> float:
         if not self.surfaces and self.metrics[name].need != "system":
             raise Unavailable("the study has no PV surface. Add a [[surface]].")
         return float(self.metrics[name].function(self))
+
+    def once(self, name: str, make: Callable[[], Value]) -> Value:
+        """For what several metrics share."""
+        if name not in self._known:
+            self._known[name] = make()
+        return self._known[name]
 
     def sum(self, value: Callable[[WiredSurface], float]) -> float:
         return sum(value(surface) for surface in self.surfaces)

@@ -48,8 +48,9 @@ def study_text(study: Study, renamed: dict[str, str], site: dict[str, Any]) -> s
 
     for table in [tables["site"], tables["inverter"], tables.get("optimize", {}), *tables.get("surface", [])]:
         table.update({key: moved(table[key]) for key in ("weather", "file", "model", "module") if key in table})
-    if isinstance(horizon := tables["site"].get("horizon"), str):
-        tables["site"]["horizon"] = moved(horizon)
+    for name, key in (("site", "horizon"), ("demand", "file"), ("cost", "electricity_price"), ("cost", "export_price")):
+        if isinstance(file := tables.get(name, {}).get(key), str):
+            tables[name][key] = moved(file)
     if "models" in tables.get("validate", {}):
         tables["validate"]["models"] = [moved(name) for name in tables["validate"]["models"]]
     tables["site"] = {key: value for key, value in (tables["site"] | site).items() if value is not None}

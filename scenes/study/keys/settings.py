@@ -12,7 +12,8 @@ from sunform.scenes.study.keys.cpvt import AbsorberTable, CpvtTable
 from sunform.scenes.study.keys.kinds import AnySurface
 from sunform.scenes.study.keys.search import Optimize, Validate
 from sunform.scenes.study.keys.site import Site
-from sunform.scenes.study.keys.system import Cost, Inverter, Losses, Topology
+from sunform.scenes.study.keys.system import Inverter, Losses, Topology
+from sunform.scenes.study.keys.value import Carbon, Cost, Demand
 
 Steps = Annotated[int, Field(ge=1, le=200)]
 KINDS: dict[str, type[AnySurface]] = {kind.leaves()["kind"][0]: kind for kind in typing.get_args(AnySurface)}
@@ -68,9 +69,11 @@ class Settings(Table):
     trace: Trace = Trace()
     surface: list[Annotated[AnySurface, Field(discriminator="kind")]] = Field([])
     poses: Poses | None = None
-    cost: Cost = Cost()
     inverter: Inverter = Inverter()
     losses: Losses = Losses()
+    demand: Demand | None = None
+    cost: Cost = Cost()
+    carbon: Carbon = Carbon()
     cpvt: CpvtTable | None = None
     absorber: AbsorberTable | None = None
     optimize: Optimize | None = None

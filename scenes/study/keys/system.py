@@ -1,4 +1,4 @@
-"""The keys of [cost] and [inverter]."""
+"""The keys of [inverter] and [losses]."""
 
 from __future__ import annotations
 
@@ -7,22 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from sunform.scenes.study.keys.base import Count, Price, Share, Table, key
-
-
-class Cost(Table):
-    """Prices, in any one currency. The defaults are round placeholders: set your own."""
-
-    cell_price: Price = key(200.0, "Price per m² of cells.")
-    cladding_price: Price = key(50.0, "Price per m² of the parts of a PV surface that have no cells.")
-    mirror_price: Price = key(50.0, "Price per m² of mirror.")
-    land_price: Price = key(0.0, "Price per m² of land, as counted in `land_m2`.")
-    upkeep: Share = key(0.01, "Yearly operation and maintenance cost, as a fraction of `collector_cost`.")
-    electricity_price: Price = key(0.15, "Value of one kWh of AC electricity.")
-    lifetime_years: Annotated[float, Field(gt=0, le=200)] = key(
-        25.0, "Years of operation over which `cost_per_kwh` spreads the cost."
-    )
-
+from sunform.scenes.study.keys.base import Count, Table, key
 
 Volts = Annotated[float, Field(gt=0, le=10_000)]
 Topology = Literal["module", "string", "optimizer"]

@@ -15,6 +15,7 @@ from sunform.viz import style
 from sunform.viz.pictures.sheet import IMAGE, MARGIN, TOP, Sheet
 from sunform.viz.render import Shot, View
 from sunform.viz.staging import (
+    by_quads,
     coloured,
     equator_of,
     line_layers,
@@ -85,7 +86,7 @@ def gallery_of(record: Record) -> Gallery | None:
         for column, (design, (_, line)) in enumerate(zip(design_values(record, shown), shown.iterrows(), strict=True)):
             run = preview.run(design, rough=True)
             figure = figure_of(next(own for own in run.surfaces if own.surface.name == name))
-            tile = middle_module(figure if place is None else patch_around(figure, place, 1))
+            tile = middle_module(figure if place is None else by_quads(patch_around(figure, place, 1)))
             members.append(Member(tile, box * [column + 0.5, row + 0.5] + [_LABELS, 0], _caption(line, objectives)))
     ends = style.range_of([member.tile for member in members])
     units = (METRICS[split_metric(objective, study)[1]].unit for objective in objectives)

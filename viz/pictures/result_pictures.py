@@ -161,14 +161,14 @@ def _cladding(record: Record) -> Picture | None:
 def _close_up(record: Record, figure: Figure) -> tuple[Figure, Figure, list[Layer]]:
     """The tiles to frame, enough of them to fill the picture, and the host behind them; all near the origin."""
     assert figure.laid is not None
-    place = showpiece(figure)
+    laid, place = figure.laid, showpiece(figure)
     normal = patch_around(figure, place, 1).rotations[0, :, 2]
     figure = replace(figure, anchors=figure.anchors - place)
-    away, size = np.linalg.norm(figure.anchors, axis=1), figure.laid.size.max()
+    away, size = np.linalg.norm(figure.anchors, axis=1), laid.size.max()
     near = np.flatnonzero(away < 12 * size)
     near = near[away[near].argsort()][: _CLOSE_UP_TRIANGLES // len(figure.faces) + 9]
     layers = []
-    for host in (other for other in record.figures if other.name == figure.laid.host):
+    for host in (other for other in record.figures if other.name == laid.host):
         points, faces = replace(host, anchors=host.anchors - place).mesh()
         # What stands in front, such as a tree, would hide the tiles.
         layers.append(Layer(points, faces[(points @ normal)[faces].min(axis=1) < size], style.EDGE, lit=True))

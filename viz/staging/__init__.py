@@ -3,6 +3,7 @@
 from sunform.viz.staging.camera import Solids, outlook
 from sunform.viz.staging.cladding import are_plates, as_one, as_plates, has_plain, is_blank, patch_around, showpiece
 from sunform.viz.staging.meshes import (
+    by_quads,
     edges_of,
     for_display,
     joined,
@@ -35,6 +36,7 @@ __all__ = [
     "as_one",
     "as_plates",
     "back_layer",
+    "by_quads",
     "coloured",
     "edges_of",
     "equator_of",

@@ -42,7 +42,7 @@ def as_plates(figure: Figure, most: float = np.inf) -> Figure:
     vertices = np.insert(grid, 2, figure.vertices[:, 2].max(), axis=1)
     plates = replace(figure, vertices=vertices, faces=faces, patch=None, outline_points=None, outline_starts=None)
     if figure.kept is not None:
-        plates = replace(plates, cell=np.zeros(len(faces), int), kept=figure.kept.any(axis=1, keepdims=True))
+        plates = replace(plates, cell=np.zeros(len(faces), int), kept=figure.kept.sum(axis=1, keepdims=True) > 0)
     if figure.maps is None or figure.monthly is None:
         return plates
     maps, monthly = (tile_means(figure, own)[:, None].repeat(len(faces), 1) for own in (figure.maps, figure.monthly))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from sunform.scenes.results import Figure
 from sunform.surfaces.readers import refine
 from sunform.viz import style
 from sunform.viz.render import Layer
-from sunform.viz.staging.cladding import is_blank
+from sunform.viz.staging.cladding import are_plates, is_blank
 from sunform.viz.staging.meshes import normals_of
 from sunform.viz.staging.stage import (
     GROUND_DROP,
@@ -26,19 +27,26 @@ from sunform.viz.staging.stage import (
 )
 
 _TRIANGLES = 80_000  # that each surface in view is split into, so that shadows have edges
+_TILE_SAMPLES = 300_000  # on all tiles of a surface that is drawn as plates
 _GROUND_STEPS = 300
 _SAMPLES = np.array([[4, 1, 1], [1, 4, 1], [1, 1, 4]]) / 6  # in each triangle
 _ORBIT = 1.25  # the sun is drawn this many half heights of the picture away
 
 
 class Sunlight:
-    """`periods` are an endless cladding's, of which the stage has only nine tiles."""
+    """`figures` are those that the stage was made of, which may show only plates, or nine tiles of an endless wall."""
 
-    def __init__(self, stage: Stage, periods: np.ndarray | None) -> None:
-        self._stage = stage
-        self._casting = (
-            stage.figures if periods is None else [replace(stage.figures[0].take(np.array([4])), periods=periods)]
-        )
+    def __init__(self, stage: Stage, figures: Sequence[Figure]) -> None:
+        self._stage, periods = stage, figures[0].periods
+        # A plate would neither catch the sun nor cast its shadow as the tile's relief does.
+        self._tiles = {
+            figure.name: replace(figure, anchors=shown.anchors)
+            for figure, shown in zip(figures, stage.figures, strict=True)
+            if are_plates(shown)
+        }
+        self._casting = [self._tiles.get(figure.name, figure) for figure in stage.figures]
+        if periods is not None:
+            self._casting = [replace(stage.figures[0].take(np.array([4])), periods=periods)]
         self._fine = [_split(figure, stage) for figure in stage.figures]
         self._ground = ground_grid(stage, _GROUND_STEPS) if stage.ground else None
         self._shadows: Shadows | None = None
@@ -61,6 +69,10 @@ class Sunlight:
             share = share.reshape(len(faces), -1).mean(axis=1) * (not moment.is_hidden)
             if figure.role == "pv":
                 weight = np.tile(style.face_areas(figure), len(figure.anchors)) * figure.is_cell()
+                if figure.name in self._tiles:
+                    by_tile = _on_tiles(self._tiles[figure.name], self._shadows, moment)
+                    share, weight = (own.repeat(len(figure.faces)) for own in by_tile)
+                    weight = weight / len(figure.faces)
                 caught, cells = caught + weight @ share, cells + weight.sum()
                 on_cells, *_, back = pv_layers(figure, coloured(share, (0, 1)))
                 blank = is_blank(figure)
@@ -76,6 +88,22 @@ class Sunlight:
             share = self._shadows.beam_share(level, np.broadcast_to(stage.ground.normal, points.shape), moment.sun)
             layers.append(ground_layer(*self._ground, np.where(share * (not moment.is_hidden) > 0, 1.0, 0.68)))
         return layers + self._lines + _sun(moment, stage), float(caught / cells)
+
+
+def _on_tiles(figure: Figure, shadows: Shadows, moment: Moment) -> tuple[np.ndarray, np.ndarray]:
+    """Each tile's mean share of the beam on its cells, and their area; from a sample of every cell's faces."""
+    assert figure.cell is not None and figure.kept is not None
+    area, count = style.face_areas(figure), len(figure.anchors)
+    cell_area = np.bincount(figure.cell, area)
+    each = int(np.clip(_TILE_SAMPLES // (count * len(cell_area)), 1, 16))
+    order = figure.cell.argsort(kind="stable")
+    marks = (cell_area.cumsum()[:, None] - cell_area[:, None] * (np.arange(each) + 0.5) / each).ravel()
+    sampled = figure.faces[order[area[order].cumsum().searchsorted(marks)]]
+    points = figure.place(figure.vertices[sampled].reshape(-1, 3)).reshape(-1, 3)
+    normals = normals_of(points, np.arange(len(points)).reshape(-1, 3))
+    share = shadows.beam_share(points.reshape(-1, 3, 3).mean(axis=1), normals, moment.sun) * (not moment.is_hidden)
+    counted = (figure.kept | ~figure.kept.any(axis=1, keepdims=True)) * cell_area
+    return np.average(share.reshape(count, -1, each).mean(axis=2), axis=1, weights=counted), figure.kept @ cell_area
 
 
 def _brightness(share: np.ndarray) -> np.ndarray:

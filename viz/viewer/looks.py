@@ -92,7 +92,7 @@ class Looks:
     def sun(self, day: int, hour: float) -> Look:
         moment = self._calendar.moment(day, hour)
         if self._sunlight is None:
-            self._sunlight = Sunlight(self.stage, self._figures[0].periods)
+            self._sunlight = Sunlight(self.stage, self._figures)
         layers, share = self._sunlight.at(moment)
         caption = "The sun is behind the horizon." if moment.elevation > 0 else "The sun is down."
         if moment.elevation > 0 and not moment.is_hidden:

@@ -46,5 +46,5 @@ def _draped(points: np.ndarray, net: np.ndarray, size: np.ndarray) -> np.ndarray
     relaxed *= np.exp(1j * np.angle(np.vdot(relaxed, grid[:, :2] @ np.array([1, 1j]))))
     terms = chebvander2d(2 * relaxed.real / size[0], 2 * relaxed.imag / size[1], _DEGREES)
     fitted = np.linalg.solve(terms.T @ terms, terms.T @ grid[:, :2])
-    slid = chebvander2d(*(2 * points[:, :2] / size).T, _DEGREES) @ fitted
+    slid = chebvander2d(2 * points[:, 0] / size[0], 2 * points[:, 1] / size[1], _DEGREES) @ fitted
     return bent(np.column_stack([slid, points[:, 2]]), net[None], size)[0]

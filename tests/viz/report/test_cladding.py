@@ -13,7 +13,7 @@ from sunform.viz.report.blocks import Drawings, Table, every_block
 from sunform.viz.report.elevations import Cladding, elevations
 from sunform.viz.report.page import page_html
 from sunform.viz.report.schedule import tile_sections
-from sunform.viz.staging import as_one, stage_of
+from sunform.viz.staging import as_one, as_plates, stage_of
 from sunform.viz.viewer.looks import Looks
 
 
@@ -84,7 +84,10 @@ def test_tiles_too_many_to_draw_become_plates_with_their_own_light(clad):
 def test_the_viewer_shows_a_clad_building(clad):
     looks = Looks(clad, (200, 200))
     assert looks.map("front").mean == pytest.approx(clad.summary["total"]["front_kwh_m2"], rel=1e-3)
-    assert looks.sun(80, 12).mean > 10 and looks.sun(80, 1).mean == 0
+    in_relief = looks.sun(172, 12).mean
+    looks.reset()
+    looks.stage = replace(looks.stage, figures=[looks.stage.figures[0], as_plates(looks.stage.figures[1])])
+    assert in_relief > 10 and looks.sun(172, 12).mean == pytest.approx(in_relief, rel=0.03)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from random import Random
 
 from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals
 from sunform.optim.checkpoint import Checkpoint
-from sunform.optim.outcome import Outcome, Progress
+from sunform.optim.outcome import Candidate, Outcome, Progress
 from sunform.optim.problem import Design, Problem, Score, SearchError, Settings
 from sunform.optim.ranking import best_first
 from sunform.optim.record import Record
@@ -60,7 +60,8 @@ def search(
         if store:
             store.save(record)
         if on_generation:
-            on_generation(Progress(generation, settings.generations, len(record.tried), record.history[-1].best))
+            front = tuple(Candidate(space.decode(member.genes), member.score) for member in record.front)
+            on_generation(Progress(generation, settings.generations, len(record.tried), record.history[-1].best, front))
     return record.outcome(space)
 
 

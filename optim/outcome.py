@@ -19,6 +19,7 @@ class Progress:
     generations: int
     evaluations: int
     best: tuple[float, ...] | None
+    front: tuple[Candidate, ...] = ()
 
 
 @dataclass(frozen=True)

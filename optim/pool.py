@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import copy_context
 from typing import TypeVar
 
 from sunform.optim.cluster import cluster_pool
@@ -50,8 +51,8 @@ def _thread_pool(
     if threads == 1:
         yield lambda items: [function(item) for item in items]
         return
-    executor = ThreadPoolExecutor(threads)
+    executor, context = ThreadPoolExecutor(threads), copy_context()
     try:
-        yield lambda items: list(executor.map(function, items))
+        yield lambda items: list(executor.map(lambda item: context.copy().run(function, item), items))
     finally:
         executor.shutdown(cancel_futures=True)

@@ -14,7 +14,7 @@ from sunform.raytrace.receivers import Receivers, Target
 from sunform.raytrace.scene import Assembly, Body, Ground, Scene
 from sunform.raytrace.seasons import trace_seasons
 from sunform.raytrace.shadows import sunlit_cosines
-from sunform.raytrace.threads import core_count, in_order, serial_blas
+from sunform.raytrace.threads import core_count, in_order, interruptible, serial_blas
 from sunform.raytrace.year import Light, add_lights, trace_year
 
 __all__ = [
@@ -40,6 +40,7 @@ __all__ = [
     "distinct_in_turn",
     "hourly_light",
     "in_order",
+    "interruptible",
     "loading_time",
     "ratio",
     "serial_blas",

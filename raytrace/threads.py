@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -19,6 +20,7 @@ Answer = TypeVar("Answer")
 _lock = threading.Lock()
 _blas_limit = ExitStack()
 _blas_users = 0
+_check: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: None)
 
 
 def core_count() -> int:
@@ -47,8 +49,25 @@ def serial_blas() -> Iterator[None]:
                 _blas_limit.close()
 
 
+@contextmanager
+def interruptible(check: Callable[[], None]) -> Iterator[None]:
+    """`check` is called before each chunk of work, and stops the work by raising."""
+    token = _check.set(check)
+    try:
+        yield
+    finally:
+        _check.reset(token)
+
+
+def _checked(items: Iterable[Item]) -> Iterator[Item]:
+    for item in items:
+        _check.get()()
+        yield item
+
+
 def in_order(function: Callable[[Item], Answer], items: Iterable[Item], threads: int) -> Iterator[Answer]:
     """Yield the answers in the items' order, with a bounded number of them waiting."""
+    items = _checked(items)
     with serial_blas():
         if threads == 1:
             yield from map(function, items)

@@ -3,6 +3,7 @@
 from sunform.scenes.build.climate import Climate, monthly_albedo
 from sunform.scenes.build.collisions import cuts_into, doubled_share, heights, underside_share
 from sunform.scenes.build.equipment import cell_of, inverter_of
+from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import Laid, as_bent
 from sunform.scenes.build.layout import Layout, build_layout
@@ -25,6 +26,7 @@ __all__ = [
     "chosen_faces",
     "cuts_into",
     "doubled_share",
+    "ground_of",
     "heights",
     "hourly_rotations",
     "inverter_of",

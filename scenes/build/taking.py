@@ -87,6 +87,7 @@ def take(drawing: Drawing, request: Request) -> tuple[Drawing, list[str]]:
         tilt=keys.select_tilt,
         azimuth=keys.select_azimuth,
         north=request.north,
+        points=keys.select_points or (),
     )
     drawing = Drawing(model, drawing.owner, chosen, np.zeros(len(chosen), int))
     if request.count_once:

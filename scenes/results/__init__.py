@@ -1,5 +1,6 @@
 """What a run found, as plain data: on disk, back again, and out to CAD."""
 
+from sunform.scenes.results.alternatives import alternatives_of
 from sunform.scenes.results.cad.export import Export
 from sunform.scenes.results.csv_tables import cell_hours
 from sunform.scenes.results.disk.folder import Folder
@@ -17,6 +18,7 @@ __all__ = [
     "Figure",
     "Folder",
     "Record",
+    "alternatives_of",
     "cell_hours",
     "design_values",
     "figure",

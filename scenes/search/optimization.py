@@ -51,6 +51,7 @@ def optimize(
     workers: int | None = None,
     scheduler: str | None = None,
     report: Report = lambda *_: None,
+    watch: Callable[[Progress], None] = lambda _: None,
 ) -> Record:
     """`checkpoint` gives the path for a checkpoint's file name; it is first called once the study is known good."""
     start = time.perf_counter()
@@ -75,6 +76,7 @@ def optimize(
             for done, settings in enumerate(searches):
 
                 def on_generation(progress: Progress, done: int = done) -> None:
+                    watch(progress)
                     report(
                         "Searching",
                         done * progress.generations + progress.generation,

@@ -2,13 +2,13 @@
 
 from sunform.scenes.study.defaults import pose_values, with_defaults
 from sunform.scenes.study.examples import copy_example, example_titles, read_example
-from sunform.scenes.study.keys.base import Quality
+from sunform.scenes.study.keys.base import Quality, Table
 from sunform.scenes.study.keys.cladding import ActiveTileKeys
 from sunform.scenes.study.keys.kinds import AnySurface, AnyTile, Nurbs, Panel, ShapeKeys, Tile, TileKeys
 from sunform.scenes.study.keys.mesh import MeshFile
 from sunform.scenes.study.keys.search import Limit, Optimize
 from sunform.scenes.study.keys.selection import SelectionKeys
-from sunform.scenes.study.keys.settings import Settings
+from sunform.scenes.study.keys.settings import KINDS, TABLES, Settings
 from sunform.scenes.study.keys.site import Site
 from sunform.scenes.study.keys.surface import SurfaceKeys
 from sunform.scenes.study.keys.value import Carbon, Cost
@@ -16,6 +16,8 @@ from sunform.scenes.study.paths import find_file, geometry_file, is_ond, is_pan,
 from sunform.scenes.study.study import Study, read_study, study_from_tables
 
 __all__ = [
+    "KINDS",
+    "TABLES",
     "ActiveTileKeys",
     "AnySurface",
     "AnyTile",
@@ -33,6 +35,7 @@ __all__ = [
     "Site",
     "Study",
     "SurfaceKeys",
+    "Table",
     "Tile",
     "TileKeys",
     "copy_example",

@@ -94,9 +94,11 @@ class Study:
         data, files = with_files(data)
         return replace(self, data=data, settings=_checked(data), given_files={**self.given_files, **files})
 
-    def without(self, *tables: str) -> Study:
-        data = {name: table for name, table in self.data.items() if name not in tables}
+    def with_tables(self, data: dict[str, Any]) -> Study:
         return replace(self, data=data, settings=_checked(data))
+
+    def without(self, *tables: str) -> Study:
+        return self.with_tables({name: table for name, table in self.data.items() if name not in tables})
 
     @property
     def name(self) -> str:

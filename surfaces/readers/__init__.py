@@ -1,17 +1,20 @@
 """CAD and mesh files to triangles in metres, z up, with every assumption and repair reported."""
 
 from sunform.surfaces.readers.clipping import clip
+from sunform.surfaces.readers.formats.registry import MODEL_SUFFIXES
 from sunform.surfaces.readers.layers import Fate, cut_layers
 from sunform.surfaces.readers.listing import list_names
 from sunform.surfaces.readers.load import read_georeference, read_model
 from sunform.surfaces.readers.model import Model
 from sunform.surfaces.readers.overlaps import JUST_BEFORE_M
+from sunform.surfaces.readers.patches import patches_of
 from sunform.surfaces.readers.refinement import refine
 from sunform.surfaces.readers.selection import named, named_on_back, select_faces
 from sunform.surfaces.readers.sheets import find_sheets
 
 __all__ = [
     "JUST_BEFORE_M",
+    "MODEL_SUFFIXES",
     "Fate",
     "Model",
     "clip",
@@ -20,6 +23,7 @@ __all__ = [
     "list_names",
     "named",
     "named_on_back",
+    "patches_of",
     "read_georeference",
     "read_model",
     "refine",

@@ -11,6 +11,7 @@ import numpy as np
 from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.readers.arrays import area_vectors, length
 from sunform.surfaces.readers.model import Mask, Model
+from sunform.surfaces.readers.patches import patches_at
 
 # Degrees. Rounded coordinates must not push a wall out of [90, 90], nor give a flat roof an azimuth.
 _SLACK = 0.05
@@ -29,6 +30,7 @@ def select_faces(
     tilt: tuple[float, float] | None = None,
     azimuth: tuple[float, float] | None = None,
     north: float = 0,
+    points: Sequence[Sequence[float]] = (),
 ) -> Mask:
     """(m,) the faces that carry any of `names` and none of `exclude`, and lie within both ranges, ends included.
 
@@ -36,6 +38,7 @@ def select_faces(
     Names match in any letter case, and * stands for any text. Tilt is 0 facing up and 180 facing down.
     The azimuth range runs clockwise from its first compass bearing to its second, through north if need be;
     level faces pass it. True north lies `north` degrees clockwise from +y, seen from above.
+    With `points`, only the patches on which they lie are taken.
     """
     chosen = named(model, names) if names else np.ones(len(model.faces), dtype=bool)
     chosen &= ~named(model, exclude, "exclude")
@@ -80,7 +83,7 @@ def select_faces(
                 f"about {faced}. Widen it, or check north and flip."
             )
         chosen &= within
-    return chosen
+    return chosen & patches_at(model, points, chosen) if len(points) else chosen
 
 
 def named(model: Model, patterns: Sequence[str], key: str = "select") -> Mask:

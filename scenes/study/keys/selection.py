@@ -21,6 +21,11 @@ class SelectionKeys(Table):
     select_height: tuple[Coordinate, Coordinate] | None = key(
         None, "Take only what lies between these two values of z, in m."
     )
+    select_points: list[tuple[Coordinate, Coordinate, Coordinate]] | None = key(
+        None,
+        "Take only the walls and roofs on which these points lie, each [x, y, z] in m. A wall reaches to its creases. "
+        "The studio writes these where names and directions cannot say what was clicked.",
+    )
     select_sky: Share | None = key(
         None,
         "Take only faces that see at least this fraction of the sky in front of them. 0.3 leaves out indoor floors.",

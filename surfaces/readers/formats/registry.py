@@ -30,6 +30,7 @@ _FORMATS = {
     ".ifc": ("ifc", "IFC"),
     ".ifczip": ("ifc", "IFC"),
 }
+MODEL_SUFFIXES = tuple(_FORMATS)
 _CONVERSIONS = {
     ".dwg": "Save it as DXF",
     ".rvt": "Export it from Revit as IFC",

@@ -12,7 +12,8 @@ from typing import Any
 
 _SCORING_CODE = ("analytic", "optim", "power", "raytrace", "scenes", "sky", "surfaces")
 _SCORING_LIBRARIES = (
-    "embreex", "geomdl", "llvmlite", "mapbox-earcut", "numba", "numpy", "pandas", "pvlib", "scipy", "shapely", "trimesh"
+    "demandlib", "embreex", "geomdl", "llvmlite", "mapbox-earcut", "numba", "numpy", "pandas", "pvlib", "scipy",
+    "shapely", "trimesh",
 )  # fmt: skip
 
 

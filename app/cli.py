@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import sunform
-from sunform.commands import browsing, export, model, runs, weather
+from sunform.commands import browsing, export, model, runs, studio, weather
 
 app = typer.Typer(
-    help="Simulate and optimise curved photovoltaic surfaces. Start with: sunform examples",
+    help="Simulate and optimise curved photovoltaic surfaces. Start with: sunform studio, or sunform examples",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -34,6 +34,7 @@ def _options(
 
 
 for command in (
+    studio.studio,
     runs.simulate,
     runs.optimize,
     runs.validate,

@@ -38,7 +38,7 @@ class Guard:
             return "The studio answers only at 127.0.0.1 and localhost."
         if request.headers.get("origin", f"http://{host}") != f"http://{host}":
             return "The studio answers no other site."
-        if request.scope["path"].startswith("/static/"):  # the page's own code, which is the same for everyone
+        if request.scope["path"].startswith("/code/"):  # the page's own code, which is the same for everyone
             return None
         token = request.headers.get("authorization", "").removeprefix("Bearer ") or request.query_params.get(
             "token", ""

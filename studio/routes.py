@@ -40,8 +40,9 @@ def application(session: Session) -> Starlette:
         Route("/api/files/{name}", _upload, methods=["PUT"]),
         Route("/api/downloads/{name}", _download),
         Route("/api/{action}", _act, methods=["POST"]),
-        Mount("/static/view", StaticFiles(directory=VIEW_FOLDER)),
-        Mount("/static", StaticFiles(directory=PAGE_FOLDER)),
+        # As in the source tree, so that one module finds another by the same path in both.
+        Mount("/code/viz/web/static", StaticFiles(directory=VIEW_FOLDER)),
+        Mount("/code/studio/static", StaticFiles(directory=PAGE_FOLDER)),
     ]
     faults = (InputError, HTTPException, OSError, ClientDisconnect)
     app = Starlette(routes=routes, exception_handlers=dict.fromkeys(faults, _complaint))

@@ -17,7 +17,7 @@ import {
   Vector3,
 } from "./three.js";
 
-const [CLAY, MIRROR, CELL, PLAIN, BLANK] = ["#f4f2ee", "#b9c9d8", "#141d33", "#d9d5cd", "#c4ab94"];
+const [CLAY, MIRROR, CELL, PLAIN, BLANK] = ["#f7f6f3", "#b9c9d8", "#141d33", "#d9d5cd", "#c4ab94"];
 const MOST_OUTLINED = 150_000; // faces
 
 export class Drawn {

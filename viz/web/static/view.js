@@ -27,14 +27,15 @@ export class View {
   look = { falseColour: true, day: 110, hour: 14 };
   /** Pixels along each side that the page covers with panels of its own. */
   inset = { left: 0, right: 0, top: 0, bottom: 0 };
+  onDraw = () => {};
   stage = new Stage();
   camera = new PerspectiveCamera(28);
   /** @type {Drawn[]} */
   #drawn = [];
   #ground = new Group();
   #sunPath = new Group();
-  #sun = new DirectionalLight("#fff6e8");
-  #sky = new HemisphereLight("#ffffff", "#b9b4ab");
+  #sun = new DirectionalLight("#fffaf2");
+  #sky = new HemisphereLight("#ffffff", "#d9d7d3");
   #reach = 1; // m from the origin to the farthest thing
   #isDue = false;
 
@@ -91,20 +92,20 @@ export class View {
     if (!scene) return;
     for (const drawn of this.#drawn) drawn.setFalseColour(falseColour && scene.scale !== null);
     // A year's light has no one sun, so false colours get a high lamp that only models the forms.
-    const way = falseColour ? this.#towards(-25, 62) : sunAt(scene, day, hour);
+    const way = falseColour ? this.#towards(-15, 52) : sunAt(scene, day, hour);
     if (!falseColour && scene.ground) {
       this.#sunPath = sunPathOf(scene, day, hour);
       this.stage.add(this.#sunPath);
     }
     const daylight = Math.min(Math.max(way.z * 8, 0), 1);
-    this.#sun.intensity = falseColour ? 0.9 : 1.7 * daylight;
-    this.#sky.intensity = falseColour ? 2.45 : 1.3 + 0.65 * daylight;
+    this.#sun.intensity = falseColour ? 0.85 : 1.55 * daylight;
+    this.#sky.intensity = falseColour ? 2.5 : 1.3 + 0.6 * daylight;
     const half = Math.min(this.#reach, 3.5 * new Vector3(...scene.subject[1]).length());
     this.#sun.position.copy(way).multiplyScalar(2 * this.#reach);
     const { shadow } = this.#sun;
     Object.assign(shadow.camera, { left: -half, right: half, top: half, bottom: -half, near: 0, far: 8 * this.#reach });
     shadow.camera.updateProjectionMatrix();
-    Object.assign(shadow, { normalBias: half / 350, radius: falseColour ? 4 : 1.5, intensity: way.z > 0 ? 1 : 0 });
+    Object.assign(shadow, { normalBias: half / 250, radius: falseColour ? 4 : 1.5, intensity: way.z > 0 ? 1 : 0 });
     this.renderer.shadowMap.needsUpdate = true;
   }
 
@@ -162,7 +163,13 @@ export class View {
     camera.aspect = width / height;
     camera.setViewOffset(width, height, (inset.right - inset.left) / 2, (inset.bottom - inset.top) / 2, width, height);
     this.renderer.render(this.stage, camera);
+    this.onDraw();
     return this.renderer.domElement;
+  }
+
+  /** Degrees clockwise from the top of the picture to north. */
+  northOnScreen() {
+    return (this.scene?.north ?? 0) + this.controls.getAzimuthalAngle() / RADIANS;
   }
 
   /** @param {{clientX: number, clientY: number}} pointer */

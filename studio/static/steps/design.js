@@ -1,0 +1,106 @@
+// Step 3: the tile's kind, size, shape, cells and colour. Every other key is folded away below.
+/** @import { Keys } from "../state.js" */
+import { errorOf, fields, folded } from "../fields.js";
+import { icon, Problem, Section, SurfaceTabs } from "../parts.js";
+import { change, store, surfaces } from "../store.js";
+import { html } from "../vendor/preact.js";
+import { spoken } from "../words.js";
+
+const TILES = { panel: "Flat", tile: "Wave", "folded-tile": "Fold", "free-tile": "Free" };
+/** @type {Record<string, [number, number]>} */
+const SIZES = { Module: [1.722, 1.134], Cassette: [1.2, 0.6], Shingle: [0.6, 0.3] };
+const PRICES = ["cell_price", "cladding_price", "electricity_price"];
+const OF_SPECIAL_STUDIES = ["poses", "cpvt", "absorber"];
+const OWN_STEP = ["site", "optimize", "validate"];
+
+/** The keys of a surface that get a place in the open, by their heading. @param {Keys} keys */
+export function featured(keys) {
+  const own = store.forms.kinds[keys.kind].find((group) => group.title === "Shape")?.fields ?? [];
+  const given = ["tilt", "azimuth", "rows", "columns", "pitch", "row_gap"].filter((key) => keys[key] !== null);
+  const shape = own.filter((form) => form.range).map((form) => form.key);
+  return {
+    // Upwards comes first: it is the way that matters on a wall.
+    Shape: shape.sort((a, b) => Number(b.endsWith("_v")) - Number(a.endsWith("_v"))),
+    Size: ["width", "length"],
+    Cells: keys.role !== "pv" ? [] : ["coverage", "cells", ...(keys.on ? ["active"] : [])],
+    Layout: keys.on ? ["joint", "bond", "fit", ...given] : keys.kind === "mesh" ? [] : [...given, "tracking"],
+  };
+}
+
+export function DesignStep() {
+  const { state, forms } = store;
+  const { designed, current: keys } = surfaces();
+  const tables = Object.entries(forms.tables).filter(([name]) => !OWN_STEP.includes(name) && (state.values[name] || !OF_SPECIAL_STUDIES.includes(name)));
+  const system = html`
+    <${Section} title="Prices">
+      ${!state.study?.cost && html`<p class="hint">These are placeholders. Give your own, in any one currency.</p>`}
+      ${fields("cost", PRICES)}
+    <//>
+    <h2 class="over-folds">The whole system</h2>
+    ${tables.map(([name, group]) => folded(name, group, PRICES))}`;
+  if (!keys) {
+    return html`<${Section} title="Nothing is clad yet"><p class="hint">Go back a step, and click a wall or a roof.</p><//>${system}`;
+  }
+  const groups = featured(keys);
+  const names = state.values.surface
+    .filter((own) => designed.includes(own) || own.kind !== "mesh")
+    .map((own) => own.name);
+  /** @param {keyof typeof groups} title @param {unknown} [first] */
+  function section(title, first) {
+    const own = fields(keys, groups[title], { coverage: 1 });
+    return (own.length > 0 || first) && html`<${Section} title=${title}>${first}${own}<//>`;
+  }
+  return html`
+    ${names.length > 1 && html`<${SurfaceTabs} names=${names} current=${keys.name} />`}
+    ${section("Shape", keys.kind in TILES && html`<${Kinds} keys=${keys} />`)}
+    ${section("Size", keys.on && html`<${Sizes} keys=${keys} />`)}
+    ${keys.role === "pv" && html`<${Colours} keys=${keys} />`}
+    ${section("Cells")}${section("Layout")}${system}
+    <h2 class="over-folds">All settings of ${keys.name}</h2>
+    ${forms.kinds[keys.kind].map((group) => folded(keys, group, Object.values(groups).flat()))}`;
+}
+
+/** @param {{keys: Keys}} props */
+function Kinds({ keys }) {
+  const key = `${keys.name}.kind`;
+  return html`<div class="kinds">
+      ${Object.entries(TILES).map(
+        ([kind, name]) =>
+          html`<button aria-pressed=${kind === keys.kind} onClick=${() => change(key, kind)}>${icon(kind)}${name}</button>`,
+      )}
+    </div>
+    <${Problem} text=${errorOf(key)} isBesideField />`;
+}
+
+/** @param {{keys: Keys}} props */
+const Sizes = ({ keys }) =>
+  html`<div class="chips">
+    ${Object.entries(SIZES).map(
+      ([name, [width, length]]) => html`<button aria-pressed=${width === keys.width && length === keys.length}
+        title=${`${width} × ${length} m`} onClick=${() => change(`${keys.name}.width`, width, { [`${keys.name}.length`]: length })}>${name}</button>`,
+    )}
+  </div>`;
+
+/** @param {{keys: Keys}} props */
+function Colours({ keys }) {
+  const [key, current] = [`${keys.name}.color`, keys.color ?? "black"];
+  const known = store.forms.colours[current];
+  const share = keys.color_factor ?? known?.factor;
+  /** A maker's factor belongs to the colour that it was given for. @param {string} colour */
+  const paint = (colour) => change(key, colour === "black" ? null : colour, { [`${keys.name}.color_factor`]: null });
+  return html`<${Section} title="Colour">
+    <div class="swatches">
+      ${Object.entries(store.forms.colours).map(
+        ([
+          name,
+          { rgb },
+        ]) => html`<button aria-label=${spoken(name)} title=${spoken(name)} aria-pressed=${name === current}
+          style=${{ background: rgb }} onClick=${() => paint(name)}></button>`,
+      )}
+      <input type="color" aria-label="Another colour" title="Another colour"
+        onChange=${(/** @type {any} */ event) => paint(event.target.value)} />
+    </div>
+    <p class="hint">${spoken(current)}${share < 1 && `: about ${Math.round(100 * share)}% of the power of black`}</p>
+    <${Problem} text=${errorOf(key)} isBesideField />
+  <//>`;
+}

@@ -18,7 +18,9 @@ _STARTS: dict[str, Tables] = {
     "folded-tile": {"depth_v": 0.25, "ridge_v": 0.25},
     "free-tile": {"heights": [[0.0, 0.3, 0.0], [0.0, 0.0, 0.0], [0.0, 0.15, 0.0]]},
 }
-NEW_CLADDING: Tables = {"kind": "panel", "width": 1.2, "length": 0.6}
+# In series, a shaped tile's shaded cells would hold back the rest. So it starts with strips, on its best-lit half.
+_STRIPS: Tables = {"cells": [1, 12], "wiring": "parallel-along", "coverage": 0.5}
+NEW_CLADDING: Tables = {"kind": "panel", "width": 0.98, "length": 0.48}
 
 
 def with_changes(study: Study, changes: Mapping[str, Any]) -> Tables:
@@ -26,7 +28,11 @@ def with_changes(study: Study, changes: Mapping[str, Any]) -> Tables:
     kinds = {name: kind for name, kind in changes.items() if name.endswith(".kind")}
     for name, kind in kinds.items():
         study = _as_kind(study, name.removesuffix(".kind"), str(kind))
-    changed = study.changed({name: value for name, value in changes.items() if name not in kinds})
+    changes = {name: value for name, value in changes.items() if name not in kinds}
+    # Emptying the yearly figure of a demand without a file is how a form says that there is no demand.
+    if changes == {"demand.yearly_kwh": None} and not study.data.get("demand", {}).get("file"):
+        return study.without("demand").data
+    changed = study.changed(changes)
     if turn := changed.settings.site.north - study.settings.site.north:
         ranges = {
             f"{keys.name}.select_azimuth": getattr(keys, "select_azimuth", None) for keys in study.settings.surface
@@ -50,6 +56,10 @@ def _as_kind(study: Study, name: str, kind: str) -> Study:
         return study
     fields = KINDS[kind].model_fields
     keys = _STARTS.get(kind, {}) | {key: value for key, value in written.items() if key in fields} | {"kind": kind}
+    if written.get("kind") == "panel" and kind in _STARTS and not _STRIPS.keys() & written.keys():
+        keys |= _STRIPS
+    elif kind == "panel" and all(keys.get(key) == value for key, value in _STRIPS.items()):
+        keys = {key: value for key, value in keys.items() if key not in _STRIPS}
     tables = study.data | {"surface": [keys if each is written else each for each in study.data["surface"]]}
     if plan := study.settings.optimize:
         vary = {key: ends for key, ends in plan.vary.items() if _owner(key) != name or _leaf(key) in fields}

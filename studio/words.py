@@ -16,10 +16,14 @@ LABELS = {
     "coverage": "Share with cells",
     "color": "Colour",
     "color_factor": "Power with this colour",
-    "active": "Tiles with cells",
+    "active": "Cells on tiles",
     "min_kwh_m2": "Least light, kWh/m²",
     "max_kw": "Most power, kWp",
     "on": "Host",
+    "select_height": "Between heights",
+    "select_sky": "Least share of open sky",
+    "setback": "Clear of edges",
+    "yearly_kwh": "Use in a year, kWh",
     "pitch": "Row pitch",
     "up": "Up axis",
     "utc_offset": "UTC offset",
@@ -33,7 +37,7 @@ LABELS = {
     "cost": "Prices",
     "optimize": "Search",
 }
-IN_METRES = ("joint", "setback", "standoff", "diameter", "bend_radius", "max_edge")
+IN_METRES = ("joint", "setback", "standoff", "diameter", "bend_radius", "max_edge", "select_height")
 
 # Lowest, highest and step. Other values can still be typed.
 SLIDERS = {

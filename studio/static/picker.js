@@ -16,7 +16,7 @@ import {
 
 /** @typedef {{vertices: string, faces: string, patch: string, nameSet: string, nameSets: string[][]}} Faces */
 
-const HATCH = "diffuseColor.a *= .18 + .82 * step(6.5, mod(gl_FragCoord.x + gl_FragCoord.y, 10.));";
+const HATCH = "diffuseColor.a *= .12 + .88 * step(5.5, mod(gl_FragCoord.x + gl_FragCoord.y, 8.));";
 
 export class Picker {
   group = new Group();
@@ -60,7 +60,7 @@ export class Picker {
     discard(this.#marks);
     this.#marks = new Group();
     for (const name of Object.keys(chosen)) {
-      this.#marks.add(this.#overlay((face) => this.has(name, face), name === current ? "#ff5a1f" : "#ffffff", true));
+      this.#marks.add(this.#overlay((face) => this.has(name, face), name === current ? "#ffffff" : "#1c2027", true));
     }
     this.group.add(this.#marks);
     this.view.redraw();
@@ -92,7 +92,7 @@ export class Picker {
         shader.fragmentShader = shader.fragmentShader.replace("#include <color_fragment>", HATCH);
       };
     }
-    const outline = new LineSegments(new EdgesGeometry(geometry, 30), new LineBasicMaterial({ color }));
+    const outline = new LineSegments(new EdgesGeometry(geometry, 30), new LineBasicMaterial({ color: "#1c2027" }));
     return new Group().add(new Mesh(geometry, paint), outline);
   }
 

@@ -111,8 +111,24 @@ export function act(action, body = {}, field = undefined) {
   return queue;
 }
 
+/** What was refused, by its dotted key. @type {Keys} */
+const refused = {};
+
 /** @param {string} key dotted @param {unknown} value null restores the default @param {Keys} [others] */
-export const change = (key, value, others = {}) => act("set", { changes: { [key]: value, ...others } }, key);
+export async function change(key, value, others = {}) {
+  const changes = { [key]: value, ...others };
+  // Some keys are good only together, as a demand and its profile. So the owner's refused ones are tried again.
+  const ownerOf = (/** @type {string} */ dotted) => dotted.slice(0, dotted.lastIndexOf("."));
+  const waiting = Object.keys(store.errors).filter(
+    (own) => own !== key && own in refused && ownerOf(own) === ownerOf(key),
+  );
+  const together = { ...Object.fromEntries(waiting.map((own) => [own, refused[own]])), ...changes };
+  refused[key] = value;
+  if (!waiting.length || !(await act("set", { changes: together }, key))) return act("set", { changes }, key);
+  for (const own of waiting) delete store.errors[own];
+  store.changed();
+  return true;
+}
 
 /** Copy files into the project folder, and put each to its use. @param {Iterable<File>} files */
 export async function bringIn(files) {

@@ -16,7 +16,7 @@ export function figure(name, value) {
   if (typeof value !== "number") return [number(value), ""];
   if (unit === "years") return [value.toFixed(1), unit];
   // Beyond four digits, a yield or a price would claim more than is known.
-  const rounded = name === "modules" ? value : Number(value.toPrecision(4));
+  const rounded = name === "modules" ? value : Number(value.toPrecision(Math.abs(value) < 1000 ? 3 : 4));
   return [unit === "%" ? number(100 * value, 2) : number(rounded, Math.abs(value) < 100 ? 3 : 4), unit];
 }
 

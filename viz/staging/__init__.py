@@ -1,5 +1,6 @@
 """A result arranged to be looked at: its meshes, ground, sunlight and camera."""
 
+from sunform.viz.staging.building import building_of
 from sunform.viz.staging.camera import Solids, outlook
 from sunform.viz.staging.cladding import are_plates, as_one, as_plates, has_plain, is_blank, patch_around, showpiece
 from sunform.viz.staging.meshes import (
@@ -37,6 +38,7 @@ __all__ = [
     "as_plates",
     "back_layer",
     "by_quads",
+    "building_of",
     "coloured",
     "edges_of",
     "equator_of",

@@ -16,7 +16,7 @@ from sunform.scenes.preview import ground_of, latitude_of
 from sunform.scenes.results import Figure, Record, tiles_of
 from sunform.scenes.study import Study
 from sunform.viz import style
-from sunform.viz.staging import thinned
+from sunform.viz.staging import building_of, thinned
 
 PLAIN, BLANK = -1.0, -2.0  # in place of light: no cell here, and no cell on this whole tile
 _MOST_TRIANGLES = 2_000_000  # of one surface's copies together, which a laptop still turns smoothly
@@ -52,7 +52,7 @@ def scene_of(
     ground = None if any(figure.periods is not None for figure in figures) else setting.ground
     shown = [figure.repeated(5, 5) for figure in figures]
     subject = [figure for figure in shown if figure.role != "obstacle"] or shown
-    corners = np.vstack([_corners(figure) for figure in subject])
+    corners = np.vstack([_corners(figure) for figure in subject] + _clad_buildings(shown))
     low, high = corners.min(axis=0), corners.max(axis=0)
     origin = (low + high) / 2
     colours = {keys.name: keys.rgb for keys in setting.study.settings.surface}
@@ -74,6 +74,19 @@ def _corners(figure: Figure) -> np.ndarray:
     ends = np.array([figure.vertices.min(axis=0), figure.vertices.max(axis=0)])
     box = ends[np.indices((2, 2, 2)).reshape(3, -1).T, np.arange(3)]
     return figure.place(box).reshape(-1, 3)
+
+
+def _clad_buildings(figures: Sequence[Figure]) -> list[np.ndarray]:
+    """The points of the buildings that carry tiles, without their neighbours."""
+    found = []
+    for host in figures:
+        if tiles := [figure.anchors for figure in figures if figure.laid and figure.laid.host == host.name]:
+            (vertices, faces), places = host.mesh(), np.vstack(tiles)
+            centres = vertices[faces].mean(axis=1)
+            some = places[:: len(places) // 8 + 1]
+            carrying = np.array([np.linalg.norm(centres - place, axis=1).argmin() for place in some])
+            found.append(vertices[faces[building_of(vertices, faces, carrying, places)].ravel()])
+    return found
 
 
 def _body(whole: Figure, origin: np.ndarray, colour: str | None, dc_kwh: np.ndarray | None) -> dict[str, Any]:

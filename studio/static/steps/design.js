@@ -1,17 +1,21 @@
 // Step 3: the tile's kind, size, shape, cells and colour. Every other key is folded away below.
 /** @import { Keys } from "../state.js" */
 import { errorOf, fields, folded } from "../fields.js";
-import { icon, Problem, Section, SurfaceTabs } from "../parts.js";
-import { change, store, surfaces } from "../store.js";
+import { icon, Problem, Section, Segments, SurfaceTabs } from "../parts.js";
+import { act, change, store, surfaces } from "../store.js";
 import { html } from "../vendor/preact.js";
 import { spoken } from "../words.js";
 
 const TILES = { panel: "Flat", tile: "Wave", "folded-tile": "Fold", "free-tile": "Free" };
 /** @type {Record<string, [number, number]>} */
-const SIZES = { Module: [1.722, 1.134], Cassette: [1.2, 0.6], Shingle: [0.6, 0.3] };
-const PRICES = ["cell_price", "cladding_price", "electricity_price"];
+const SIZES = { Module: [1.722, 1.134], Cassette: [0.98, 0.48], Shingle: [0.58, 0.28] };
+const DEMAND = ["yearly_kwh", "profile"];
+const PRICES = ["currency", "cell_price", "cladding_price", "electricity_price"];
 const OF_SPECIAL_STUDIES = ["poses", "cpvt", "absorber"];
 const OWN_STEP = ["site", "optimize", "validate"];
+
+/** Depth comes before lean, and upwards before across: that is what matters on a wall. @param {string} key */
+const rank = (key) => 2 * Number(key.endsWith("_u")) + Number(key.startsWith("shift"));
 
 /** The keys of a surface that get a place in the open, by their heading. @param {Keys} keys */
 export function featured(keys) {
@@ -19,8 +23,7 @@ export function featured(keys) {
   const given = ["tilt", "azimuth", "rows", "columns", "pitch", "row_gap"].filter((key) => keys[key] !== null);
   const shape = own.filter((form) => form.range).map((form) => form.key);
   return {
-    // Upwards comes first: it is the way that matters on a wall.
-    Shape: shape.sort((a, b) => Number(b.endsWith("_v")) - Number(a.endsWith("_v"))),
+    Shape: shape.sort((a, b) => rank(a) - rank(b)),
     Size: ["width", "length"],
     Cells: keys.role !== "pv" ? [] : ["coverage", "cells", ...(keys.on ? ["active"] : [])],
     Layout: keys.on ? ["joint", "bond", "fit", ...given] : keys.kind === "mesh" ? [] : [...given, "tracking"],
@@ -30,14 +33,17 @@ export function featured(keys) {
 export function DesignStep() {
   const { state, forms } = store;
   const { designed, current: keys } = surfaces();
-  const tables = Object.entries(forms.tables).filter(([name]) => !OWN_STEP.includes(name) && (state.values[name] || !OF_SPECIAL_STUDIES.includes(name)));
+  const tables = Object.entries(forms.tables).filter(
+    ([name]) => !OWN_STEP.includes(name) && (state.values[name] || !OF_SPECIAL_STUDIES.includes(name)),
+  );
   const system = html`
     <${Section} title="Prices">
       ${!state.study?.cost && html`<p class="hint">These are placeholders. Give your own, in any one currency.</p>`}
       ${fields("cost", PRICES)}
     <//>
+    <${Section} title="The building's own use">${fields("demand", DEMAND)}<//>
     <h2 class="over-folds">The whole system</h2>
-    ${tables.map(([name, group]) => folded(name, group, PRICES))}`;
+    ${tables.map(([name, group]) => folded(name, group, [...PRICES, ...DEMAND]))}`;
   if (!keys) {
     return html`<${Section} title="Nothing is clad yet"><p class="hint">Go back a step, and click a wall or a roof.</p><//>${system}`;
   }
@@ -55,7 +61,7 @@ export function DesignStep() {
     ${section("Shape", keys.kind in TILES && html`<${Kinds} keys=${keys} />`)}
     ${section("Size", keys.on && html`<${Sizes} keys=${keys} />`)}
     ${keys.role === "pv" && html`<${Colours} keys=${keys} />`}
-    ${section("Cells")}${section("Layout")}${system}
+    ${section("Cells")}${section("Layout", keys.on && html`<${Racks} keys=${keys} />`)}${system}
     <h2 class="over-folds">All settings of ${keys.name}</h2>
     ${forms.kinds[keys.kind].map((group) => folded(keys, group, Object.values(groups).flat()))}`;
 }
@@ -80,6 +86,24 @@ const Sizes = ({ keys }) =>
         title=${`${width} × ${length} m`} onClick=${() => change(`${keys.name}.width`, width, { [`${keys.name}.length`]: length })}>${name}</button>`,
     )}
   </div>`;
+
+/** @param {{keys: Keys}} props */
+function Racks({ keys }) {
+  const key = `${keys.name}.racks`;
+  /** @param {boolean} inRacks */
+  function stand(inRacks) {
+    const own = inRacks
+      ? { tilt: 15, row_gap: 0.5, fit: null }
+      : { tilt: null, row_gap: null, pitch: null, azimuth: null };
+    const changes = Object.fromEntries(Object.entries(own).map(([name, value]) => [`${keys.name}.${name}`, value]));
+    if (inRacks !== (keys.tilt !== null)) act("set", { changes }, key);
+  }
+  return html`<div class="field">
+    <span class="name" title="Racks stand on a flat roof.">Tiles lie</span>
+    <${Segments} label="Tiles lie" options=${[[false, "Flush"], [true, "In racks"]]} value=${keys.tilt !== null} onPick=${stand} />
+    <${Problem} text=${errorOf(key)} isBesideField />
+  </div>`;
+}
 
 /** @param {{keys: Keys}} props */
 function Colours({ keys }) {

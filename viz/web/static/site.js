@@ -77,11 +77,11 @@ export function groundOf(scene) {
 export function sunPathOf(scene, day, hour) {
   const steps = Array.from({ length: 289 }, (_, step) => sunAt(scene, day, step / 12)).filter((way) => way.z >= 0);
   const ink = new LineBasicMaterial({ color: SUN, transparent: true, opacity: 0.7 });
-  const disc = new Mesh(new SphereGeometry(0.022), new MeshBasicMaterial({ color: SUN }));
+  const disc = new Mesh(new SphereGeometry(0.016), new MeshBasicMaterial({ color: SUN }));
   disc.visible = disc.position.copy(sunAt(scene, day, hour)).z > 0;
   const path = new Group().add(new Line(geometryOf(steps.flatMap((way) => way.toArray())), ink), disc);
-  const { centre, radius } = footing(scene);
+  const { centre } = footing(scene);
   path.position.copy(centre);
-  path.scale.setScalar(radius);
+  path.scale.setScalar(1.05 * centre.distanceTo(new Vector3(...scene.subject[1])));
   return path;
 }

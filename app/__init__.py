@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sunform.analytic import Estimate, Field
     from sunform.api import examples, load, model, optimize, simulate, validate, view, weather
+    from sunform.comparing import compare
     from sunform.exporting import export
     from sunform.result import Result
     from sunform.scenes.errors import InputError
@@ -20,6 +21,7 @@ __all__ = [
     "Result",
     "Sky",
     "Weather",
+    "compare",
     "examples",
     "export",
     "load",
@@ -38,6 +40,7 @@ _HOMES = {
     "Result": "result",
     "Sky": "sky",
     "Weather": "sky",
+    "compare": "comparing",
     "export": "exporting",
 }
 

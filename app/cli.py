@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import sunform
-from sunform.commands import browsing, export, model, runs, studio, weather
+from sunform.commands import browsing, compare, export, model, runs, studio, weather
 
 app = typer.Typer(
     help="Simulate and optimise curved photovoltaic surfaces. Start with: sunform studio, or sunform examples",
@@ -38,6 +38,7 @@ for command in (
     runs.simulate,
     runs.optimize,
     runs.validate,
+    compare.compare,
     export.export,
     browsing.view,
     weather.weather,

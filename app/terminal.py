@@ -10,7 +10,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from sunform.scenes.results import Record, figure, headline, lookup
+from sunform.scenes.results import Compared, Record, figure, headline, lookup, shows_value, value_rows
 
 _MOST_SURFACES = 3
 _LINES = (
@@ -49,6 +49,19 @@ def _figures(summary: dict[str, Any]) -> Table:
         if any(values) or (metric == "front_kwh_m2"):
             shown = ("" if v is None else f"{100 * v:.1f}" if unit == "%" else figure(v) for v in values)
             table.add_row(label, *shown, unit)
+    return table
+
+
+def _value(summary: dict[str, Any]) -> Table:
+    options = {own["name"]: own for own in summary.get("alternatives", [])}
+    columns = {"this design": summary["total"]}
+    if any(own["flat"]["baseline"] == "in place" for own in summary["surfaces"].values()):
+        columns["flat, same cells"] = summary["flat"]
+    if options:
+        columns["flat all over"] = options["flat_whole"]
+    table = _table("At placeholder prices" * summary["value"]["placeholder_prices"], *columns, "")
+    for label, unit, *values in value_rows(list(columns.values()), summary["value"]["currency"], brief=True):
+        table.add_row(label, *values, Text(unit))
     return table
 
 
@@ -98,6 +111,8 @@ def blocks(record: Record) -> list[RenderableType]:
         found.append(_design(summary["search"]))
     if summary["surfaces"]:
         found.append(_figures(summary))
+    if shows_value(summary):
+        found.append(_value(summary))
     if "sensors" in summary:
         found.append(_sensors(summary["sensors"]))
     found += [Text(sentence) for sentence in headline(summary)]
@@ -106,6 +121,15 @@ def blocks(record: Record) -> list[RenderableType]:
 
 def show(record: Record, console: Console) -> None:
     for block in blocks(record):
+        console.print(block)
+        console.print()
+
+
+def show_comparison(comparison: Compared, console: Console) -> None:
+    table = _table("", *comparison.records, "")
+    for label, unit, *values in comparison.rows():
+        table.add_row(label, *map(Text, values), Text(unit))
+    for block in (table, Text(comparison.answer())):
         console.print(block)
         console.print()
 

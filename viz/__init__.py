@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sunform.scenes.results import Record
+    from sunform.scenes.results import Compared, Record
 
-__all__ = ["model_figure", "open_viewer", "write_views"]
+__all__ = ["model_figure", "open_viewer", "write_compared", "write_views"]
 
 
 def write_views(record: Record, folder: Path, *, shown_as: Path) -> list[str]:
@@ -35,6 +35,16 @@ def _report(record: Record, folder: Path, shown_as: Path) -> list[str]:
     from sunform.viz.report import write_report
 
     return write_report(record, folder, shown_as=shown_as)
+
+
+def write_compared(comparison: Compared, folder: Path) -> list[str]:
+    """Write the picture of a comparison, then its page. Returns warnings."""
+    from sunform.viz.pictures import write_side_by_side
+    from sunform.viz.report import write_comparison_page
+
+    warnings = write_side_by_side(comparison.records, folder / "comparison.png")
+    write_comparison_page(comparison, folder, warnings)
+    return warnings
 
 
 def model_figure(record: Record, light: str | int = "front") -> Any:

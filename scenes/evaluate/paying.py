@@ -68,5 +68,7 @@ def _offer(own: WiredSurface, annuity: float) -> _Offer:
     if not keys.blanks:
         extra += surface.patch_area.sum() * prices.cladding_price
         credit = surface.footprint * prices.replaces_price * replaces_cladding(own)
-    share = own.module_dc_kwh / max(own.module_dc_kwh.sum(), 1e-300)
+    # Each at its own peak: the strings are formed afterwards, of the tiles that are chosen.
+    dc_kwh = own.hours.module_dc_kwh[own.lit.light.group] * own.lit.light.relative
+    share = dc_kwh / max(dc_kwh.sum(), 1e-300)
     return _Offer(metered_kwh(own), share, extra * (1 + prices.upkeep * annuity) - credit)

@@ -6,20 +6,26 @@ from sunform.scenes.results.csv_tables import cell_hours
 from sunform.scenes.results.disk.folder import Folder
 from sunform.scenes.results.disk.result_files import read_record, write_record, write_summary
 from sunform.scenes.results.figure import MAPS, Figure, figure_of, figures_of, joined_mesh
-from sunform.scenes.results.headline import figure, headline, lookup
+from sunform.scenes.results.headline import headline
+from sunform.scenes.results.numbers import figure, lookup
 from sunform.scenes.results.open_study import design_values, is_result_folder, open_study
 from sunform.scenes.results.record import Record, json_ready
 from sunform.scenes.results.schedule import schedule_of, tiles_of, type_name
+from sunform.scenes.results.side_by_side import Compared, compared, write_comparison
 from sunform.scenes.results.summary import record_of, simulate
+from sunform.scenes.results.value_words import VALUE_LINES, shows_value, value_rows, value_terms, value_text
 
 __all__ = [
     "MAPS",
+    "VALUE_LINES",
+    "Compared",
     "Export",
     "Figure",
     "Folder",
     "Record",
     "alternatives_of",
     "cell_hours",
+    "compared",
     "design_values",
     "figure",
     "figure_of",
@@ -33,9 +39,14 @@ __all__ = [
     "read_record",
     "record_of",
     "schedule_of",
+    "shows_value",
     "simulate",
     "tiles_of",
     "type_name",
+    "value_rows",
+    "value_terms",
+    "value_text",
+    "write_comparison",
     "write_record",
     "write_summary",
 ]

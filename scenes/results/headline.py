@@ -5,23 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from sunform.scenes.results.numbers import figure
+from sunform.scenes.results.value_words import flat_pays_best, value_sentences
+
 _SAME = 0.005  # a smaller difference from flat is within the tracer's accuracy
-
-
-def lookup(metrics: dict[str, Any], name: str) -> Any:
-    """A dotted metric in a summary's nested tables, or None."""
-    table, _, leaf = name.rpartition(".")
-    return (metrics.get(table, {}) if table else metrics).get(leaf)
-
-
-def figure(value: float | None, digits: int = 4) -> str:
-    """About so many significant digits, without an exponent. A summary's None is infinity."""
-    if value is None or not math.isfinite(value):
-        return "infinite"
-    if abs(value) < 1e-9:
-        return "0"
-    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def _compared(pairs: list[tuple[float, float, str]], other: str) -> str:
@@ -97,6 +84,7 @@ def headline(summary: dict[str, Any]) -> list[str]:
         found.append(_against_flat_all_over(summary["alternatives"][0], summary["alternatives"][2]))
     if "optimizer_gain" in total:
         found.append(_about_strings(total))
+    found = [*flat_pays_best(summary), *found, *value_sentences(summary)]
     if "poses" in total:
         poses = total["poses"]
         change = _compared([(poses["mean_kwh_m2"], poses["flat_mean_kwh_m2"], "light")], "a flat plane")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sunform.power.value import MODULE_KG_KW_RANGE
+from sunform.power.value import MODULE_KG_KW_RANGE, CashFlow
 from sunform.scenes.evaluate import Run, black_kw, cash_flow, own_kwh, scope_of
 from sunform.scenes.study import Carbon, Cost, Settings
 
@@ -37,7 +37,10 @@ def meter_columns(run: Run) -> dict[str, np.ndarray]:
 
 
 def cash_flow_table(run: Run) -> pd.DataFrame:
-    flow = cash_flow(scope_of(run))
+    return balance_table(cash_flow(scope_of(run)))
+
+
+def balance_table(flow: CashFlow) -> pd.DataFrame:
     yearly = {"year": flow.terms.ends, "ac_kwh": flow.kwh, "income": flow.income, "upkeep": flow.upkeep}
     table = pd.DataFrame({name: np.r_[0, values] for name, values in yearly.items()})
     return table.assign(net=np.r_[-flow.cost, flow.net], discounted_balance=flow.balance)

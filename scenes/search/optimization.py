@@ -185,11 +185,15 @@ def _front_tables(
     return tables
 
 
-def _disagreement(scorer: Scorer, chosen: Candidate, final: dict[str, float]) -> list[str]:
+def _disagreement(scorer: Scorer, chosen: Candidate, final: dict[str, float], cost: float) -> list[str]:
     """A search that saw other figures than the fresh trace may have chosen the wrong design."""
     searched = chosen.score.metrics
-    energies = [name for name in final if re.search("kwh|payback", name) and 0 < final[name] < np.inf]
+    energies = [
+        name for name in final if re.search("kwh|payback|self_|income|lcoe|avoided", name) and 0 < final[name] < np.inf
+    ]
     far = [f"{name} by {gap:+.0%}" for name in energies if abs(gap := searched[name] / final[name] - 1) > _DISAGREEMENT]
+    if "npv" in final and abs(searched["npv"] - final["npv"]) > _DISAGREEMENT * (final["npv"] + 2 * abs(cost)):
+        far.append(f"npv by {searched['npv'] - final['npv']:+,.0f}")  # a difference of large sums, judged by their size
     if not far:
         return []
     remedy = 'Search with [optimize] quality = "standard".'
@@ -234,13 +238,15 @@ def _record(
                 f"The chosen design met its limit on {name} in the search, with {chosen.score.metrics[name]:.6g}, but "
                 f"misses it in the final check, with {final[name]:.6g}. Tighten the limit a little."
             )
-    warnings += _disagreement(scorer, chosen, final)
+    warnings += _disagreement(scorer, chosen, final, record.summary["total"].get("cost", 0.0))
     if not isinstance(scorer.method.model, str) and len(run.layout.surfaces) > 1:
         warnings.append(
             f'Model "{scorer.method.name}" sees each PV surface alone: the search knew nothing of the others.'
         )
     if "cost" not in study.data and any(
-        "cost" in name or "payback" in name for name in scorer.named if "absorber." not in name
+        re.search("cost|(?<!carbon_)payback|npv|irr$|lcoe|income", name)
+        for name in scorer.named
+        if "absorber." not in name
     ):
         warnings.append("The search used sunform's placeholder prices. Give your own in a [cost] table.")
     if plan.weights and "weighted-sum" not in (plan.algorithm, plan.compare):

@@ -17,6 +17,7 @@ from sunform.viz.charts.validation import (
     parity_chart,
     sweep_chart,
 )
+from sunform.viz.charts.value import balance_chart, compared_months_chart, typical_days
 from sunform.viz.charts.web_mesh import central_modules, shrunk
 from sunform.viz.charts.year import hour_charts, loss_charts, month_charts, row_charts
 
@@ -25,9 +26,11 @@ __all__ = [
     "MONTHS",
     "QUANTITIES",
     "Chart",
+    "balance_chart",
     "bias_chart",
     "central_modules",
     "colour_steps",
+    "compared_months_chart",
     "convergence_chart",
     "cpvt_charts",
     "error_map",
@@ -50,4 +53,5 @@ __all__ = [
     "shrunk",
     "sun_chart",
     "sweep_chart",
+    "typical_days",
 ]

@@ -44,8 +44,8 @@ class Sheet:
     def axes(self, left: float, top: float, width: float, height: float) -> Any:
         return self.page.add_axes((left / WIDTH, 1 - (top + height) / HEIGHT, width / WIDTH, height / HEIGHT))
 
-    def image(self, pixels: np.ndarray, left: int = MARGIN) -> None:
-        self.page.figimage(pixels, left, HEIGHT - TOP - len(pixels), origin="upper")
+    def image(self, pixels: np.ndarray, left: int = MARGIN, top: int = TOP) -> None:
+        self.page.figimage(pixels, left, HEIGHT - top - len(pixels), origin="upper")
 
     def colour_bar(self, ends: tuple[float, float], unit: str, values: np.ndarray) -> None:
         """An end is pointed if some of `values` lie beyond it."""

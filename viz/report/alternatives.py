@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from sunform.scenes.results import Record
+from sunform.scenes.results import Record, value_rows
 from sunform.viz.labels import MISSING, number, percent, period
 from sunform.viz.report.blocks import Block, Card, Table, Text
 
@@ -25,14 +25,13 @@ def alternative_blocks(record: Record) -> list[Block]:
         ("Rated power", "kWp", "rated_kw", 4),
         ("Cell area", "m²", "cell_area_m2", 4),
         ("Modules", "", "modules", 9),
-        ("Cost", getattr(record.shown.settings.cost, "currency", None) or "currency", "cost", 4),
-        ("Payback", "years", "payback_years", 3),
     )
     rows = [
         [label, unit, *(_text(own, key, digits) for own in options)]
         for label, unit, key, digits in lines
         if any(key in own for own in options)
     ]
+    rows += value_rows(options, record.shown.settings.cost.currency, brief=True)
     if design.get("dc_kwh"):
         changes = [percent(own["dc_kwh"] / design["dc_kwh"] - 1) if own.get("dc_kwh") else MISSING for own in options]
         changes[options.index(design)] = ""
@@ -67,6 +66,9 @@ def verdict(options: list[dict[str, Any]]) -> str:
             if _years(ours) != _years(theirs):
                 side, when = (wins, "sooner") if theirs < ours else (losses, "later")
                 side.append(f"pays back {when} ({_years(theirs)} against {_years(ours)})")
+        if "npv" in design.keys() & own.keys() and abs(own["npv"] - design["npv"]) > _SAME * abs(design["cost"]):
+            side, which = (wins, "higher") if own["npv"] > design["npv"] else (losses, "lower")
+            side.append(f"has a {which} net present value")
         if claims := " but ".join(" and ".join(side) for side in (wins, losses) if side):
             sentences.append(f"{_PHRASES[own['name']]} {claims}.")
     return " ".join(sentences)
@@ -81,7 +83,4 @@ def _years(payback: float | None) -> str:
 
 
 def _text(option: dict[str, Any], key: str, digits: int) -> str:
-    """In a summary, None is infinite."""
-    if key not in option:
-        return MISSING
-    return _years(option[key]).removesuffix(" years") if key == "payback_years" else number(option[key], digits)
+    return number(option[key], digits) if key in option else MISSING

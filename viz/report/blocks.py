@@ -62,6 +62,7 @@ class Picture:
 
     file: str
     description: str
+    large: bool = False
 
 
 class Box(NamedTuple):

@@ -26,6 +26,7 @@ from sunform.viz.report.search import choice_section, progress_section
 from sunform.viz.report.strings import string_section
 from sunform.viz.report.summary import assumptions, cards, cpvt_table, figure_tables, pose_table, row_table, site_line
 from sunform.viz.report.validation import validation_answer, validation_sections
+from sunform.viz.report.value import value_sections
 from sunform.viz.staging import are_plates, has_plain, is_blank
 
 _KINDS = {"simulate": "Simulation", "optimize": "Design search", "validate": "Validation"}
@@ -72,7 +73,12 @@ def sections_of(record: Record, folder: Path, shown_as: Path) -> tuple[list[Sect
         # A front comes before the one design that the model shows.
         sections.insert(len(sections) if summary.get("search", {}).get("designs") != 1 else 0, model)
     sections.insert(0, Section("Against flat", alternative_blocks(record)))
-    sections += [Section("Figures", figure_tables(record)), *tile_sections(record), string_section(record)]
+    sections += [
+        Section("Figures", figure_tables(record)),
+        *value_sections(record),
+        *tile_sections(record),
+        string_section(record),
+    ]
     if "cpvt" in tables:
         sections.append(Section("Heat and power", [*cpvt_charts(record), cpvt_table(record)]))
     if "poses" in tables:

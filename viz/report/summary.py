@@ -111,9 +111,9 @@ def _columns(record: Record) -> list[tuple[str, dict[str, Any]]]:
 
 
 def _metrics(record: Record, title: str, names: Iterable[str], *, explained: bool = False, **look: Any) -> Table:
-    columns, rows = _columns(record), []
+    columns, rows, currency = _columns(record), [], record.shown.settings.cost.currency or "currency"
     for measure in map(Measure, names):
-        words = [measure.label, *[measure.metric] * explained, measure.unit]
+        words = [measure.label, *[measure.metric] * explained, measure.unit.replace("currency", currency)]
         if has(record.summary["total"], measure.metric):
             rows.append([*words, *(measure.text_in(own) for _, own in columns)])
     headings = ["", *["Name in the files"] * explained, "Unit"]

@@ -45,6 +45,7 @@ class Outlook:
     radius: float  # m round the view's centre that hold the subject
     share: float  # of the PV area that is framed
     in_the_way: dict[str, np.ndarray]  # the faces of obstacles that would hide it
+    size: np.ndarray  # (2,) m across and up the picture that are to be in view
 
 
 def axes_towards(azimuth: float, elevation: float) -> np.ndarray:
@@ -61,8 +62,17 @@ def framing(points: np.ndarray, axes: np.ndarray, aspect: float, margin: float =
     return View(axes, (low + high) / 2 @ axes, float(max((high - low)[:2] / [aspect, 1])) / 2 * margin)
 
 
-def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: float | None = None) -> Outlook:
-    """For figures near the origin. Level PV is seen from the bearing `equator`; `ground` is a z to keep in view."""
+def outlook(
+    figures: Sequence[Figure],
+    aspect: float,
+    equator: float,
+    ground: float | None = None,
+    fixed: np.ndarray | None = None,
+) -> Outlook:
+    """For figures near the origin. Level PV is seen from the bearing `equator`; `ground` is a z to keep in view.
+
+    `fixed` gives the view's axes, where they are not to be chosen.
+    """
     meshes = [figure.mesh() for figure in figures]
     subject = [mesh for figure, mesh in zip(figures, meshes, strict=True) if figure.role != "obstacle"]
     others = {figure.name: mesh for figure, mesh in zip(figures, meshes, strict=True) if figure.role == "obstacle"}
@@ -82,6 +92,8 @@ def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: fl
     bearing = np.degrees(np.arctan2(*facing[:2])) if np.hypot(*facing[:2]) > 0.08 else equator
     turns, rises = np.array(list(itertools.product(range(-180, 180, 20), _ELEVATIONS))).T
     axes = np.array([axes_towards(bearing + turn, rise) for turn, rise in zip(turns, rises, strict=True)])
+    if fixed is not None:
+        turns, rises, axes = turns[:1], rises[:1], fixed[None]
     cosines = np.maximum(axes[:, 2] @ normals.T, 0)
     hit = Solids(*joined([*subject, *others.values()])).hit(starts, axes[:, None, 2])
     taste = np.array([_ELEVATIONS[rise] for rise in rises]) * (1 - 0.03 * (turns > 0))
@@ -104,7 +116,9 @@ def outlook(figures: Sequence[Figure], aspect: float, equator: float, ground: fl
     wanted = (cosines[best] > 0) & ((hit[best] < 0) | can_fade[best]) & (worth > _DARK_WORTH + 0.15)
     blockers = _blockers(others, host, starts[wanted], axes[best, 2])
     view = framing(np.vstack(framed), axes[best], aspect, 1.14 if is_clad else 1.08)
-    return Outlook(view, float(radius), float(near.mean()), blockers)
+    return Outlook(
+        view, float(radius), float(near.mean()), blockers, np.ptp(np.vstack(framed) @ axes[best, :2].T, axis=0)
+    )
 
 
 def _clad_buildings(

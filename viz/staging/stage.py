@@ -36,13 +36,13 @@ class Stage:
     receivers: dict[str, str]  # and their mirrors. They face away from the eye, so both their sides are coloured
 
 
-def stage_of(record: Record, size: tuple[int, int]) -> Stage:
+def stage_of(record: Record, size: tuple[int, int], axes: np.ndarray | None = None) -> Stage:
     origin, ground = origin_of(record.figures), ground_of(record)
     figures, level = for_display(record.figures, origin), None
     if ground:
         ground = replace(ground, point=tuple(ground.point - origin))
         level = float(np.dot(ground.point, ground.normal) / ground.normal[2])
-    look = outlook(figures, size[0] / size[1], equator_of(record), level)
+    look = outlook(figures, size[0] / size[1], equator_of(record), level, axes)
     return Stage(figures, origin, look, ground, 2 * look.view.half_height / size[1], receivers_of(record.shown))
 
 

@@ -75,15 +75,20 @@ class Folder:
         return _digest(path) in self._ledger().get(name, [])
 
     @contextmanager
-    def reserved(self, *, searching: bool = False) -> Iterator[Folder]:
-        """Keep other runs out. Fails now, not after the work, if the results could not be written."""
+    def reserved(self, *, searching: bool = False, only: Iterable[str] = ()) -> Iterator[Folder]:
+        """Keep other runs out. Fails now, not after the work, if the results could not be written.
+
+        `only` names the files of something other than a result, which may not take a result's place.
+        """
         with ExitStack() as stack:
             with self._complaining():
                 existing = next(path for path in (self.path, *self.path.absolute().parents) if path.exists())
                 if not existing.is_dir():
                     raise InputError(f"{existing} is a file, not a folder. Choose another folder with -o.")
                 stack.enter_context(locked(self.path))
-                self._refuse_clashes(_USUAL + _SEARCH * searching)
+                self._refuse_clashes(only or _USUAL + _SEARCH * searching)
+            if only and self.lists("summary.json"):
+                raise InputError(f"{self.path} holds a result, which would be lost. Choose another folder with -o.")
             if not searching and {"designs.csv", "checkpoint.json"} & set(self._ledger()):
                 raise InputError(f"{self.path} holds a search, which would be lost. Choose another folder with -o.")
             yield self

@@ -92,7 +92,7 @@ def _demand(study: Study, file: Series | None, sky: Sky, year: int, notes: list[
 
     series = file or profile(year)
     matched = on_calendar(series, sky.times, sky.hours)
-    kw, own = matched.values, list(matched.warnings)
+    kw, own = matched.values, list(matched.warnings if file else ())  # a profile lacks only autumn's repeated hour
     step = float(np.median(series.ends - series.starts)) / 3600
     if step > 1 and keys.profile:
         shape = on_calendar(profile(_year(series)), sky.times, sky.hours).values

@@ -48,10 +48,10 @@ def on_calendar(series: Series, times: pd.DatetimeIndex, hours: np.ndarray) -> M
         )
     if missing.any():
         values = _filled(values, dates, float(hours[0]))
-    if hours[missing].sum() > 1:  # one hour goes missing wherever the clocks go back
         notes.append(
-            f"It has no values for {hours[missing].sum():,.0f} hours ({missing.mean():.1%} of the time), first on "
-            f"{times[missing][0]:%d %b}. They are filled from the same weekday and hour in the nearest weeks."
+            f"It has no values for {hours[missing].sum():,.4g} hour(s) ({missing.mean():.1%} of the time), first on "
+            f"{times[missing][0]:%d %b}. They are filled from the hours around, or from the same weekday in the "
+            "nearest weeks."
         )
     return Matched(values, dates, np.searchsorted(starts, begins + seconds // 2, side="right") - 1, tuple(notes))
 

@@ -12,7 +12,9 @@ from sunform.sky.tables.titles import TIME_ROLES, meaning_of
 from sunform.sky.text import plain
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "kilo": 1.0, "m": 1e3, "mega": 1e3}
-_POWER = re.compile(r"(?<![a-z/])(kilo|mega|k|m|)(?:watts?|w)(?:[ *.-]?(hours?|hrs?|h))?(?![a-z/])(?! ?/ ?m)")
+_POWER = re.compile(
+    r"(?<![a-z/])(?:(kilo|mega|k|m)[ _-]?)?(?:watts?|w)(?:[ _*.-]?(hours?|hrs?|h))?(?![a-z/])(?! ?/ ?m)"
+)
 _CENTS = re.compile(r"(?<![a-z])(c|ct|cents?|p|pence|rp|rappen|ore)(?![a-z])")
 _EXPORT = r"export|feed|einspeis|sell|sold|inject|surplus|return|teruglever|2[._]8[._]0"
 _IMPORT = r"import|buy|bought|purchas|retail|bezug"
@@ -31,7 +33,7 @@ def power_unit(text: str) -> Unit | None:
 
 def price_unit(text: str) -> Unit | None:
     text = plain(text.replace("¢", "ct").replace("ø", "o"))
-    per = re.search(r"([km])wh(?![a-z])", text)
+    per = re.search(r"([km])[ _]?w[ _]?h(?![a-z])", text)
     cents = _CENTS.search(text)
     return Unit((1e-3 if per and per[1] == "m" else 1) * (0.01 if cents else 1)) if per or cents else None
 

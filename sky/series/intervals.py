@@ -56,7 +56,7 @@ def series_of(
     rows = without_repeats(rows.set_axis(stamps).to_frame().sort_index(kind="stable"), notes).iloc[:, 0]
     rows = rows.mask(rows.isin(_CODES))
     if rows.count() < 2:
-        raise WeatherError("it has fewer than two values with times of their own. Give each row its date and time.")
+        raise WeatherError("it has fewer than two values. Check that each row has its date, its time and a number.")
     if unit.is_energy and _is_register(rows.dropna()):
         notes.append("Its values only rise, so they are read as the meter's running total.")
         rows = rows.dropna()

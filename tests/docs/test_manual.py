@@ -75,7 +75,7 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["../README.md", "studies.md", "cladding.md", "search.md", "electricity.md", "weather.md"]
+    "page", ["../README.md", "studies.md", "cladding.md", "search.md", "electricity.md", "weather.md", "money.md"]
 )
 def test_study_snippets_are_valid(page):
     snippets = re.findall(r"```toml\n(.*?)```", text_of(page), flags=re.DOTALL)

@@ -2,6 +2,7 @@
 
 import math
 import typing
+from pathlib import Path
 
 import numpy as np
 import numpy_financial as npf
@@ -64,3 +65,12 @@ def test_standard_profiles():
     north, south = (standard_profile("household", 2023, southern=side) for side in (False, True))
     assert north["2023-01"].sum() > 1.3 * north["2023-07"].sum()
     assert south["2023-07"].sum() > 1.3 * south["2023-01"].sum()
+
+
+def test_the_case_worked_in_the_manual():
+    terms, kwh = Terms(25, discount_rate=0.04, price_growth=0.02), np.array([7000.0])
+    income = Meter(np.array([4900.0]), np.array([0.25]), np.array([0.06])).income(kwh, 0.0, terms)
+    own = CashFlow(terms, 14_500, 7000 * terms.lengths, income, 175 * terms.lengths)
+    page = (Path(__file__).parents[3] / "docs" / "money.md").read_text("utf-8")
+    for text in (f"{own.npv:,.0f}", f"{own.irr:.1%}", f"{own.lcoe:.3f}", f"{own.discounted_payback_years:.1f} years"):
+        assert f"| {text} |" in page

@@ -41,6 +41,7 @@ T, Q = stamps(), stamps(step="15min")
 FORMS = {
     "kw": {"time": T, "kw": kw(T)},
     "kwh in quarters": {"time": Q, "kwh": kw(Q) / 4},
+    "spaced unit": {"time": Q, "Consumption (k Wh)": kw(Q) / 4},
     "watts": {"Timestamp": Q, "Load (W)": kw(Q) * 1000},
     "mwh": {"Date": T.strftime("%m/%d/%Y"), "Time": T.strftime("%I:%M %p"), "Usage MWh": kw(T) / 1000},
     "ends": {"time": Q + pd.Timedelta("15min"), "kW": kw(Q)},
@@ -119,7 +120,7 @@ def test_gaps_and_codes_are_filled_by_weekday(read):
     written = weekly.copy()
     written[[30, 400]], written[200:300] = (-999, 1e9), np.nan
     values, _, notes = read({"time": T, "kw": written})
-    assert values == pytest.approx(weekly) and "102 hours" in notes
+    assert values == pytest.approx(weekly) and "102 hour(s)" in notes
 
 
 def test_monthly_bills_keep_their_sums(read):

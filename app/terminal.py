@@ -76,12 +76,14 @@ def _sensors(sensors: dict[str, dict[str, float]]) -> Table:
 def _design(search: dict[str, Any]) -> Table:
     of_front = f" ({search['chosen']} of {search['designs']} on the Pareto front)" * (search["designs"] > 1)
     by_model = search["model"] not in ("traced", "hay1979")
-    table = _table(f"Chosen design{of_front}", "value", *[f"by {search['model']}"] * by_model)
+    others = {f"by {search['model']}": search["in_search"]} if by_model else {}
+    others |= {"best plain fold": search["plain_fold"]["afresh"]} if "plain_fold" in search else {}
+    table = _table(f"Chosen design{of_front}", "value", *others)
     varied = list(search["design"].items())
     for name, value in varied[:12]:
         table.add_row(Text(name), Text(figure(value) if isinstance(value, float) else str(value)))
     for name, value in search["afresh"].items():
-        table.add_row(Text(name), figure(value), *[figure(search["in_search"][name])] * by_model)
+        table.add_row(Text(name), figure(value), *(figure(figures[name]) for figures in others.values()))
     if len(varied) > 12:
         table.add_row(f"and {len(varied) - 12} more keys in best.toml", "")
     return table

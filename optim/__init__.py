@@ -6,7 +6,7 @@ from sunform.optim.outcome import Candidate, Generation, Outcome, Progress
 from sunform.optim.pareto import compromise, hypervolume, non_dominated, rank_test
 from sunform.optim.pool import open_pool
 from sunform.optim.problem import Problem, Score, SearchError, Settings, Variable
-from sunform.optim.registry import ALGORITHMS
+from sunform.optim.registry import ALGORITHMS, default_algorithm
 
 __all__ = [
     "ALGORITHMS",
@@ -21,6 +21,7 @@ __all__ = [
     "Settings",
     "Variable",
     "compromise",
+    "default_algorithm",
     "hypervolume",
     "non_dominated",
     "open_pool",

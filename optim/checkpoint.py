@@ -1,4 +1,4 @@
-"""A search's record as one JSON file, replaced atomically after each generation."""
+"""A search's record as one JSON file, replaced atomically after each generation and each batch of the polish."""
 
 import base64
 import contextlib
@@ -18,13 +18,14 @@ from sunform.optim.problem import Problem, Score, SearchError, Settings
 from sunform.optim.record import Record
 from sunform.optim.space import Member, Tried
 
-FORMAT = 1
+# Format 2 added the polish. A search begun in format 1 has none, and stays in that format to its end.
+FORMAT = 2
 START_AGAIN = "start again without resuming"
 
 
 class Checkpoint:
     def __init__(self, path: Path, problem: Problem, settings: Settings, fingerprint: str) -> None:
-        self.path = path
+        self.path, self._format = path, FORMAT
         identity = {
             **asdict(settings),
             "variables": [[v.name, float(v.low), float(v.high), bool(v.integer), v.choices] for v in problem.variables],
@@ -58,10 +59,11 @@ class Checkpoint:
                 "reference": _dump(_spelt(record.reference)),
                 "history": listed(record.history),
                 "snapshots": _joined({str(n): listed(members) for n, members in record.snapshots.items()}),
+                "polished": listed(record.polished),
                 "tried": f'"{base64.b64encode(hashes).decode()}"',
             }
         ).encode()
-        self._replace(b'{"format":%d,"crc32":%d,"search":%b}\n' % (FORMAT, zlib.crc32(search), search))
+        self._replace(b'{"format":%d,"crc32":%d,"search":%b}\n' % (self._format, zlib.crc32(search), search))
 
     def load(self) -> Record | None:
         """The saved record, or None if the search was stopped before it saved one."""
@@ -79,9 +81,10 @@ class Checkpoint:
                     f"upgrade sunform, or {START_AGAIN}"
                 )
             search = document["search"]
-            if document["format"] != FORMAT or zlib.crc32(_dump(search).encode()) != document["crc32"]:
+            if document["format"] not in (1, FORMAT) or zlib.crc32(_dump(search).encode()) != document["crc32"]:
                 raise ValueError("checksum")
-            self._require_same(search["identity"])
+            self._require_same({"polish": 0} | search["identity"])
+            self._format = document["format"]
             return _record(search)
         except SearchError:
             raise
@@ -118,6 +121,7 @@ class Checkpoint:
 
 @dataclass(frozen=True)
 class SavedSearch:
+    format: int
     fingerprint: str
     kept: list[Score]
     """Of the populations that were kept, generation after generation."""
@@ -126,9 +130,10 @@ class SavedSearch:
 def saved_search(path: Path) -> SavedSearch | None:
     """What tells one checkpoint from another. None if it cannot be read: resuming then says why."""
     try:
-        search = json.loads(path.read_bytes())["search"]
+        document = json.loads(path.read_bytes())
+        search = document["search"]
         kept = [member.score for members in _record(search).snapshots.values() for member in members]
-        return SavedSearch(search["identity"]["fingerprint"], kept)
+        return SavedSearch(document["format"], search["identity"]["fingerprint"], kept)
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         return None
 
@@ -175,6 +180,7 @@ def _members(rows: list[dict[str, Any]]) -> list[Member]:
                 float(row["violation"]),
                 {name: float(value) for name, value in row["metrics"].items()},
                 row["failure"],
+                tuple(map(float, row.get("slack", ()))),
             ),
         )
         for row in rows
@@ -202,4 +208,5 @@ def _record(search: dict[str, Any]) -> Record:
         reference=_floats(search["reference"]),
         history=[_generation(row) for row in search["history"]],
         snapshots={int(generation): _members(rows) for generation, rows in search["snapshots"].items()},
+        polished=_members(search.get("polished", [])),
     )

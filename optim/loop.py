@@ -9,6 +9,7 @@ from random import Random
 from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals
 from sunform.optim.checkpoint import Checkpoint
 from sunform.optim.outcome import Candidate, Outcome, Progress
+from sunform.optim.polish_run import run_polish
 from sunform.optim.problem import Design, Problem, Score, SearchError, Settings
 from sunform.optim.ranking import best_first
 from sunform.optim.record import Record
@@ -31,6 +32,7 @@ def search(
     resume: bool = False,
     fingerprint: str = "",
     on_generation: Callable[[Progress], None] | None = None,
+    on_polish: Callable[[Progress], None] | None = None,
 ) -> Outcome:
     """Minimise the problem's objectives. One seed gives one outcome, and no design is evaluated twice.
 
@@ -38,6 +40,7 @@ def search(
     without it they are scored one by one. The `checkpoint` file is rewritten after each generation, before
     `on_generation` is called. `resume` goes on from that file if it exists, provided that `fingerprint`
     (a digest of whatever `problem.evaluate` depends on), the variables and the settings are unchanged.
+    The polish saves after each of its batches, before `on_polish` is called.
     """
     algorithm = algorithm_for(settings, problem.objective_count)
     if resume and checkpoint is None:
@@ -60,9 +63,29 @@ def search(
         if store:
             store.save(record)
         if on_generation:
-            front = tuple(Candidate(space.decode(member.genes), member.score) for member in record.front)
-            on_generation(Progress(generation, settings.generations, len(record.tried), record.history[-1].best, front))
-    return record.outcome(space)
+            on_generation(_progress(record, space, settings))
+
+    def score_and_save(batch: list[Genes]) -> list[Member]:
+        scored = _evaluated(batch, space, evaluate_many, problem.objective_count)
+        record.polished += scored
+        record.take_in(scored, settings)
+        if store:
+            store.save(record)
+        if on_polish:
+            on_polish(_progress(record, space, settings))
+        return scored
+
+    if len(record.tried) >= space.size:
+        return record.outcome(space, converged=True)
+    if problem.objective_count == 1 and settings.polish:
+        return record.outcome(space, run_polish(problem, settings, record, score_and_save))
+    return record.outcome(space, record.front_has_settled())
+
+
+def _progress(record: Record, space: Space, settings: Settings) -> Progress:
+    front = tuple(Candidate(space.decode(member.genes), member.score) for member in record.front)
+    best = tuple(map(min, zip(*(own.score.objectives for own in front), strict=True))) or None
+    return Progress(len(record.history), settings.generations, len(record.tried), best, front)
 
 
 def _first_proposals(problem: Problem, context: Context) -> Proposals:
@@ -86,12 +109,16 @@ def _score(
     context: Context, tried: Tried, evaluate_many: EvaluateMany, objective_count: int, proposals: Proposals
 ) -> Offspring:
     batch = [_untried(context.space.snap(genes, context.rng), tried, context) for genes in proposals]
-    designs = [context.space.decode(genes) for genes in batch if genes]
+    in_order = iter(_evaluated(list(filter(None, batch)), context.space, evaluate_many, objective_count))
+    return [next(in_order) if genes else None for genes in batch]
+
+
+def _evaluated(batch: list[Genes], space: Space, evaluate_many: EvaluateMany, objective_count: int) -> list[Member]:
+    designs = [space.decode(genes) for genes in batch]
     scores = list(evaluate_many(designs)) if designs else []
     if len(scores) != len(designs):
         raise SearchError(f"{len(designs)} designs got {len(scores)} scores: return one for each, in order.")
-    in_order = iter(scores)
-    return [Member(genes, _checked(next(in_order), objective_count)) if genes else None for genes in batch]
+    return [Member(genes, _checked(score, objective_count)) for genes, score in zip(batch, scores, strict=True)]
 
 
 def _untried(genes: Genes, tried: Tried, context: Context) -> Genes | None:
@@ -109,6 +136,7 @@ def _checked(score: Score, objective_count: int) -> Score:
     try:
         values, violation = tuple(map(float, score.objectives)), float(score.violation)
         metrics = {str(name): float(value) for name, value in score.metrics.items()}
+        slack = tuple(map(float, score.slack))
         failure = None if score.failure is None else str(score.failure)
     except (AttributeError, TypeError, ValueError):
         raise SearchError(
@@ -120,4 +148,4 @@ def _checked(score: Score, objective_count: int) -> Score:
         failure = "an objective or a limit is not a number"
     if failure is not None:
         return Score((math.inf,) * objective_count, math.inf, metrics, failure)
-    return Score(values, max(0.0, violation), metrics)
+    return Score(values, max(0.0, violation), metrics, slack=slack)

@@ -42,7 +42,7 @@ class Outcome:
     front: list[Candidate]
     """The feasible non-dominated designs, if any, by first objective; at most twice the population."""
     ranked: list[Candidate]
-    """The last population, best first."""
+    """The last population, best first. It does not hold what the polish found."""
     closest: Candidate
     """The design of least violation. It carries a `failure` only if no design could be built."""
     evaluations: int
@@ -53,3 +53,5 @@ class Outcome:
     """The population, best first, at up to five generations from the first to the last."""
     reference: tuple[float, ...] | None
     """The hypervolume's reference point. It depends on the run, so do not compare runs by it."""
+    converged: bool | None
+    """Whether the polish found nothing better nearby, or the front had stopped growing. None if nothing shows it."""

@@ -55,6 +55,8 @@ class Score:
     violation: float = 0.0
     metrics: Mapping[str, float] = field(default_factory=dict)
     failure: str | None = None
+    slack: tuple[float, ...] = ()
+    """How far inside each limit the design is; negative if outside. With it, the polish can follow a limit."""
 
     @classmethod
     def failed(cls, reason: str) -> "Score":
@@ -68,12 +70,16 @@ class Score:
 
 @dataclass(frozen=True)
 class Problem:
-    """`evaluate` must give one design the same score every time. `start` seeds the first population."""
+    """`evaluate` must give one design the same score every time. `start` seeds the first population.
+
+    Each of `groupings` parts some variables into sets that the polish also moves as one, such as the rows of a net.
+    """
 
     variables: tuple[Variable, ...]
     objective_count: int
     evaluate: Callable[[Design], Score]
     start: tuple[Design, ...] = ()
+    groupings: tuple[tuple[tuple[str, ...], ...], ...] = ()
 
     def __post_init__(self) -> None:
         require_whole("The number of objectives", self.objective_count, least=1)
@@ -90,7 +96,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class Settings:
-    """`generations` counts the first population. Only "weighted-sum" reads `weights`."""
+    """`generations` counts the first population. Only "weighted-sum" reads `weights`.
+
+    With one objective, a local search of at most `polish` designs follows the generations.
+    """
 
     algorithm: str
     population: int
@@ -98,10 +107,12 @@ class Settings:
     seed: int
     weights: tuple[tuple[float, ...], ...] = ()
     mutation: Literal["polynomial", "redraw"] = "polynomial"
+    polish: int = 0
 
     def __post_init__(self) -> None:
         require_whole("population", self.population, least=1)
         require_whole("generations", self.generations, least=1)
+        require_whole("polish", self.polish, least=0)
         if not isinstance(self.seed, Integral):
             raise SearchError(f"seed is {self.seed!r}: give a whole number.")
         if self.mutation not in ("polynomial", "redraw"):

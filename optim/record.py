@@ -1,5 +1,6 @@
 """The running record of a search: everything a checkpoint holds, and the outcome made from it."""
 
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from sunform.optim.space import Member, Space, Tried
 SNAPSHOTS = 5
 FRONT_PER_MEMBER = 2
 REFERENCE_MARGIN = 0.1
+SETTLED_GROWTH = 0.01
 # The objective counts for which the history has a hypervolume. At eight it takes seconds a generation.
 MEASURED_OBJECTIVES = range(2, 7)
 # Reasons often quote a design's numbers, so there could be as many as there are designs.
@@ -33,9 +35,9 @@ class Record:
     reference: tuple[float, ...] | None = None
     history: list[Generation] = field(default_factory=list)
     snapshots: dict[int, list[Member]] = field(default_factory=dict)
+    polished: list[Member] = field(default_factory=list)  # the design that the polish began with, and all it scored
 
-    def close_generation(self, scored: Sequence[Member], settings: Settings) -> None:
-        """Take in the designs that this generation evaluated."""
+    def take_in(self, scored: Sequence[Member], settings: Settings) -> None:
         for member in scored:
             if (reason := member.score.failure) is not None:
                 if reason not in self.failures and len(self.failures) >= MOST_REASONS:
@@ -43,6 +45,10 @@ class Record:
                 self.failures[reason] = self.failures.get(reason, 0) + 1
         self.closest = [min([*self.closest, *scored], key=merit)]
         self.front = front_of([*self.front, *scored], FRONT_PER_MEMBER * settings.population)
+
+    def close_generation(self, scored: Sequence[Member], settings: Settings) -> None:
+        """Take in the designs that this generation evaluated."""
+        self.take_in(scored, settings)
         measured = len(self.closest[0].score.objectives) in MEASURED_OBJECTIVES
         if measured and not self.reference:
             self.reference = _reference(scored)
@@ -64,7 +70,15 @@ class Record:
             hypervolume=volume if measured else None,
         )
 
-    def outcome(self, space: Space) -> Outcome:
+    def front_has_settled(self) -> bool | None:
+        """Whether the last quarter of the generations added next to no hypervolume. None if none is measured."""
+        volumes = [row.hypervolume for row in self.history if row.hypervolume is not None]
+        if not volumes or not 0 < volumes[-1] < math.inf:
+            return None
+        last = math.ceil(len(volumes) / 4)
+        return len(volumes) > last and volumes[-1 - last] >= (1 - SETTLED_GROWTH) * volumes[-1]
+
+    def outcome(self, space: Space, converged: bool | None) -> Outcome:
         def candidates(members: list[Member]) -> list[Candidate]:
             return [Candidate(space.decode(member.genes), member.score) for member in members]
 
@@ -77,6 +91,7 @@ class Record:
             history=self.history,
             snapshots={generation: candidates(members) for generation, members in self.snapshots.items()},
             reference=self.reference,
+            converged=converged,
         )
 
 

@@ -1,12 +1,15 @@
 """The algorithms by name."""
 
+from collections.abc import Sequence
+
 from sunform.optim.algorithm import Algorithm
+from sunform.optim.cma_es import CMA_ES
 from sunform.optim.frog_leap import FROG_LEAP
 from sunform.optim.ga import GA
 from sunform.optim.gde3 import GDE3
 from sunform.optim.nsga2 import NSGA2
 from sunform.optim.particle_swarm import PARTICLE_SWARM
-from sunform.optim.problem import SearchError, Settings
+from sunform.optim.problem import SearchError, Settings, Variable
 from sunform.optim.weighted_sum import WEIGHTED_SUM
 
 ALGORITHMS: dict[str, Algorithm] = {
@@ -16,7 +19,17 @@ ALGORITHMS: dict[str, Algorithm] = {
     "weighted-sum": WEIGHTED_SUM,
     "frog-leap": FROG_LEAP,
     "particle-swarm": PARTICLE_SWARM,
+    "cma-es": CMA_ES,
 }
+MANY_VARIABLES = 8
+
+
+def default_algorithm(variables: Sequence[Variable], objective_count: int) -> str:
+    """CMA-ES needs ranges of real numbers, and pays only when there are many."""
+    if objective_count > 1:
+        return "nsga2"
+    reals = not any(variable.integer or variable.choices for variable in variables)
+    return "cma-es" if reals and len(variables) >= MANY_VARIABLES else "ga"
 
 
 def algorithm_for(settings: Settings, objective_count: int) -> Algorithm:

@@ -93,12 +93,18 @@ class Tried:
     def __len__(self) -> int:
         return len(self.hashes)
 
+    def __contains__(self, genes: Genes) -> bool:
+        return self._find(genes)[2]
+
     def add(self, genes: Genes) -> bool:
         """Note the design, and say whether it is new."""
+        key, place, present = self._find(genes)
+        if not present:
+            self.hashes.insert(place, key)
+        return not present
+
+    def _find(self, genes: Genes) -> tuple[int, int, bool]:
         digest = hashlib.blake2b(struct.pack(f"<{len(genes)}d", *genes), digest_size=8).digest()
         key = int.from_bytes(digest, "little")
         place = bisect.bisect_left(self.hashes, key)
-        if place < len(self.hashes) and self.hashes[place] == key:
-            return False
-        self.hashes.insert(place, key)
-        return True
+        return key, place, place < len(self.hashes) and self.hashes[place] == key

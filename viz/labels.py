@@ -6,70 +6,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from sunform.scenes.evaluate import METRICS, split_metric
+from sunform.scenes.evaluate import METRICS, label_of, split_metric
 from sunform.scenes.results import Record, figure, lookup
 
-# A metric that is not named here goes by its own name.
-_LABELS = {
-    "area_m2": "Surface area",
-    "front_kwh_m2": "Light on the front",
-    "rear_kwh_m2": "Light on the rear",
-    "beam_kwh_m2": "Direct sun",
-    "sky_kwh_m2": "Sky light",
-    "reflected_kwh_m2": "Reflected light",
-    "incident_kwh": "Light on all cells",
-    "footprint_kwh_m2": "Light per m² of footprint",
-    "winter_kwh": "Light in winter",
-    "worst_month_kwh": "Light in the darkest month",
-    "monthly_stability": "Monthly stability",
-    "daily_stability": "Daily stability",
-    "unshaded_overstatement": "Overstatement if shading is ignored",
-    "triangle_error": "Sampling error of a triangle",
-    "absorbed_kwh": "Light absorbed",
-    "absorbed_kwh_m2": "Light absorbed per m² of cells",
-    "dc_kwh": "DC electricity",
-    "dc_kwh_m2": "DC electricity per m² of cells",
-    "ac_kwh": "AC electricity",
-    "mismatch_fraction": "Lost to mismatch",
-    "optimizer_gain": "Gain from optimisers",
-    "rated_kw": "Rated power",
-    "min_bend_radius_m": "Smallest bending radius",
-    "overhang_fraction": "Overhanging area",
-    "cost_per_m2": "Cost per m² of footprint",
-    "cost_per_incident_kwh": "Cost per yearly kWh of light",
-    "cost_per_yearly_kwh": "Cost per yearly kWh of DC",
-    "cost_per_kwh": "Lifetime cost per kWh of AC",
-    "winter_ac_kwh": "AC electricity in winter",
-    "demand_kwh": "Demand",
-    "self_consumed_kwh": "Self-consumed",
-    "exported_kwh": "Exported",
-    "self_consumption": "Self-consumption",
-    "self_sufficiency": "Self-sufficiency",
-    "income": "Income in the first year",
-    "npv": "Net present value",
-    "irr": "Internal rate of return",
-    "lcoe": "Levelised cost of electricity",
-    "embodied_kg_co2": "Embodied CO₂",
-    "avoided_kg_co2": "CO₂ avoided in the first year",
-    "net_avoided_kg_co2": "Net CO₂ avoided over the lifetime",
-    "poses.mean_kwh_m2": "Mean light over the poses",
-    "poses.flat_mean_kwh_m2": "Flat plane's mean over the poses",
-    "poses.unshaded_mean_kwh_m2": "Mean over the poses, unshaded",
-    "poses.spread_kwh_m2": "Spread over the poses",
-    "poses.win_share": "Poses that beat flat (R1)",
-    "poses.stability": "Stable poses (R2)",
-    "poses.gain": "Mean light over flat's (R3)",
-    "poses.area_ratio": "Footprint over area (R4)",
-    "poses.fitness": "Fitness",
-    "poses.k": "Stability coefficient",
-    "cpvt.electrical_efficiency": "Electrical efficiency",
-    "cpvt.thermal_efficiency": "Thermal efficiency",
-    "absorber.cost_per_m2": "Cost of the metal",
-    "absorber.efficiency_factor": "Efficiency factor F′",
-    "absorber.heat_removal_factor": "Heat removal factor",
-    "absorber.metal_kg_m2": "Metal in the absorber",
-    "absorber.pressure_drop_pa": "Pressure drop",
-}
 _NOT_SHARES = ("poses.fitness", "poses.k", "absorber.efficiency_factor", "absorber.heat_removal_factor")
 _KEY_UNITS = {
     "m": ("width", "length", "pitch", "row_gap", "gap", "clearance", "position", "plot", "altitude", "ground_level"),
@@ -98,8 +37,7 @@ class Measure:
 
     @property
     def label(self) -> str:
-        own = self.metric.removesuffix("_m2").removesuffix("_m").removesuffix("_years").replace("_", " ").capitalize()
-        return f"{self.surface}: " * bool(self.surface) + _LABELS.get(self.metric, own)
+        return f"{self.surface}: " * bool(self.surface) + label_of(self.metric)
 
     @property
     def unit(self) -> str:

@@ -12,6 +12,7 @@ from sunform.scenes.evaluate.method import Method, method_of
 from sunform.scenes.evaluate.metrics.carbon import black_kw
 from sunform.scenes.evaluate.metrics.catalogue import METRICS, measure, scope_of, split_metric
 from sunform.scenes.evaluate.metrics.demand import own_kwh
+from sunform.scenes.evaluate.metrics.labels import label_of
 from sunform.scenes.evaluate.metrics.money import cash_flow
 from sunform.scenes.evaluate.metrics.poses import pose_light
 from sunform.scenes.evaluate.metrics.scope import Need
@@ -30,6 +31,7 @@ __all__ = [
     "cash_flow",
     "check_run",
     "field_of",
+    "label_of",
     "lazy",
     "measure",
     "method_of",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+
 from sunform.scenes.build import Climate, Inputs, Layout, cell_of, inverter_of
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.evaluate.active_tiles import with_active_tiles
@@ -25,6 +27,19 @@ class Run:
     def __init__(self, study: Study, inputs: Inputs, method: Method) -> None:
         self.study, self.settings, self.inputs, self.method = study, study.settings, inputs, method
         self.as_laid = Geometry(study, inputs, method)  # before any tile becomes a blank or is left out
+
+    def recounted(self, *, exact_coverage: bool) -> Run:
+        """The same design, with whatever has been traced so far.
+
+        Whole cells only come near a `coverage`. With `exact_coverage`, the last cell counts in part, so that
+        designs compare at equal cell area.
+        """
+        if exact_coverage == self.lighting.exact_coverage or not any(s.keys.coverage for s in self.geometry.pv):
+            return self
+        other, lighting = Run(self.study, self.inputs, self.method), copy.copy(self.lighting)
+        lighting.exact_coverage = exact_coverage
+        other.as_laid, other.__dict__["lighting"] = self.as_laid, lighting
+        return other
 
     @property
     def geometry(self) -> Geometry:

@@ -35,6 +35,7 @@ __all__ = [
     "joined_mesh",
     "json_ready",
     "lookup",
+    "objectives_against_flat",
     "open_study",
     "read_record",
     "record_of",

@@ -5,17 +5,16 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from sunform.scenes.results.numbers import figure
+from sunform.scenes.results.numbers import SAME, figure
+from sunform.scenes.results.search_headline import gain_sentences, search_paragraphs
 from sunform.scenes.results.value_words import flat_pays_best, value_sentences
-
-_SAME = 0.005  # a smaller difference from flat is within the tracer's accuracy
 
 
 def _compared(pairs: list[tuple[float, float, str]], other: str) -> str:
     """Such as "3.0% more light and 1.2% less electricity than the flat surface"."""
     changes = [(own / flat - 1 if flat else 0.0, what) for own, flat, what in pairs]
-    same = [what for change, what in changes if abs(change) < _SAME]
-    differ = [f"{abs(c):.1%} {'more' if c > 0 else 'less'} {what}" for c, what in changes if abs(c) >= _SAME]
+    same = [what for change, what in changes if abs(change) < SAME]
+    differ = [f"{abs(c):.1%} {'more' if c > 0 else 'less'} {what}" for c, what in changes if abs(c) >= SAME]
     if not differ:
         return f"the same {' and '.join(same)} as {other}"
     return f"{' and '.join(differ)} than {other}" + (f", and the same {same[0]}" if same else "")
@@ -39,11 +38,18 @@ def _about_strings(total: dict[str, Any]) -> str:
     gain, strings = total["optimizer_gain"], round(total["strings"])
     text = f"The modules form {strings:,} string{'s' * (strings != 1)}, "
     text += f"and {figure(total['ac_kwh'])} kWh of AC reach the meter."
-    return f"{text} Optimisers would {f'add {gain:.1%}' if gain >= _SAME else 'gain nothing worth having'}."
+    return f"{text} Optimisers would {f'add {gain:.1%}' if gain >= SAME else 'gain nothing worth having'}."
 
 
 def headline(summary: dict[str, Any]) -> list[str]:
     """The answer, as paragraphs. The first stands alone."""
+    if "search" not in summary:
+        return _answer(summary)
+    gain = [gain_sentences(summary)] if summary["surfaces"] else []
+    return [*gain, *_answer(summary), *search_paragraphs(summary)]
+
+
+def _answer(summary: dict[str, Any]) -> list[str]:
     total, flat, weather = summary["total"], summary["flat"], summary["weather"]
     found = [model["verdict"] for model in summary.get("validation", {}).get("models", {}).values()]
     if found:
@@ -76,7 +82,7 @@ def headline(summary: dict[str, Any]) -> list[str]:
         ]
         other = "an unshaded flat plane" if baselines == {"open plane"} else "the flat surface"
         answer += f" That is {_compared(pairs, f'{other} with the same cell area')}."
-        lost = [what for own, level, what in pairs if own < level * (1 - _SAME)]
+        lost = [what for own, level, what in pairs if own < level * (1 - SAME)]
         if lost and "in place" in baselines:
             answer += " Flat wins." if len(lost) == len(pairs) else f" Flat wins on {lost[0]}."
     found.append(answer)
@@ -90,10 +96,10 @@ def headline(summary: dict[str, Any]) -> list[str]:
         change = _compared([(poses["mean_kwh_m2"], poses["flat_mean_kwh_m2"], "light")], "a flat plane")
         found.append(
             f"Averaged over the poses they receive {change}"
-            f"{': flat wins' * (poses['gain'] < 1 - _SAME)}. "
+            f"{': flat wins' * (poses['gain'] < 1 - SAME)}. "
             f"{poses['stability']:.0%} of the poses are stable (flat: {flat['poses']['stability']:.0%})."
         )
-    if total.get("unshaded_overstatement", 0) > _SAME:
+    if total.get("unshaded_overstatement", 0) > SAME:
         found.append(
             f"A model that ignores shading would overstate the light by {total['unshaded_overstatement']:.1%}."
         )

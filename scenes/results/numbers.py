@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+SAME = 0.005  # a smaller difference between designs is within the tracer's accuracy
+
 
 def lookup(metrics: dict[str, Any], name: str) -> Any:
     """A dotted metric in a summary's nested tables, or None."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 from sunform.analytic import Model, find_model
@@ -16,6 +17,7 @@ from sunform.scenes.evaluate import METRICS, Method, Need, Run, measure, method_
 from sunform.scenes.study import Limit, Optimize, Study
 
 Design = dict[str, Any]
+ScoreAll = Callable[[Iterable[Any]], list[Score]]
 STAND_INS = {"draft": 64, "standard": 256, "fine": 1024}  # tiles of a host that are traced for each design
 
 
@@ -28,6 +30,13 @@ class Job:
     poses: bool = False  # give the light in each pose instead of the metrics
 
 
+@dataclass(frozen=True)
+class Variant:
+    """A design made by several changes in turn, as when a surface changes its kind and then gets new keys."""
+
+    changes: tuple[Design, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Scorer:
     """It travels whole to other processes and machines."""
@@ -37,6 +46,7 @@ class Scorer:
     method: Method
     plan: Optimize
     needs: frozenset[Need]
+    first_rules: bool = False  # of a format-1 checkpoint, whose scores count whole cells
 
     @property
     def objectives(self) -> list[tuple[str, float]]:
@@ -51,28 +61,56 @@ class Scorer:
         return Run(self.study.changed(design), self.inputs, method or self.method)
 
     @serial_blas()
-    def __call__(self, task: Design | Job) -> Score:
+    def __call__(self, task: Design | Job | Variant) -> Score:
         try:
             with blaming():
-                run = self.run(task.design, task.method) if isinstance(task, Job) else self.run(task)
-                if isinstance(task, Job) and task.poses:
-                    light = pose_light(scope_of(run), "light")
-                    return Score((), metrics={str(pose): float(value) for pose, value in enumerate(light)})
-                metrics = {name: measure(run, name) for name in self.named}
-                if isinstance(task, Job):
-                    metrics |= scope_of(run).available(self.needs | {"geometry", "light"})
+                metrics, built = self._figures(task)
         except InputError as error:
             return Score.failed(str(error))
-        objectives = tuple(sign * metrics[name] for name, sign in self.objectives)
-        return Score(objectives, sum(excess(metrics[name], limit) for name, limit in self.plan.limits.items()), metrics)
+        if isinstance(task, Job):
+            return Score((), metrics=metrics)
+        objectives, limits = tuple(sign * metrics[name] for name, sign in self.objectives), self.plan.limits
+        violation = sum(excess(built[name], limit) for name, limit in limits.items())
+        room = tuple(each for name, limit in limits.items() for each in slack(built[name], limit))
+        return Score(objectives, violation, metrics, slack=room)
+
+    def _figures(self, task: Design | Job | Variant) -> tuple[dict[str, float], dict[str, float]]:
+        exact = not self.first_rules
+        if isinstance(task, Variant):
+            run = Run(reduce(Study.changed, task.changes, self.study), self.inputs, self.method)
+            return judged(run, self.plan, exact_coverage=exact)
+        if not isinstance(task, Job):
+            return judged(self.run(task), self.plan, exact_coverage=exact)
+        run = self.run(task.design, task.method).recounted(exact_coverage=exact)
+        if task.poses:
+            return {str(pose): float(value) for pose, value in enumerate(pose_light(scope_of(run), "light"))}, {}
+        others = scope_of(run).available(self.needs | {"geometry", "light"})
+        named, built = judged(run, self.plan, exact_coverage=exact)
+        return named | others | named, built
+
+
+def judged(run: Run, plan: Optimize, *, exact_coverage: bool = True) -> tuple[dict[str, float], dict[str, float]]:
+    """The figures of the objectives and limits; and those of the limits alone.
+
+    Objectives count exactly the area of `coverage`, so that no design wins by rounding. Limits are to hold
+    for what is built, so they count whole cells.
+    """
+    compared = run.recounted(exact_coverage=exact_coverage)
+    objectives = {name: measure(compared, name) for name in (*plan.maximize, *plan.minimize)}
+    whole = compared.recounted(exact_coverage=False)
+    built = {name: measure(whole, name) for name in plan.limits}
+    return objectives | built | objectives, built
+
+
+def slack(value: float, limit: Limit) -> list[float]:
+    """How far a value is inside each end of its limit, as a share of that end."""
+    ends = (limit.min, 1), (limit.max, -1)
+    return [sign * (value - bound) / (abs(bound) or 1.0) for bound, sign in ends if bound is not None]
 
 
 def excess(value: float, limit: Limit) -> float:
     """How far a value is past its limit, as a share of the limit. Rounding does not count."""
-    for bound, sign in ((limit.min, -1), (limit.max, 1)):
-        if bound is not None and (past := sign * (value - bound) / (abs(bound) or 1.0)) > 1e-12:
-            return past if math.isfinite(past) else 1e12
-    return 0.0
+    return next((-room if math.isfinite(room) else 1e12 for room in slack(value, limit) if room < -1e-12), 0.0)
 
 
 def scorer_of(study: Study, model: str | Callable[..., Any] | Model | None = None) -> Scorer:

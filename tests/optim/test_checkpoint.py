@@ -58,7 +58,7 @@ search(problem, {SETTINGS!r}, checkpoint={str(path)!r})
 
 def test_the_file_is_strict_json_despite_infinities(problems, path):
     search(problems.mixed(2), replace(SETTINGS, population=20, seed=np.int64(4)), checkpoint=path)
-    assert json.loads(path.read_text(), parse_constant=pytest.fail)["format"] == 1
+    assert json.loads(path.read_text(), parse_constant=pytest.fail)["format"] == 2
     assert '"inf"' in path.read_text()
     assert list(path.parent.iterdir()) == [path]
 
@@ -103,7 +103,7 @@ def test_a_changed_search_is_refused(problems, path, problem_change, settings_ch
         (lambda _: b"[]", "damaged"),
         (lambda _: b'{"format":1}', "damaged"),
         (lambda _: b"\x80\x04\xff", "damaged"),
-        (lambda content: content.replace(b'"format":1', b'"format":2'), "upgrade"),
+        (lambda content: content.replace(b'"format":2', b'"format":3'), "upgrade"),
     ],
 )
 def test_an_unusable_file_is_refused(problems, path, spoil, message):

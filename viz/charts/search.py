@@ -158,6 +158,8 @@ def convergence_chart(record: Record) -> Chart:
             y = broken(run[f"{column}.{name}"] * measure.factor for run in runs)
             series.append(replace(line, name=f"{algorithm}: {label}", y=y, dashed=column == "median"))
     caption = "A line that still climbs or falls at its end asks for more generations."
+    if record.summary["search"].get("polish_evaluations"):
+        caption = "The polish, which follows the last generation, is not drawn."
     if by_volume:
         caption = f"Hypervolume measures how much of the trade-off a Pareto front covers. {caption}"
     if len(record.tables["runs"]) > 1:

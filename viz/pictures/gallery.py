@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,7 @@ def gallery_of(record: Record) -> Gallery | None:
     chosen, members = next(figure for figure in record.figures if figure.name == name), []
     place = showpiece(chosen) if chosen.laid else None  # the same for all, so that their light compares
     for row, generation in enumerate(generations):
-        population = table[table["generation"] == generation]
+        population = best_first(table[table["generation"] == generation], search)
         shown = population.iloc[_spread(np.arange(len(population)), _MEMBERS)]
         for column, (design, (_, line)) in enumerate(zip(design_values(record, shown), shown.iterrows(), strict=True)):
             run = preview.run(design, rough=True)
@@ -91,9 +92,16 @@ def gallery_of(record: Record) -> Gallery | None:
     ends = style.range_of([member.tile for member in members])
     units = (METRICS[split_metric(objective, study)[1]].unit for objective in objectives)
     named = " · ".join(objective + f" ({unit})" * bool(unit) for objective, unit in zip(objectives, units, strict=True))
-    subtitle = f"Best (left) to worst in each generation  ·  Below each: {named}"
+    order = "by the first figure" if len(objectives) > 1 else "in each generation"
+    subtitle = f"Best (left) to worst {order}  ·  Below each: {named}"
     rows = {int(generation): box[1] * (row + 0.5) for row, generation in enumerate(generations)}
     return Gallery(subtitle, members, rows, box[1], ends, _shot(members, box, ends, equator_of(record)))
+
+
+def best_first(population: pd.DataFrame, search: dict[str, Any]) -> pd.DataFrame:
+    """By the first objective, and those over a limit last. A Pareto rank would put both extremes first."""
+    first = [*search["maximize"], *search["minimize"]][0]
+    return population.sort_values(["feasible", first], ascending=[False, first in search["minimize"]], kind="stable")
 
 
 def _spread(items: np.ndarray, most: int) -> np.ndarray:

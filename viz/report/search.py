@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from sunform.scenes.results import Record
+from sunform.scenes.results import Record, objectives_against_flat
 from sunform.viz.charts import convergence_chart, front_charts, objectives_of, runs_chart, score_axis
-from sunform.viz.labels import MISSING, Axis, counted, key_unit, measure_of, number
-from sunform.viz.report.blocks import Block, Listing, Picture, Section, Table, Text, command
+from sunform.viz.labels import MISSING, Axis, counted, key_unit, measure_of, number, percent
+from sunform.viz.report.blocks import Block, Card, Listing, Picture, Section, Table, Text, command
 from sunform.viz.report.designs import design_browser, setting
 
 _SIGNIFICANT = 0.05
+_YEARLY_LIGHT = ("front_kwh_m2", "incident_kwh")
 
 
 def choice_section(record: Record, shown_as: Path) -> tuple[Section, list[str]]:
@@ -27,6 +28,17 @@ def choice_section(record: Record, shown_as: Path) -> tuple[Section, list[str]]:
     if search["designs"] == 1 and record.figures:
         blocks.append(Listing("To take it into CAD", command("export", shown_as, "--to design.obj")))
     return Section("The trade-off" if search["designs"] > 1 else "The design", blocks), warnings
+
+
+def objective_cards(record: Record) -> list[Card]:
+    """The gain in a search's first objective, unless that is the year's light, which has its own card."""
+    if "search" not in record.summary:
+        return []
+    name, value, flat = objectives_against_flat(record.summary)[0]
+    if name in _YEARLY_LIGHT or value is None or flat is None or min(value, flat) <= 0:
+        return []
+    note = "The search's objective, for the same cell area."
+    return [Card(measure_of(name, record).label, percent(value / flat - 1), "against flat", note)]
 
 
 def progress_section(record: Record) -> Section:
@@ -46,6 +58,8 @@ def _aim(record: Record) -> str:
     judge = "the ray tracer" if search["model"] == "traced" else f"the model “{search['model']}”"
     scored = f", scored by {judge}," * bool(record.figures)
     text = f"The search tried {counted(record.summary['evaluations'], 'design')}{scored} to {', and to '.join(aims)}."
+    if polished := search.get("polish_evaluations"):
+        text += f" The last {polished:,} polished the best design that the generations had found."
     if search["designs"] > 1:
         text += (
             f" No one design is best at everything: {search['designs']:,} form the Pareto front, each best for some "
@@ -73,20 +87,24 @@ def _keys(record: Record) -> Table:
 def _scores(record: Record) -> Table:
     search, plan = record.summary["search"], record.study.settings.optimize
     assert plan is not None
-    rows = []
+    rows, fold = [], search.get("plain_fold")
     for name, afresh in search["afresh"].items():
         measure, limit = measure_of(name, record), plan.limits.get(name)
         aims = ["most" if name in search["maximize"] else "least"] * (name in objectives_of(record))
         bounds = (("≥", limit.min), ("≤", limit.max)) if limit else ()
         aims += [f"{sign} {measure.text(bound)}" for sign, bound in bounds if bound is not None]
         scores = [measure.text(search["in_search"][name]), measure.text(afresh)]
+        scores += [measure.text(fold["afresh"][name])] if fold else []
         rows.append([measure.axis.title, ", ".join(aims), *scores])
     caption = (
         "The chosen design was traced again with different rays, so that a lucky score cannot flatter it."
         if record.summary["weather"]
         else ""
     )
-    return Table("Its scores", ["", "Aim", "In the search", "Final check"], rows, caption, words=2, wide=False)
+    if "converged" in search and any(keys.coverage for keys in record.shown.settings.surface):
+        caption += " Objectives count exactly the cell area that the coverage asks for; limits count whole cells."
+    headings = ["", "Aim", "In the search", "Final check", *["Best plain fold"] * bool(fold)]
+    return Table("Its scores", headings, rows, caption.strip(), words=2, wide=False)
 
 
 def _runs(record: Record) -> Table:

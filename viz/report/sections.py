@@ -22,7 +22,7 @@ from sunform.viz.report.alternatives import alternative_blocks
 from sunform.viz.report.blocks import Block, Bullets, Choice, Listing, Picture, Section, Widget, every_block
 from sunform.viz.report.page import page_html
 from sunform.viz.report.schedule import tile_sections
-from sunform.viz.report.search import choice_section, progress_section
+from sunform.viz.report.search import choice_section, objective_cards, progress_section
 from sunform.viz.report.strings import string_section
 from sunform.viz.report.summary import assumptions, cards, cpvt_table, figure_tables, pose_table, row_table, site_line
 from sunform.viz.report.validation import validation_answer, validation_sections
@@ -51,7 +51,7 @@ def write_report(record: Record, folder: Path, *, shown_as: Path) -> list[str]:
         "kind": _KINDS[summary["command"]],
         "site": site_line(record),
         "answer": answer,
-        "cards": figures,
+        "cards": [*objective_cards(record), *figures],
         "warnings": len(summary["warnings"]) + len(warnings),
         "version": summary["version"],
     }

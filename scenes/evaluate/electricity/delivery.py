@@ -66,8 +66,7 @@ class Delivery:
         """What is left after each DC loss that the study counts, from every module at its own peak."""
         steps = {"mismatch": (left := self.hours.power["dc"])}
         if self._strings is not None and self.plan is not None:
-            # A flat surface may stand for more cells than it holds.
-            scale = self.lit.cell_area / float(self.lit.kept.sum(axis=0) @ self.lit.surface.cell_area)
+            scale = self.lit.power_scale
             steps["strings"] = left = np.minimum(scale * self._strings.unbounded, left)
             if self.plan.limits.window:
                 steps["voltage window"] = left = np.minimum(scale * self._strings.total, left)

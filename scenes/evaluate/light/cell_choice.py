@@ -51,6 +51,22 @@ def _brightest(surface: Surface, light: np.ndarray) -> np.ndarray:
     return np.argsort(order, axis=1) <= last[:, None]
 
 
+def exact_shares(surface: Surface, layouts: np.ndarray, light: np.ndarray) -> np.ndarray:
+    """(groups, cells) how much of each cell counts if each layout is to have exactly the area of `coverage`.
+
+    What it has too much comes off its darkest cells. What it lacks goes on the brightest places without one.
+    """
+    order = np.lexsort((-light, ~layouts))
+    area = surface.cell_area[order]
+    wanted = exact_area(surface) - (np.cumsum(area, axis=1) - area)
+    return np.take_along_axis(np.clip(wanted / area, 0, 1), np.argsort(order, axis=1), axis=1)
+
+
+def exact_area(surface: Surface) -> float:
+    """m² of cells that `coverage` asks of one module, if it has room for them."""
+    return min((surface.keys.coverage or np.inf) * surface.footprint, float(surface.cell_area.sum()))
+
+
 def cladding_differs(surface: Surface) -> bool:
     """Whether the choice of cells changes what it reflects or lets through, so that it must be traced again."""
     keys = surface.keys

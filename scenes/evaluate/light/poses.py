@@ -10,7 +10,7 @@ from sunform.analytic import hay1979_annual
 from sunform.raytrace import Receivers, Scene, TurnedSkies, distinct_in_turn, sum_by, trace_poses
 from sunform.scenes.build import Inputs, Surface, monthly_albedo, rotation
 from sunform.scenes.errors import InputError
-from sunform.scenes.evaluate.light.cell_choice import best_cells, cladding_differs
+from sunform.scenes.evaluate.light.cell_choice import best_cells, cladding_differs, exact_shares
 from sunform.scenes.evaluate.light.traced import targets_of
 from sunform.scenes.evaluate.method import Method
 from sunform.scenes.study import Study, pose_values
@@ -28,6 +28,7 @@ class Posed:
     unshaded: np.ndarray
     flat: np.ndarray  # on an open plane in the same pose
     kept: np.ndarray  # (tiles of one unit, cells) chosen by their mean over all poses
+    at_exact_coverage: Posed | None = None
 
 
 def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) -> Posed:
@@ -78,6 +79,10 @@ def judge_poses(study: Study, inputs: Inputs, surface: Surface, method: Method) 
         flat, kept = skies.on_plane(normal), best_cells(surface, light.mean(axis=2), group)
         if cladding_differs(surface):
             light, unshaded = trace(kept[group])
-    weight = kept * surface.cell_area * np.bincount(group)[:, None]
-    shaded, clear = (np.maximum(np.tensordot(weight, values, 2), 0) / weight.sum() for values in (light, unshaded))
-    return Posed(tilt, azimuth % 360, shaded, clear, flat, kept[group])
+
+    def counting(shares: np.ndarray, exact: Posed | None = None) -> Posed:
+        weight = shares * surface.cell_area * np.bincount(group)[:, None]
+        shaded, clear = (np.maximum(np.tensordot(weight, values, 2), 0) / weight.sum() for values in (light, unshaded))
+        return Posed(tilt, azimuth % 360, shaded, clear, flat, kept[group], exact)
+
+    return counting(kept, counting(exact_shares(surface, kept, light.mean(axis=2))) if surface.keys.coverage else None)

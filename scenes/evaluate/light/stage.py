@@ -16,7 +16,7 @@ from sunform.scenes.errors import Unavailable
 from sunform.scenes.evaluate.geometry import Geometry
 from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.analytic import hay_light, model_light
-from sunform.scenes.evaluate.light.cell_choice import best_cells, cell_light, cladding_differs
+from sunform.scenes.evaluate.light.cell_choice import best_cells, cell_light, cladding_differs, exact_area, exact_shares
 from sunform.scenes.evaluate.light.clad import trace_with_stand_ins
 from sunform.scenes.evaluate.light.poses import Posed, judge_poses
 from sunform.scenes.evaluate.light.scaling import behind_colour
@@ -37,6 +37,7 @@ class Lighting:
         self.geometry = geometry
         self.trace: Light | None = None
         self.trace_seconds = self.loading_seconds = 0.0
+        self.exact_coverage = False  # see `Run.recounted`
         self._thinned = False
         self._posed: dict[str, Posed] = {}
         self._layouts: dict[str, np.ndarray] = {}
@@ -102,10 +103,7 @@ class Lighting:
             unit = self.posed(surface).kept
             return np.tile(unit, (surface.modules // len(unit), 1))
         light = self.first_light[surface.name]
-        worth = sum(
-            side.incident * share for side, share in zip(light.sides, (1, surface.keys.bifaciality), strict=False)
-        )
-        return best_cells(surface, cell_light(surface, np.asarray(worth)), light.group)[light.group]
+        return best_cells(surface, _worth(surface, light), light.group)[light.group]
 
     @lazy
     def _cells_change_light(self) -> bool:
@@ -149,11 +147,18 @@ class Lighting:
         self.trace_seconds += time.perf_counter() - start - loading()
 
 
+def _worth(surface: Surface, light: SurfaceLight) -> np.ndarray:
+    """(groups, cells) the light by which cells are chosen."""
+    sides = zip(light.sides, (1, surface.keys.bifaciality), strict=False)
+    return cell_light(surface, np.asarray(sum(side.incident * share for side, share in sides)))
+
+
 class LitSurface:
     """One PV surface's cells and their light."""
 
     def __init__(self, lighting: Lighting, surface: Surface) -> None:
         self.lighting, self.geometry, self.surface = lighting, lighting.geometry, surface
+        self._exact = lighting.exact_coverage and surface.keys.coverage is not None
 
     @property
     def light(self) -> SurfaceLight:
@@ -161,7 +166,8 @@ class LitSurface:
 
     @property
     def posed(self) -> Posed:
-        return self.lighting.posed(self.surface)
+        posed = self.lighting.posed(self.surface)
+        return posed.at_exact_coverage if self._exact and posed.at_exact_coverage else posed
 
     @lazy
     def kept(self) -> np.ndarray:
@@ -178,7 +184,10 @@ class LitSurface:
 
     @property
     def cell_area(self) -> float:
-        return self.geometry.cell_areas.get(self.surface.name) or self._own_cell_area
+        surface = self.surface
+        if self._exact:
+            return exact_area(surface) * (surface.modules if surface.active is None else int(surface.active.sum()))
+        return self.geometry.cell_areas.get(surface.name) or self._own_cell_area
 
     @property
     def area(self) -> float:
@@ -201,16 +210,34 @@ class LitSurface:
     @lazy
     def group_cell_area(self) -> np.ndarray:
         """(groups, cells) m² of all the kept cells that each traced cell stands for."""
-        surface, group = self.surface, self.light.group
-        layouts = self.lighting.layouts(surface)[np.unique(group, return_index=True)[1]]
-        count = np.bincount(group, surface.active)
-        return layouts * surface.cell_area * (count * self.cell_area / self._own_cell_area)[:, None]
+        return self._counted(self._group_layouts) * self.power_scale
+
+    @lazy
+    def power_scale(self) -> float:
+        """What counts over what the whole cells give. A flat surface, too, may stand for more cells than it holds."""
+        if self._exact:
+            worth = _worth(self.surface, self.light)
+            if whole := float((self._counted(self._group_layouts) * worth).sum()):
+                return float((self._exact_cell_area * worth).sum()) / whole
+        return self.cell_area / self._own_cell_area
+
+    @lazy
+    def _group_layouts(self) -> np.ndarray:
+        return self.lighting.layouts(self.surface)[np.unique(self.light.group, return_index=True)[1]]
+
+    @lazy
+    def _exact_cell_area(self) -> np.ndarray:
+        return self._counted(exact_shares(self.surface, self._group_layouts, _worth(self.surface, self.light)))
+
+    def _counted(self, shares: np.ndarray) -> np.ndarray:
+        """(groups, cells) m² of these shares of the cells, on all of a group's active modules."""
+        return shares * self.surface.cell_area * np.bincount(self.light.group, self.surface.active)[:, None]
 
     @lazy
     def weight(self) -> np.ndarray:
         """m² of cells that each of a side's values stands for."""
-        surface = self.surface
-        return ((self.group_cell_area / surface.patch_area)[:, surface.cell] * surface.face_area).ravel()
+        surface, area = self.surface, self._exact_cell_area if self._exact else self.group_cell_area
+        return ((area / surface.patch_area)[:, surface.cell] * surface.face_area).ravel()
 
     def kwh(self, part: str, sides: slice = slice(0, 1)) -> Any:
         """One of `Light`'s values summed over the cells: by default of the front alone."""

@@ -40,7 +40,11 @@ else:
 class Optimize(Table):
     """What `sunform optimize` searches for: the objectives, the design variables and the constraints."""
 
-    algorithm: Algorithm | None = key(None, "The search algorithm. Default: ga for one objective, nsga2 for several.")
+    algorithm: Algorithm | None = key(
+        None,
+        "The search algorithm. Default: nsga2 for several objectives. For one, cma-es if there are eight or more "
+        "variables and all are real numbers, and otherwise ga.",
+    )
     model: str | None = key(
         None,
         'The irradiance model that scores designs: "traced" (the ray tracer, and the default), "unshaded", an '
@@ -54,6 +58,11 @@ class Optimize(Table):
     limits: dict[str, Limit] = key({}, "Constraints: the metrics to keep in a range, each with `{ min = …, max = … }`.")
     population: Count = key(24, "Number of designs in each generation.")
     generations: Count = key(20, "Number of generations, counting the initial population.")
+    polish: Annotated[float, Field(ge=0, le=1000)] = key(
+        0.5,
+        "With one objective, a local search follows the generations. It may try up to `polish` × `population` × "
+        "`generations` designs. 0 turns it off.",
+    )
     seed: Seed = key(0, "Random seed of the search. The same seed gives the same result on any number of workers.")
     runs: Annotated[int, Field(ge=1, le=1000)] = key(
         1, "Number of independent searches, with seeds counted up from `seed`. Their Pareto fronts are merged."

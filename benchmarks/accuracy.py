@@ -15,7 +15,7 @@ from searches import GENES, SITE, TILE, random_designs
 import sunform
 from sunform.raytrace.specular import ESCAPED
 from sunform.scenes.build.inputs import Inputs
-from sunform.scenes.evaluate.electricity.hours import surface_hours
+from sunform.scenes.evaluate.electricity.hours import CellHours, surface_hours
 from sunform.scenes.evaluate.metrics.catalogue import measure
 from sunform.scenes.evaluate.run import Run, start_run
 from sunform.scenes.study.study import study_from_tables
@@ -99,9 +99,7 @@ def claddings() -> None:
         assert run.lighting.trace is not None
         glass.append((measure(run, "absorbed_kwh") + run.lighting.trace.glass_account[0, ESCAPED]) / enters - 1)
         own, climate = run.surfaces[0], run.climate
-        sampled = surface_hours(
-            own.surface, own.lit.light, own.lit.group_cell_area, climate.sky, *climate.sample, wired=True, threads=1
-        )
+        sampled = surface_hours(CellHours(own.lit, *climate.sample), wired=True, threads=1)
         hours.append(sampled.kwh(sampled.power["dc"]) / measure(run, "dc_kwh") - 1)
     checks = {
         "light caught, against the flat footprint's": light,

@@ -13,6 +13,7 @@ from functools import partial
 
 import accuracy
 import cladding
+import sam
 import scale
 import searches
 import yearly
@@ -27,6 +28,7 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "scale": [scale.scenes],
     "tower": [cladding.scale, cladding.search, cladding.accuracy],
     "memory": [scale.memory],
+    "sam": [sam.fields],
     "accuracy": [accuracy.radiance_cases, accuracy.open_planes, accuracy.claddings],
 }
 

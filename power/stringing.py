@@ -41,6 +41,10 @@ class Limits:
         tracked = math.floor(self.window[1] / self.cold_vmp) if self.window else self.longest
         return min(max(tracked, self.shortest), self.longest)
 
+    @property
+    def lengths(self) -> str:
+        return str(self.longest) if self.shortest == self.longest else f"{self.shortest} to {self.longest}"
+
     def reason(self) -> str:
         text = f"A module's open circuit is at {self.cold_voc:.3g} V in the coldest hour"
         text += f", and a string's may reach {self.max_voltage:g} V."
@@ -89,8 +93,8 @@ def automatic_strings(places: Places, limits: Limits, length: int | None = None)
         if not longer or limits.inputs != 1:
             return _parted(places, size, _equal_cuts(size, size + 1), longer)
     raise PowerError(
-        f"its {count:,} modules cannot be parted into {'equal ' * (limits.inputs == 1)}strings of {shortest} to "
-        f"{longest}. {limits.reason()} Change the number of modules, or choose another inverter."
+        f"its {count:,} modules cannot be parted into {'equal ' * (limits.inputs == 1)}strings of "
+        f"{limits.lengths}. {limits.reason()} Change the number of modules, or choose another inverter."
     )
 
 
@@ -98,7 +102,7 @@ def check_strings(strings: Sequence[Ints], limits: Limits) -> None:
     """Refuse strings, given by hand, that the inverter cannot take."""
     for number, string in enumerate(strings, start=1):
         if not limits.shortest <= len(string) <= limits.longest:
-            remedy = f"Strings of {limits.shortest} to {limits.longest} would work."
+            remedy = f"Strings of {limits.lengths} would work."
             raise PowerError(
                 f"string {number} cannot work with {len(string)} modules. {limits.reason()} "
                 + (remedy if limits.shortest <= limits.longest else "No length would: choose another inverter.")
@@ -154,7 +158,7 @@ def _lengths_that_work(count: int, limits: Limits) -> str:
     )
     if not len(lengths):
         return (
-            f"Strings of {limits.shortest} to {limits.longest} suit the inverter, but no one length suits the number "
+            f"Strings of {limits.lengths} suit the inverter, but no one length suits the number "
             "of modules. Leave modules_per_string out to mix lengths, or change the number of modules."
         )
     spans = np.split(lengths, np.flatnonzero(np.diff(lengths) > 1) + 1)[-12:]

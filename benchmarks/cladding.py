@@ -52,6 +52,7 @@ def scale() -> None:
     cases = {
         "the district": (DISTRICT / "study.toml", {}),
         "the tower": (TOWER, {}),
+        "the tower in strings": (TOWER, {"inverter.topology": "string"}),
         "smaller tiles": (TOWER, _TENFOLD),
     }
     runs = {name: apart(_whole_run, *case) for name, case in cases.items()}

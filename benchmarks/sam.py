@@ -18,6 +18,11 @@ FIELDS: dict[str, tuple[float, dict[str, Any]]] = {
     "fixed": (0.4, {"tilt": 25}),
     "tracking": (0.35, {"tracking": "single-axis", "max_angle": 55, "backtrack": True}),
 }
+SETTINGS: dict[str, dict[str, str]] = {
+    "defaults": {},
+    "SAM's glass": {"glass": "anti-reflective"},
+    "SAM's glass and temperature model": {"glass": "anti-reflective", "mounting": "open-rack-noct"},
+}
 
 
 def _ours(gcr: float, keys: dict[str, Any], module: Any) -> Run:
@@ -47,7 +52,7 @@ def _weather(run: Run) -> dict[str, Any]:
     }
 
 
-def _theirs(run: Run, gcr: float, keys: dict[str, Any], module: Any, **changes: Any) -> dict[str, Any]:
+def _theirs(run: Run, gcr: float, keys: dict[str, Any], module: Any) -> dict[str, Any]:
     from PySAM import Pvsamv1
 
     inverter, model = pvlib.pvsystem.retrieve_sam("CECInverter")[INVERTER], Pvsamv1.default("FlatPlatePVNone")
@@ -94,7 +99,7 @@ def _theirs(run: Run, gcr: float, keys: dict[str, Any], module: Any, **changes: 
         **{f"subarray1_{name}": value for name, value in array.items()},
     }
     model.unassign("solar_resource_file")
-    for name, value in (values | changes).items():
+    for name, value in values.items():
         model.value(name, value)
     model.execute()
     return model.Outputs.export()
@@ -103,20 +108,16 @@ def _theirs(run: Run, gcr: float, keys: dict[str, Any], module: Any, **changes: 
 def fields() -> None:
     module, lines = pvlib.pvsystem.retrieve_sam("CECMod")[MODULE], []
     for name, (gcr, keys) in FIELDS.items():
-        run = _ours(gcr, keys, module)
-        own, theirs = run.surfaces[0], _theirs(run, gcr, keys, module)
-        hours, clean = own.hours, 1 - LOSSES["soiling"]
-        hot = {"subarray1_use_custom_cell_temp": 1, "subarray1_custom_cell_temp_array": hours.cell_temperature.tolist()}
-        as_hot = _theirs(run, gcr, keys, module, **hot)
+        runs = {label: _ours(gcr, keys | changes, module) for label, changes in SETTINGS.items()}
+        theirs = _theirs(runs["defaults"], gcr, keys, module)
         weight = np.array(theirs["subarray1_poa_eff"])
-        pairs = {
-            "light on the front, kWh/m²": (hours.kwh(hours.front), sum(theirs["subarray1_poa_shaded"]) / 1000),
-            "behind dirt and glass, kWh/m²": (clean * hours.kwh(hours.light["absorbed"]), weight.sum() / 1000),
-            "DC, kWh": (hours.kwh(own.dc_w), theirs["annual_dc_net"]),
-            "AC, kWh": (hours.kwh(own.ac_w), theirs["annual_energy"]),
-            "AC with our cell temperatures in SAM, kWh": (hours.kwh(own.ac_w), as_hot["annual_energy"]),
-        }
-        lines += [[name, what, f"{a:,.0f}", f"{b:,.0f}", f"{a / b - 1:+.1%}"] for what, (a, b) in pairs.items()]
-        a, b = (np.average(each, weights=weight) for each in (hours.cell_temperature, theirs["subarray1_celltemp"]))
-        lines.append([name, "cell temperature, weighted by light, °C", f"{a:.1f}", f"{b:.1f}", f"{a - b:+.1f} K"])
-    print_table("Against SAM", ["field", "a year's", "sunform", "SAM", "difference"], lines)
+        reference = sum(theirs["subarray1_poa_shaded"]) / 1000, weight.sum() / 1000, theirs["annual_energy"]
+        celsius = np.average(theirs["subarray1_celltemp"], weights=weight)
+        lines.append([name, "SAM", *(f"{value:,.0f}" for value in reference), f"{celsius:.1f}"])
+        for label, run in runs.items():
+            own, hours = run.surfaces[0], run.surfaces[0].hours
+            ours = map(hours.kwh, (hours.front, (1 - LOSSES["soiling"]) * hours.light["absorbed"], own.ac_w))
+            differences = (f"{value / other - 1:+.1%}" for value, other in zip(ours, reference, strict=True))
+            lines.append(["", label, *differences, f"{np.average(hours.cell_temperature, weights=weight):.1f}"])
+    heading = "field", "settings", "light on the front, kWh/m²", "behind dirt and glass", "AC, kWh", "cells, °C"
+    print_table("Against SAM", heading, lines)

@@ -39,6 +39,7 @@ class Cell:
     photocurrent_per_k: float  # A/K
     warnings: tuple[str, ...] = ()
     thermal_voltage_per_k: float = 0.0  # the ideality factor's relative change
+    noct: float = 45.0  # °C, its nominal operating cell temperature
     # What a module's file says of how its cells are joined.
     wiring: str | None = None
     bypass_diodes: int | None = None
@@ -100,6 +101,7 @@ def _from_cec(name: str, row: Mapping[str, Any]) -> Cell:
         thermal_voltage=float(row["a_ref"]),
         # This adjustment is all that the CEC model adds to De Soto's.
         photocurrent_per_k=float(row["alpha_sc"] * (1 - row["Adjust"] / 100)),
+        noct=float(row["T_NOCT"]),
     )
 
 
@@ -118,6 +120,7 @@ _DEFAULT = _from_cec(
         "a_ref": 1.507515,
         "alpha_sc": 0.003135,
         "Adjust": 8.819145,
+        "T_NOCT": 45.9,
     },
 )
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sunform.power.cells import STC_IRRADIANCE, STC_TEMPERATURE, Cell
+from sunform.power.cells import STC_IRRADIANCE, STC_TEMPERATURE, Cell, cell_model
 from sunform.power.errors import Floats, Ints, PowerError, check_array, check_choice, check_number, check_weather
 from sunform.power.wiring import WIRINGS, Layout, lay_out
 
@@ -20,7 +20,7 @@ _SAPM_PRESETS = {
     "open-rack": "open_rack_glass_polymer",
 }
 _VENTILATED_ROSS = 0.0455  # K m²/W: pvlib's semi-ventilated façade, which the Sandia model has no preset for
-MOUNTINGS = (*_SAPM_PRESETS, "ventilated")
+MOUNTINGS = (*_SAPM_PRESETS, "ventilated", "open-rack-noct")
 
 # W/m²: more than leaves the sun's surface, which no optics can exceed.
 _BRIGHTEST = 1e8
@@ -88,17 +88,21 @@ class WiredModule:
             light, incident = (
                 _strip_means(part, self.layout.size, self.layout.strip_start) for part in (light, incident)
             )
-        celsius = _temperature(incident, air, wind, self.mounting)
+        celsius = _temperature(incident, air, wind, self.mounting, self.cell)
         if light.size and not (light.max() <= _BRIGHTEST and celsius.min() > -140 and celsius.max() < 1e7):
             raise PowerError("The cells' light or temperature is beyond anything real; check the weather and mirrors.")
         return light, celsius
 
 
-def cell_temperature(heat: ArrayLike, temp_air: ArrayLike, wind_speed: ArrayLike, *, mounting: str) -> Floats:
+def cell_temperature(
+    heat: ArrayLike, temp_air: ArrayLike, wind_speed: ArrayLike, *, mounting: str, cell: Cell | None = None
+) -> Floats:
     """Each cell's temperature (H, C) in °C, from incident light (H, C) in W/m² and weather (H,)."""
     check_choice("mounting", mounting, MOUNTINGS)
     incident = check_array("heat (W/m²)", heat, (None, None), 0, _BRIGHTEST)
-    return _temperature(incident.T, *check_weather(temp_air, wind_speed, len(incident)), mounting).T
+    return _temperature(
+        incident.T, *check_weather(temp_air, wind_speed, len(incident)), mounting, cell or cell_model()
+    ).T
 
 
 def module_power(
@@ -158,11 +162,13 @@ def _strip_means(values: Floats, size: Floats, starts: Ints) -> Floats:
     return np.repeat(means, np.diff(starts, append=len(size)), axis=1)
 
 
-def _temperature(incident: Floats, air: Floats, wind: Floats, mounting: str) -> Floats:
+def _temperature(incident: Floats, air: Floats, wind: Floats, mounting: str, cell: Cell) -> Floats:
     """Hours are the last axis."""
-    from pvlib.temperature import TEMPERATURE_MODEL_PARAMETERS, ross, sapm_cell
+    from pvlib.temperature import TEMPERATURE_MODEL_PARAMETERS, noct_sam, ross, sapm_cell
 
     if mounting == "ventilated":
         return ross(incident, air, k=_VENTILATED_ROSS)
+    if mounting == "open-rack-noct":
+        return noct_sam(incident, air, wind, cell.noct, cell.efficiency)
     preset = TEMPERATURE_MODEL_PARAMETERS["sapm"][_SAPM_PRESETS[mounting]]
     return sapm_cell(incident, air, wind, **preset)

@@ -11,7 +11,7 @@ import pvlib
 
 from sunform.raytrace.compiled import helper
 
-GLASS_MODELS = ("none", "physical", "ashrae", "martin-ruiz")
+GLASS_MODELS = ("none", "physical", "ashrae", "martin-ruiz", "anti-reflective")
 _GLASS_STEPS = 1024
 _WINDOW_INDEX = 1.52  # of refraction: soda-lime glass
 WINDOW_REFLECTANCE = ((_WINDOW_INDEX - 1) / (_WINDOW_INDEX + 1)) ** 2  # at normal incidence
@@ -66,7 +66,8 @@ def gloss_and_passage(table: np.ndarray, material: int, cosine: float) -> tuple[
 def glass_table() -> np.ndarray:
     """(models, steps + 1) pvlib's incidence-angle modifiers at even steps of the cosine."""
     angles = np.degrees(np.arccos(np.linspace(0, 1, _GLASS_STEPS + 1)))
-    models = (np.ones_like, pvlib.iam.physical, pvlib.iam.ashrae, pvlib.iam.martin_ruiz)
+    coated = functools.partial(pvlib.iam.physical, n_ar=1.29)  # pvlib's typical coating
+    models = (np.ones_like, pvlib.iam.physical, pvlib.iam.ashrae, pvlib.iam.martin_ruiz, coated)
     return np.clip(np.nan_to_num([model(angles) for model in models]), 0, 1).astype(np.float32)
 
 

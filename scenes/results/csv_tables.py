@@ -221,7 +221,7 @@ def cell_hours(run: Run, surface: str | None = None) -> pd.DataFrame:
                 np.flatnonzero(own.lit.kept[module]),
             )
             heat = usable_light(keys, sides)[1][cells]
-            celsius = cell_temperature(heat.T, sky.temp_air, sky.wind_speed, mounting=keys.mounting).T
+            celsius = cell_temperature(heat.T, sky.temp_air, sky.wind_speed, mounting=keys.mounting, cell=own.cell).T
             columns = {
                 "time": sky.times[np.tile(np.arange(len(sky)), len(cells))],
                 "surface": own.surface.name,

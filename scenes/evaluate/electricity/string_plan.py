@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunform.power import (
+    Cell,
     InverterModel,
     Limits,
     Places,
@@ -53,7 +54,7 @@ def plan_strings(
     design, circuits = cells.designs
     by_design = np.ones(len(design))
     by_design[list(circuits)] = [module.layout.volts for module, _ in circuits.values()]
-    volts, (cold, hot) = by_design[design[lit.light.group]], _extremes(lit)
+    volts, (cold, hot) = by_design[design[lit.light.group]], _extremes(lit, cells.cell)
     cold_vmp, cold_voc = (value * volts[active].max() for value in cells.cell.voltages(cold))
     window = (keys.mppt_voltage or (model and model.window)) if keys.topology != "optimizer" else None
     assumed = _HIGHEST_VOLTAGE if keys.modules_per_string or stated else _USUAL_VOLTAGE
@@ -83,14 +84,14 @@ def plan_strings(
     return StringPlan(strings, *connect(strings, limits), limits, volts, (cold, hot))
 
 
-def _extremes(lit: LitSurface) -> tuple[float, float]:
+def _extremes(lit: LitSurface, cell: Cell) -> tuple[float, float]:
     """Cells at dawn are as cold as the air; the hottest are those that face the sun. To a tenth of a degree."""
     sky, mounting = lit.geometry.climate.lit_sky, lit.surface.keys.mounting
     assert mounting is not None
     if not len(sky):
         return 25.0, 25.0
     light = np.clip(sky.beam + sky.dhi, 0, _FULL_SUN)[:, None]
-    hottest = cell_temperature(light, sky.temp_air, sky.wind_speed, mounting=mounting).max()
+    hottest = cell_temperature(light, sky.temp_air, sky.wind_speed, mounting=mounting, cell=cell).max()
     return round(float(sky.temp_air.min()), 1), round(float(hottest), 1)
 
 

@@ -157,8 +157,10 @@ class CellKeys(Table):
         False, "The rear side collects light too. If false, the rear is not traced and is reported as 0."
     )
     bifaciality: Share = key(0.7, "Bifaciality factor: the efficiency of the rear side as a fraction of the front's.")
-    glass: Literal["physical", "ashrae", "martin-ruiz", "none"] = key(
-        "physical", "pvlib's model of the incidence angle modifier, the cover glass's loss at oblique angles."
+    glass: Literal["physical", "anti-reflective", "ashrae", "martin-ruiz", "none"] = key(
+        "physical",
+        "pvlib's model of the incidence angle modifier, the cover glass's loss at oblique angles. physical is plain "
+        "glass, and anti-reflective the same with a coating.",
     )
     coverage: Annotated[float, Field(gt=0, le=100)] | None = key(
         None,
@@ -191,10 +193,11 @@ class WiringKeys(Table):
         "width; ideal on imported meshes.",
     )
     bypass_diodes: Annotated[int, Field(ge=0, le=40_000)] = key(3, "Number of bypass diodes in each string of cells.")
-    mounting: Literal["building-integrated", "ventilated", "roof", "open-rack"] | None = key(
+    mounting: Literal["building-integrated", "ventilated", "roof", "open-rack", "open-rack-noct"] | None = key(
         None,
-        "How well the back is cooled, which sets the cell temperature; ventilated is a rainscreen façade. Default: "
-        "open-rack for panels and troughs, roof for panels laid along a host, otherwise building-integrated.",
+        "How well the back is cooled, which sets the cell temperature; ventilated is a rainscreen façade, and "
+        "open-rack-noct uses the module's NOCT, as SAM does. Default: open-rack for panels and troughs, roof for "
+        "panels laid along a host, otherwise building-integrated.",
     )
     module: str | None = key(
         None,

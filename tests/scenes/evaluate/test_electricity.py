@@ -138,3 +138,20 @@ def test_a_module_too_large_for_one_go_is_solved_in_blocks_of_hours(run_of, monk
     np.testing.assert_allclose(found.power["dc"], expected.power["dc"], rtol=1e-6)
     np.testing.assert_allclose(found.light["rear"], expected.light["rear"], rtol=1e-5)
     assert whole.module_dc_kwh.sum() == pytest.approx(found.kwh(found.power["dc"]))
+
+
+def test_sams_glass_and_temperature_models_are_pvlibs(run_of):
+    panel = {"kind": "panel", "tilt": 60, "clearance": 100, "cells": [1, 1], "module": MODULE}
+    run = run_of(panel | {"glass": "anti-reflective", "mounting": "open-rack-noct"}, site={"sky": "isotropic"})
+    hours, sky, module = run.surfaces[0].hours, run.climate.sky, pvlib.pvsystem.retrieve_sam("CECMod")[MODULE]
+    efficiency = module["STC"] / module["A_c"] / 1000
+    celsius = pvlib.temperature.noct_sam(hours.front, sky.temp_air, sky.wind_speed, module["T_NOCT"], efficiency)
+    np.testing.assert_allclose(hours.cell_temperature, celsius, atol=0.01)
+    direct = pvlib.iam.physical(pvlib.irradiance.aoi(60, 180, sky.zenith, sky.azimuth), n_ar=1.29)
+    diffuse = pvlib.iam.marion_diffuse("physical", 60, n_ar=1.29)
+    light = (
+        hours.light["beam"] * direct
+        + hours.light["sky"] * diffuse["sky"]
+        + hours.light["reflected"] * diffuse["ground"]
+    )
+    assert hours.kwh(hours.light["absorbed"]) == pytest.approx(hours.kwh(light), rel=0.002)

@@ -18,7 +18,7 @@ from sunform.viz.pictures.sheet import IMAGE, Sheet, sheet, title
 from sunform.viz.render import Layer, NoOpenGL, Shot, darkroom
 from sunform.viz.staging import (
     are_plates,
-    back_layer,
+    colours_of,
     edges_of,
     equator_of,
     from_afar,
@@ -29,6 +29,9 @@ from sunform.viz.staging import (
     middle_module,
     outlook,
     patch_around,
+    pv_colours,
+    real_layers,
+    real_pv_layers,
     showpiece,
     stage_of,
     tile_keys,
@@ -47,12 +50,12 @@ class Picture:
 
 
 def write_pictures(record: Record, folder: Path, *, shown_as: Path) -> list[str]:
-    """irradiance.png; for a tile cladding.png, and gallery.png after its search; for a concentrator flux.png."""
+    """irradiance.png, and those of look.png, cladding.png, gallery.png and flux.png that apply."""
     if not any(figure.maps is not None for figure in record.figures):
         return []
     with darkroom() as develop:
         write_flux(record, folder / "flux.png")
-        pictures = [picture for make in (_irradiance, _cladding, _gallery) if (picture := make(record))]
+        pictures = [picture for make in (_irradiance, _look, _cladding, _gallery) if (picture := make(record))]
         try:
             images = develop([picture.shot for picture in pictures])
         except NoOpenGL as error:
@@ -121,6 +124,22 @@ def _answer(record: Record) -> str:
     return "  ·  ".join(parts + ([weather["name"]] if weather and weather["name"] else []))
 
 
+def _look(record: Record) -> Picture | None:
+    colours = colours_of(record.shown)
+    if not colours and not any(figure.laid for figure in record.figures):
+        return None
+    stage, total = stage_of(record, IMAGE), record.summary["total"]
+
+    def annotate(page: Sheet) -> None:
+        page.compass(stage.outlook.view, record.shown.settings.site.north)
+        page.scale_bar(stage.pixel)
+
+    facts = f"{number(total['cell_area_m2'], 3)} m² of cells"
+    facts += f"  ·  {number(total['rated_kw'], 3)} kWp" if "rated_kw" in total else ""
+    shot = Shot(ground_layers(stage, IMAGE[0] / IMAGE[1]) + real_layers(stage, colours), stage.outlook.view, IMAGE)
+    return Picture("look.png", title(record, "As it will look"), facts, shot, annotate)
+
+
 def _cladding(record: Record) -> Picture | None:
     """The tile as it would look. It is not coloured by light, which was found for the study's own arrangement."""
     keys = next(iter(tile_keys(record.shown)), None)
@@ -133,12 +152,10 @@ def _cladding(record: Record) -> Picture | None:
         tiles = replace(middle_module(figure), periods=np.diag([keys.width, keys.length, 0])[:2]).repeated(3, 3)
         heading, framed, behind = "3 × 3 tiles", tiles, []
     view = outlook([framed], IMAGE[0] / IMAGE[1], equator_of(record)).view
-    (points, faces), is_cell, own = tiles.mesh(), tiles.is_cell(), record.summary["surfaces"][keys.name]
+    is_cell, own = tiles.is_cell(), record.summary["surfaces"][keys.name]
     edges = edges_of(tiles)
     layers = [
-        Layer(points, faces[is_cell], style.CELL, lit=True, smooth=True, gloss=0.25, side="front"),
-        Layer(points, faces[~is_cell], style.CLADDING, lit=True, smooth=True, side="front"),
-        back_layer(points, faces),
+        *real_pv_layers(tiles, keys.rgb),
         *behind,
         Layer(*edges.between_cells(), style.MIRROR, width=0.9, opacity=0.7),
         Layer(*edges.borders(), style.EDGE, width=1.8),
@@ -147,7 +164,7 @@ def _cladding(record: Record) -> Picture | None:
     def annotate(page: Sheet) -> None:
         page.compass(view, record.shown.settings.site.north)
         page.scale_bar(2 * view.half_height / IMAGE[1])
-        swatches = [(style.CELL, "Cells"), (style.CLADDING, "Plain cladding")][: 1 if is_cell.all() else 2]
+        swatches = [*zip(pv_colours(keys.rgb), ("Cells", "Plain cladding"), strict=True)][: 1 if is_cell.all() else 2]
         page.legend(swatches + [(style.EDGE, "Building")] * bool(behind))
 
     facts = (

@@ -68,7 +68,11 @@ def sections_of(record: Record, folder: Path, shown_as: Path) -> tuple[list[Sect
         choice, warnings = choice_section(record, shown_as)
         sections.append(choice)
     if record.figures:
-        pictures = Picture("cladding.png", "Some tiles side by side"), Picture("flux.png", "The flux on the receiver")
+        pictures = (
+            Picture("look.png", "As it will look"),
+            Picture("cladding.png", "Some tiles side by side"),
+            Picture("flux.png", "The flux on the receiver"),
+        )
         model = Section("The model in 3D", [_model(record), *pictures])
         # A front comes before the one design that the model shows.
         sections.insert(len(sections) if summary.get("search", {}).get("designs") != 1 else 0, model)

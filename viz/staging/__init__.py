@@ -3,6 +3,7 @@
 from sunform.viz.staging.building import building_of
 from sunform.viz.staging.camera import Solids, outlook
 from sunform.viz.staging.cladding import are_plates, as_one, as_plates, has_plain, is_blank, patch_around, showpiece
+from sunform.viz.staging.look import colours_of, pv_colours, real_layers, real_pv_layers
 from sunform.viz.staging.meshes import (
     by_quads,
     edges_of,
@@ -40,6 +41,7 @@ __all__ = [
     "building_of",
     "by_quads",
     "coloured",
+    "colours_of",
     "edges_of",
     "equator_of",
     "for_display",
@@ -55,7 +57,10 @@ __all__ = [
     "normals_of",
     "outlook",
     "patch_around",
+    "pv_colours",
     "pv_layers",
+    "real_layers",
+    "real_pv_layers",
     "receivers_of",
     "showpiece",
     "stage_of",

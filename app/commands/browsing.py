@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import sunform
+from sunform.scenes.example_list import example_titles
 
 
 def view(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")]) -> None:
@@ -17,11 +18,10 @@ def examples(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Copy this example here, to edit.")] = None,
 ) -> None:
     """List the examples, or copy one here."""
-    table = sunform.examples(name)
     if name is not None:
-        typer.echo("\n".join(f"Wrote {file}" for file in table["file"]))
+        typer.echo("\n".join(f"Wrote {file}" for file in sunform.examples(name)["file"]))
         return
-    width = table["name"].str.len().max() + 2
-    for example in table.itertuples():
-        typer.echo(f"{example.name:<{width}}{example.description}")
-    typer.echo("\nRun one with: sunform optimize example:facade-tile    Copy it with: sunform examples facade-tile")
+    titles = example_titles()
+    width = max(map(len, titles)) + 2
+    typer.echo("\n".join(f"{example:<{width}}{title}" for example, title in titles.items()))
+    typer.echo("\nRun one with: sunform optimize example:office    Copy it with: sunform examples office")

@@ -7,17 +7,9 @@ import shutil
 from pathlib import Path
 
 from sunform.scenes.errors import InputError, nearest
+from sunform.scenes.example_list import EXAMPLES, example_titles
 from sunform.scenes.study.paths import named_files
 from sunform.scenes.study.study import Study, read_study
-
-EXAMPLES = Path(__file__).parents[1] / "examples"
-
-
-def example_titles() -> dict[str, str]:
-    """Each example's name and the first line of its opening comment."""
-    return {
-        path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in sorted(EXAMPLES.glob("*.toml"))
-    }
 
 
 def read_example(name: str) -> Study:

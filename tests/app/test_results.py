@@ -172,8 +172,9 @@ def test_weather_and_examples_commands(cli, tmp_path):
     assert (tmp_path / "facade-tile.toml").read_text() == "# mine"
 
 
-def test_help_loads_no_heavy_library():
-    command = [sys.executable, "-X", "importtime", "-m", "sunform", "--help"]
+@pytest.mark.parametrize("argument", ["--help", "examples"])
+def test_help_and_the_list_of_examples_load_no_heavy_library(argument):
+    command = [sys.executable, "-X", "importtime", "-m", "sunform", argument]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "optimize" in done.stdout and "typer" in loaded

@@ -102,7 +102,7 @@ class Result:
         return [to_geomdl(patch) for patch in patches]
 
     def _figures(self, surface: str | None) -> list[Figure]:
-        figures = self._record.figures
+        figures = self._record.figures + self._record.sensors
         chosen = [f for f in figures if f.name == surface or (surface is None and f.role == "pv")]
         if not chosen:
             raise InputError(f'there is no surface "{surface}". {nearest(str(surface), [f.name for f in figures])}')

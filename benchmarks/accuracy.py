@@ -18,6 +18,7 @@ from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.evaluate.electricity.hours import CellHours, surface_hours
 from sunform.scenes.evaluate.metrics.catalogue import measure
 from sunform.scenes.evaluate.run import Run, start_run
+from sunform.scenes.results import open_study
 from sunform.scenes.study.study import study_from_tables
 
 RADIANCE = Path(__file__).parents[1] / "tests" / "data" / "radiance"
@@ -50,6 +51,14 @@ def radiance_cases() -> None:
             )
     heading = ("scene", "Radiance, kWh/m²", "sunform", "difference", "triangle RMS: draft", "standard", "fine")
     print_table("Against Radiance", heading, lines)
+
+
+def canopy() -> None:
+    run, lines = start_run(open_study(RADIANCE / "canopy" / "study.toml")), []
+    for metric, theirs in pd.read_csv(RADIANCE / "canopy" / "radiance.csv").itertuples(index=False):
+        ours = measure(run, metric)
+        lines.append((metric, f"{theirs:.1f}", f"{ours:.1f}", f"{ours / theirs - 1:+.2%}"))
+    print_table("A see-through canopy and a glass neighbour", ("", "Radiance", "sunform", "difference"), lines)
 
 
 def open_planes() -> None:

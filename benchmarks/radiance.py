@@ -50,7 +50,7 @@ class OneSky:
         return f"{method}, `-ab {self.depth} -ad {self.divisions} -aa 0`"
 
 
-def _run(program: str, *arguments: object, data: bytes = b"") -> bytes:
+def run_program(program: str, *arguments: object, data: bytes = b"") -> bytes:
     command = [str(pyradiance.BINPATH / program), *map(str, arguments)]
     return subprocess.run(command, input=data, stdout=subprocess.PIPE, check=True).stdout
 
@@ -72,6 +72,19 @@ def _k_means(directions: np.ndarray, energy: np.ndarray, count: int) -> np.ndarr
         labels = cKDTree(centres).query(directions)[1]
         centres = trimesh.util.unitize(sums(labels, weights))
     return sums(labels, energy)
+
+
+def cumulative_sky(daylight: Daylight, folder: Path) -> str:
+    """The year's suns and even sky as one glowing dome. Its data is written into `folder`."""
+    diffuse = daylight.glows(False)[0].size / np.pi
+    x, y, z = daylight.sun.directions.T
+    ranges = [(0, np.pi / 2), (-np.pi, np.pi)]
+    energy, rings, _ = np.histogram2d(np.arcsin(z), np.arctan2(x, y), _SKY_GRID, ranges, weights=daylight.sun.energy)
+    radiance = diffuse + energy / (np.diff(np.sin(rings)) * 2 * np.pi / _SKY_GRID[1])[:, None]
+    (folder / "sky.dat").write_text("2\n1 89 45\n-179 179 180\n" + " ".join(map(str, radiance.ravel())))
+    (folder / "sky.cal").write_text("same(v) = v;\nalt = Asin(Dz) / DEGREE;\nazi = atan2(Dx, Dy) / DEGREE;\n")
+    pattern = f"void brightdata year\n5 same {folder / 'sky.dat'} {folder / 'sky.cal'} alt azi\n0\n0\n"
+    return pattern + _DOME.format("year", light=1)
 
 
 class Radiance:
@@ -98,7 +111,7 @@ class Radiance:
         self._clustered: dict[int, str] = {}
 
     def build(self) -> None:
-        (self.folder / "scene.oct").write_bytes(_run("oconv", "-f", "-", data=self.scene))
+        (self.folder / "scene.oct").write_bytes(run_program("oconv", "-f", "-", data=self.scene))
 
     def in_passes(self, setting: Passes) -> np.ndarray:
         """The light on all triangles."""
@@ -115,7 +128,7 @@ class Radiance:
     def under_one_sky(self, setting: OneSky, which: np.ndarray) -> np.ndarray:
         """The light on some triangles."""
         if not setting.matrix:
-            return self._trace(self._glow(), [*_ambient(setting), "-aa", 0], which)
+            return self._trace(cumulative_sky(self.daylight, self.folder), [*_ambient(setting), "-aa", 0], which)
         options = [*_ambient(setting), *_PATCHES, "-b", "rbin", "-bn", "Nrbins", "-m", "sky"]
         matrix = self._values("rcontrib", _DOME.format("void", light=1), options, which)
         return matrix.reshape(len(which), -1) @ self._patch_radiance()
@@ -126,9 +139,11 @@ class Radiance:
 
     def _values(self, program: str, sky: str, options: list[object], which: np.ndarray) -> np.ndarray:
         tree = self.folder / "lit.oct"
-        tree.write_bytes(_run("oconv", "-f", "-i", self.folder / "scene.oct", "-", data=sky.encode()))
+        tree.write_bytes(run_program("oconv", "-f", "-i", self.folder / "scene.oct", "-", data=sky.encode()))
         sensors = self.sensors[which].astype(np.float32).tobytes()
-        return np.frombuffer(_run(program, "-h", "-I+", "-w", "-fff", *options, tree, data=sensors), np.float32)[1::3]
+        return np.frombuffer(run_program(program, "-h", "-I+", "-w", "-fff", *options, tree, data=sensors), np.float32)[
+            1::3
+        ]
 
     def suns(self, count: int) -> str:
         """The year's suns as sources, clustered by k-means. They depend on the weather alone, and are kept."""
@@ -140,22 +155,10 @@ class Radiance:
             )
         return self._clustered[count]
 
-    def _glow(self) -> str:
-        x, y, z = self.daylight.sun.directions.T
-        ranges = [(0, np.pi / 2), (-np.pi, np.pi)]
-        energy, rings, _ = np.histogram2d(
-            np.arcsin(z), np.arctan2(x, y), _SKY_GRID, ranges, weights=self.daylight.sun.energy
-        )
-        radiance = self.diffuse + energy / (np.diff(np.sin(rings)) * 2 * np.pi / _SKY_GRID[1])[:, None]
-        (self.folder / "sky.dat").write_text("2\n1 89 45\n-179 179 180\n" + " ".join(map(str, radiance.ravel())))
-        (self.folder / "sky.cal").write_text("same(v) = v;\nalt = Asin(Dz) / DEGREE;\nazi = atan2(Dx, Dy) / DEGREE;\n")
-        pattern = f"void brightdata year\n5 same {self.folder / 'sky.dat'} {self.folder / 'sky.cal'} alt azi\n0\n0\n"
-        return pattern + _DOME.format("year", light=1)
-
     def _patch_radiance(self) -> np.ndarray:
         def patches(directions: np.ndarray) -> np.ndarray:
             formula = ["-id3", "-od", *_PATCHES, "-e", "Dx=$1;Dy=$2;Dz=$3;$1=rbin"]
-            return np.frombuffer(_run("rcalc", *formula, data=directions.tobytes())).round().astype(int)
+            return np.frombuffer(run_program("rcalc", *formula, data=directions.tobytes())).round().astype(int)
 
         count = 50_000
         solid = np.bincount(patches(spiral((np.arange(count) + 0.5) / count))) * 2 * np.pi / count

@@ -13,6 +13,7 @@ from functools import partial
 
 import accuracy
 import cladding
+import hours
 import sam
 import scale
 import searches
@@ -27,9 +28,11 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "fields": [searches.fields],
     "scale": [scale.scenes],
     "tower": [cladding.scale, cladding.search, cladding.accuracy],
+    "hours": [hours.hours],
     "memory": [scale.memory],
     "sam": [sam.fields],
     "accuracy": [accuracy.radiance_cases, accuracy.open_planes, accuracy.claddings],
+    "accuracy": [accuracy.radiance_cases, accuracy.canopy, accuracy.open_planes, accuracy.claddings],
 }
 
 if __name__ == "__main__":

@@ -15,7 +15,8 @@ _STRIPS, _IN_A_STRIP = 64, 64
 class CellPoints:
     """Cells that are cut into triangles alike get the same points, so that like shade gives like answers.
 
-    The first 8, 16 or 32 points lie evenly too, both along a cell and across it, however narrow it is.
+    They lie evenly both along a cell and across it, however narrow it is. The first four lie nearest its corners, where
+    the edge of a shadow first shows.
     """
 
     def __init__(self, count: int) -> None:
@@ -46,5 +47,8 @@ def _points(corners: np.ndarray, area: np.ndarray, count: int) -> np.ndarray:
 
 @functools.cache
 def _sobol(count: int) -> tuple[np.ndarray, np.ndarray]:
-    x, y = (qmc.Sobol(2, scramble=False).random(count) + 0.5 / count).T
+    points = qmc.Sobol(2, scramble=False).random(count) + 0.5 / count
+    corners = (points @ [[1, 1, -1, -1], [1, -1, 1, -1]]).argmax(axis=0)
+    # The sequence's own first point is a corner, and its next ones spread over the middle.
+    x, y = points[list(dict.fromkeys([*corners, *range(count)]))].T
     return (x * _STRIPS).astype(int), (y * _IN_A_STRIP).astype(int)

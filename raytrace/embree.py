@@ -25,7 +25,9 @@ _TRIANGLES, _INDEX_BUFFER, _VERTEX_BUFFER = 0, 0, 1
 _UINT3, _FLOAT3 = 0x5003, 0x9003
 _ROBUST = 4  # no ray slips through a shared edge; one aimed exactly at a shared corner still may, rarely
 _FAR, _MASK, _U, _V, _PRIMITIVE, _GEOMETRY, _INSTANCE = 8, 9, 15, 16, 17, 18, 19  # words of RTCRayHit
-_RAY_WORDS = 32
+PACKET = 8  # rays in an RTCRay8, which has the same words as one ray, each so many times
+_COHERENT, _ARGUMENT_WORDS = 1 << 16, 8  # of RTCOccludedArguments
+_RAY_WORDS = 12 * PACKET
 
 
 def _load() -> ctypes.CDLL:
@@ -50,7 +52,7 @@ def _load() -> ctypes.CDLL:
     for name, (result, *arguments) in signatures.items():
         function = getattr(library, name)
         function.restype, function.argtypes = result, arguments
-    for name in ("rtcIntersect1", "rtcOccluded1"):
+    for name in ("rtcIntersect1", "rtcOccluded1", "rtcOccluded8"):
         binding.add_symbol(name, ctypes.cast(getattr(library, name), pointer).value)
     return library
 
@@ -59,6 +61,8 @@ _library = _load()
 _ray_query = types.void(types.intp, types.CPointer(types.float32), types.intp)
 _intersect = types.ExternalFunction("rtcIntersect1", _ray_query)
 _occluded = types.ExternalFunction("rtcOccluded1", _ray_query)
+_integers = types.CPointer(types.int32)
+_occluded_packet = types.ExternalFunction("rtcOccluded8", types.void(_integers, types.intp, _integers, _integers))
 
 
 @functools.cache
@@ -93,12 +97,12 @@ class Tree:
 
 @intrinsic
 def _ray_on_stack(typing_context: Any) -> Any:
-    """One aligned RTCRayHit, as a pointer to its floats and a pointer to its integers."""
+    """Aligned room for an RTCRayHit or an RTCRay8, as a pointer to its floats and a pointer to its integers."""
     both = types.Tuple((types.CPointer(types.float32), types.CPointer(types.int32)))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         memory = cgutils.alloca_once(builder, ir.ArrayType(ir.FloatType(), _RAY_WORDS))
-        memory.align = 16
+        memory.align = 32
         return context.make_tuple(
             builder, both, [builder.bitcast(memory, context.get_value_type(view)) for view in both]
         )
@@ -135,3 +139,24 @@ def query(tree: int, start: Vector, direction: Vector, reach: float, any_hit: bo
         np.float64(floats[_U]),
         np.float64(floats[_V]),
     )
+
+
+@helper
+def unblocked(tree: int, starts: np.ndarray, direction: Vector, wanted: int) -> int:
+    """Of the parallel rays from (PACKET, 3) points, each with its bit in `wanted`, those that meet nothing."""
+    floats, integers = _ray_on_stack()  # type: ignore[call-arg, var-annotated]
+    valid, arguments = _ray_on_stack()[1], _ray_on_stack()[1]  # type: ignore[call-arg, var-annotated]
+    for word in range(_ARGUMENT_WORDS):
+        arguments[word] = 0
+    arguments[0], arguments[1] = _COHERENT, -1
+    for ray in range(PACKET):
+        for axis in range(3):
+            floats[axis * PACKET + ray], floats[(4 + axis) * PACKET + ray] = starts[ray, axis], direction[axis]
+        floats[3 * PACKET + ray], floats[7 * PACKET + ray], floats[_FAR * PACKET + ray] = 0.0, 0.0, np.inf
+        for word in range(_MASK, _MASK + 3):
+            integers[word * PACKET + ray] = -1 if word == _MASK else 0
+        valid[ray] = -(wanted >> ray & 1)
+    _occluded_packet(valid, tree, integers, arguments)
+    for ray in range(PACKET):
+        wanted &= ~(1 << ray) if floats[_FAR * PACKET + ray] < 0 else -1
+    return wanted

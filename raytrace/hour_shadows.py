@@ -15,7 +15,8 @@ from sunform.raytrace.cell_points import CellPoints
 from sunform.raytrace.compiled import ROOT_TWO, dot, fraction, helper, kernel, row
 from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.rays import clearness
+from sunform.raytrace.embree import PACKET
+from sunform.raytrace.rays import clearness_of_packet
 from sunform.raytrace.receivers import Patches, Receivers
 from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.scouts import start_on
@@ -23,11 +24,12 @@ from sunform.raytrace.sources import Bins
 from sunform.raytrace.threads import in_order
 
 FULL_SUN, AS_ITS_BIN = 254, 255  # in `Shade.sunlit`
-_NEIGHBOURS = 7  # a bin and the ring round it
 _DOUBT = 0.05  # neighbouring bins that differ by more lie at an edge
 _AGREEING = 0.15  # between knots that differ by less, the shade is interpolated
-# From the best to the cheapest: degrees between knots, rays that settle a cell if they agree, and all rays.
-_CARE = ((0, 16, 64), (1, 16, 64), (2, 16, 32), (4, 8, 32), (6, 8, 16))
+_WIDEST_PARTIAL = 2.0  # degrees over which partial shade may be: it can peak in between
+# For small scenes and for large: degrees between knots, rays that settle a cell if they agree, all its rays, and the
+# share of the effort's rays that this may take.
+_CARE = ((1, 16, 64, 0.1), (4, 8, 32, 1.0))
 _MOST_CELL_HOURS = 400_000_000
 _CELLS_AT_ONCE = 16
 _BEHIND, _UNTRACED = -1.0, -2.0
@@ -51,6 +53,7 @@ class _Rays(NamedTuple):
     few: int
     points: np.ndarray  # (rays, 6) of the cell in hand: start and normal
     found: np.ndarray  # (suns,) its sunlit share along the path
+    packet: np.ndarray  # (2, PACKET) cosines and sunlit shares
 
 
 @helper
@@ -65,13 +68,18 @@ def _spread(world: World, patches: Patches, rays: _Rays, line: int) -> None:
 @helper
 def _sunlit(world: World, path: _Path, rays: _Rays, at: int) -> float:
     towards, seen, faced, least, most = row(path.direction, at), 0.0, 0.0, 1.0, 0.0
-    for ray in range(len(rays.points)):
-        if ray == rays.few and least == most:
+    for first in range(0, len(rays.points), PACKET):
+        if first == rays.few and least == most:
             break
-        cosine = dot(towards, row(rays.points[:, 3:], ray))
-        if cosine > 0:
-            share = clearness(world, row(rays.points, ray), towards)
-            seen, faced, least, most = seen + cosine * share, faced + cosine, min(least, share), max(most, share)
+        points, cosines, shares, wanted = rays.points[first : first + PACKET], rays.packet[0], rays.packet[1], 0
+        for ray in range(PACKET):
+            cosines[ray] = dot(towards, row(points[:, 3:], ray))
+            wanted |= 1 << ray if cosines[ray] > 0 else 0
+        clearness_of_packet(world, points, towards, wanted, shares)
+        for ray in range(PACKET):
+            if cosines[ray] > 0:
+                seen, faced = seen + cosines[ray] * shares[ray], faced + cosines[ray]
+                least, most = min(least, shares[ray]), max(most, shares[ray])
     return seen / faced if faced > 0 else _BEHIND
 
 
@@ -83,7 +91,8 @@ def _between(world: World, path: _Path, rays: _Rays, low: int, end: int) -> None
         for at in (low, high):
             if found[at] == _UNTRACED:
                 found[at] = _sunlit(world, path, rays, at)
-        if high - low > 1 and abs(found[high] - found[low]) > _AGREEING:
+        step, is_wide = abs(found[high] - found[low]), path.arc[high] - path.arc[low] > _WIDEST_PARTIAL
+        if high - low > 1 and (step > _AGREEING or (is_wide and 0 < found[low] + found[high] < 2)):
             high = (low + high) // 2
             continue
         for at in range(low + 1, high):
@@ -170,9 +179,9 @@ def _trace_hours(
     if not len(cells):
         return None
     in_doubt = doubt.sum(axis=0)
-    for degrees, few, count in _CARE:
+    for degrees, few, count, allowed in _CARE:
         path = _path(daylight, suns, degrees)
-        if in_doubt[path.bin[path.knots]].sum() * (few + count) / 2 <= effort.hour_rays:
+        if in_doubt[path.bin[path.knots]].sum() * (few + count) / 2 <= allowed * effort.hour_rays:
             break
     else:
         return None
@@ -185,7 +194,7 @@ def _trace_hours(
         return points.on(receivers.corners[own], receivers.area[own]) + np.array([first[cell], 0, 0])
 
     def work(task: tuple[slice, np.ndarray]) -> None:
-        some, rays = task[0], _Rays(task[1], few, np.empty((count, 6)), np.empty(len(path.sun)))
+        some, rays = task[0], _Rays(task[1], few, np.empty((count, 6)), np.empty(len(path.sun)), np.empty((2, PACKET)))
         _trace(scene.world, patches, path, rays, doubt[some], visible[cells[some]].astype(np.float32), sunlit[some])
 
     # The points are drawn in turn, since the first cell of a kind decides them for all.
@@ -199,9 +208,9 @@ def _trace_hours(
 
 
 def _near_an_edge(visible: np.ndarray, faced: np.ndarray, suns: Bins) -> np.ndarray:
-    """(cells, bins) where a bin differs from one round it, or lies at the rim of a cell's view."""
+    """(cells, bins) where a bin differs from one round it."""
     doubt = np.zeros(visible.shape, bool)
-    for neighbour in suns.neighbours.T[1:_NEIGHBOURS]:
+    for neighbour in suns.neighbours.T[1:]:
         doubt |= (np.abs(visible[:, neighbour] - visible) > _DOUBT) & (faced | faced[:, neighbour])
     return doubt
 
@@ -212,9 +221,6 @@ def _path(daylight: Daylight, suns: Bins, degrees: float) -> _Path:
     direction = daylight.sun.directions[order]
     steps = np.degrees(np.linalg.norm(np.diff(direction, axis=0), axis=1))
     arc = np.append(0, np.cumsum(steps))
-    is_knot = np.full(len(order), degrees == 0)
-    if degrees:
-        is_knot[1:] = (np.diff(arc // degrees) > 0) | (steps > degrees / 2)
-        is_knot[:-1] |= steps > degrees / 2
-        is_knot[[0, -1]] = True
+    leaps = steps > degrees / 2
+    is_knot = np.append(True, leaps | (np.diff(arc // degrees) > 0)) | np.append(leaps, True)
     return _Path(order, direction, suns.label[order], arc, np.append(0, np.flatnonzero(is_knot)))

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from sunform.raytrace.compiled import Vector, dot, helper, kernel, moved, row, scaled, seldom, uniform
-from sunform.raytrace.embree import query
+from sunform.raytrace.embree import PACKET, query, unblocked
 from sunform.raytrace.hits import FIXED, GROUND, NOTHING, RELATIVE_LIFT, Hit, plain_hit, point_on, surface_at
 from sunform.raytrace.scene import LATTICE_REACH, Scene, Space, World
 
@@ -117,6 +117,20 @@ def clearness(world: World, start: Vector, direction: Vector) -> float:
     if space.fixed_tree != 0 and query(space.fixed_tree, start, direction, np.inf, True)[0] >= 0:
         return 0.0
     return _through_veils(world, start, direction) if space.veils | space.fixed_veils else 1.0
+
+
+@helper
+def clearness_of_packet(world: World, starts: np.ndarray, direction: Vector, wanted: int, shares: np.ndarray) -> None:
+    """The same, but faster, for those of (PACKET, 3) points whose bit is set in `wanted`."""
+    space = world.space
+    for tree in (space.tree, space.fixed_tree):
+        if tree != 0 and wanted != 0 and not space.endless:
+            wanted = unblocked(tree, starts, direction, wanted)
+    settled = not (space.endless or space.veils | space.fixed_veils or dot(direction, space.ground_normal) < 0)
+    for ray in range(PACKET):
+        shares[ray] = wanted >> ray & 1
+        if shares[ray] and not settled:
+            shares[ray] = clearness(world, row(starts, ray), direction)
 
 
 @helper

@@ -14,6 +14,7 @@ SCALE = "viridis"  # even in lightness, so it reads in grey print and with any c
 INK, FAINT_INK, PAPER = "#22262b", "#6b7280", "#ffffff"
 OBSTACLE, MIRROR, CLADDING, GROUND = "#dedcd8", "#b9c3cc", "#ece7de", "#f3f2ef"
 EDGE, BACK, CELL, SUN = "#8b8d90", "#9a9da1", "#1f3358", "#f2a900"
+GLASS, SCREEN, SENSOR = "#9cc3d9", "#a9b79b", "#d6338a"  # a screen is whatever is matt and lets light through
 BLANK = "#c4ab94"  # of a tile without cells: on no colour scale, and darker than any wall
 
 _LEAST_SPAN = 0.25  # of the top value: 1% of sampling noise then moves a colour by a twenty-fifth of the scale

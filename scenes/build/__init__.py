@@ -7,6 +7,7 @@ from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import Laid, as_bent
 from sunform.scenes.build.layout import Layout, build_layout
+from sunform.scenes.build.materials import materials_of
 from sunform.scenes.build.placement import rotation
 from sunform.scenes.build.selection import ChosenFaces, chosen_faces
 from sunform.scenes.build.surface import Surface
@@ -30,6 +31,7 @@ __all__ = [
     "heights",
     "hourly_rotations",
     "inverter_of",
+    "materials_of",
     "monthly_albedo",
     "rotation",
     "stances",

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sunform.raytrace import Body, Ground, Scene, cast
+from sunform.raytrace import Body, Ground, Material, Scene, closed_pieces, sunlit_shares
 from sunform.scenes.build import Inputs, Surface, hourly_rotations, rotation
 from sunform.scenes.errors import blaming
 from sunform.scenes.preview.sketch import Preview
@@ -80,21 +80,30 @@ class Shadows:
     """What some figures hide from the sun. An endless cladding casts the shadows of all its tiles."""
 
     def __init__(self, figures: Sequence[Figure], ground: Ground | None) -> None:
-        first, bodies = next(f for f in figures if f.role == "pv"), [Body(*figure.mesh()) for figure in figures]
+        first, bodies = next(f for f in figures if f.role == "pv"), [_body(figure) for figure in figures]
         periods = None if first.periods is None else first.periods @ first.rotations[0].T
         origin = first.anchors[0] if periods is not None else first.mesh()[0].mean(axis=0)
         self._scene = Scene(bodies, None, origin=origin, periods=periods)
         self._up = np.array(ground.normal if ground else (0, 0, 1))
 
-    def beam_share(self, points: np.ndarray, normals: np.ndarray, sun: np.ndarray) -> np.ndarray:
-        """(n,) share of the direct normal light at (n, 3) points with these normals: the cosine, or 0 in shadow."""
+    def beam_share(self, points: np.ndarray, normals: np.ndarray, sun: np.ndarray, month: int = 1) -> np.ndarray:
+        """(n,) share of the direct normal light at (n, 3) points with these normals: the cosine, less any shade."""
         share = np.maximum(normals @ sun, 0) * (min(sun[2], sun @ self._up) > 0)
         facing = np.flatnonzero(share)
         if len(facing):
             size = np.abs(points[facing] - self._scene.assembly.origin).max()
             starts = points[facing] + normals[facing] * _LIFT * size
-            share[facing] *= cast(self._scene, starts, np.broadcast_to(sun, starts.shape))[0] < 0
+            share[facing] *= sunlit_shares(self._scene.in_month(month), starts, sun)
         return share
+
+
+def _body(figure: Figure) -> Body:
+    vertices, faces = figure.mesh()
+    if figure.transmittance is None:
+        return Body(vertices, faces)
+    own, plain = (Material(transmittance=tuple(t), window=figure.finish == "glass") for t in figure.transmittance)
+    bare = None if figure.kept is None else ~figure.is_cell()
+    return Body(vertices, faces, own, own, plain=bare, cladding=plain, pieces=closed_pieces(vertices, faces))
 
 
 def latitude_of(record: Record) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunform.scenes.build import Laid, Surface, as_bent
+from sunform.scenes.build import Laid, Surface, as_bent, materials_of
 from sunform.scenes.evaluate import Run, WiredSurface, tile_types
 from sunform.surfaces import Patch, bent_patches, cell_outlines
 from sunform.surfaces.writers import Part
@@ -30,7 +30,9 @@ class Figure:
     patch: Patch | None = None
     periods: np.ndarray | None = None  # (2, 3) of an endless cladding, in the module's frame
     laid: Laid | None = None  # of tiles on a host
-    # The rest is for PV only.
+    transmittance: np.ndarray | None = None  # (2, 12) in each month: of the surface, and of its parts without cells
+    finish: str | None = None  # "glass", or None for matt
+    # The rest is for PV and sensors only.
     cell: np.ndarray | None = None  # (m,)
     kept: np.ndarray | None = None  # (modules, cells)
     outline_points: np.ndarray | None = None  # (k, 3) closed lines round the cells, one after the other
@@ -120,7 +122,10 @@ def _bare(surface: Surface) -> Figure:
     place = surface.placement
     geometry = surface.vertices, surface.faces, place.anchors, place.offsets, place.rotations, place.row
     patch = surface.shape.patch if surface.shape else None
-    return Figure(surface.name, surface.keys.role, *geometry, patch, surface.periods, place.laid)
+    figure = Figure(surface.name, surface.keys.role, *geometry, patch, surface.periods, place.laid)
+    front, _, plain = materials_of(surface.keys)
+    passing = np.array([np.broadcast_to(side.transmittance, 12) for side in (front, plain)])
+    return replace(figure, transmittance=passing if passing.any() else None, finish="glass" if front.window else None)
 
 
 def figure_of(own: WiredSurface, *, lit: bool = True) -> Figure:

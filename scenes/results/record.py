@@ -23,6 +23,7 @@ class Record:
     figures: tuple[Figure, ...] = ()
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # each is written as NAME.csv
     best: Study | None = None  # after a search: the chosen design, which the figures show
+    sensors: tuple[Figure, ...] = ()  # apart from the figures, since nobody builds them
 
     @property
     def shown(self) -> Study:
@@ -31,11 +32,11 @@ class Record:
 
     def triangles(self) -> pd.DataFrame:
         """One line for each PV triangle, in the user's coordinates."""
-        lit = [_triangles(figure) for figure in self.figures if figure.maps is not None]
+        lit = [triangles_of(figure) for figure in self.figures if figure.maps is not None]
         return pd.concat(lit, ignore_index=True) if lit else pd.DataFrame()
 
 
-def _triangles(figure: Figure) -> pd.DataFrame:
+def triangles_of(figure: Figure) -> pd.DataFrame:
     assert figure.cell is not None
     a, b, c = figure.vertices[figure.faces.T]
     doubled, modules = np.cross(b - a, c - a), len(figure.anchors)

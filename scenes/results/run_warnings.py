@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from sunform.scenes.build import cuts_into, doubled_share, underside_share
 from sunform.scenes.errors import Unavailable
 from sunform.scenes.evaluate import Run, WiredSurface, measure, tile_types
+from sunform.scenes.results.optics_warnings import optics_warnings
 from sunform.scenes.study import AnySurface, MeshFile, TileKeys
 from sunform.sky import is_pvgis
 
@@ -52,6 +53,7 @@ def warnings_of(run: Run) -> list[str]:
         found.append(f"All {count} receivers feed one absorber and one tank. Size [absorber] and [cpvt] for them all.")
     if settings.trace.bounces == 0 and any(surface.keys.role == "mirror" for surface in layout.surfaces):
         found.append("With [trace] bounces = 0 the mirrors reflect nothing. Set it to 1 or more.")
+    found += optics_warnings(run)
     filled = layout.keys
     found += [warning for keys in settings.surface for warning in _unused_keys(filled.get(keys.name, keys))]
     found += [warning for own in run.surfaces for warning in _of_surface(run, own)]

@@ -14,10 +14,10 @@ from sunform.scenes.errors import blaming
 from sunform.scenes.evaluate import Run, WiredSurface, baseline_of, scope_of, start_run
 from sunform.scenes.results.alternatives import alternatives_of
 from sunform.scenes.results.csv_tables import cell_hours, tables_of
-from sunform.scenes.results.figure import figures_of
+from sunform.scenes.results.figure import figure_of, figures_of
 from sunform.scenes.results.record import FORMAT, Record, json_ready, nested
 from sunform.scenes.results.run_warnings import warnings_of
-from sunform.scenes.results.sensor_tables import sensor_summary
+from sunform.scenes.results.sensor_tables import sensor_map, sensor_summary
 from sunform.scenes.results.string_table import not_counted, system_summary
 from sunform.scenes.results.value_tables import value_summary
 from sunform.scenes.study import Study
@@ -61,7 +61,9 @@ def record_of(run: Run, command: str, start: float) -> Record:
             summary["value"] = value_summary(run)
         if alternatives := alternatives_of(run):
             summary["alternatives"] = alternatives
-        figures = figures_of(run)
+        figures, sensors = figures_of(run), tuple(figure_of(own) for own in run.sensors)
+        if sensors:
+            tables["sensors"] = sensor_map(sensors)
         summary["timing"] = {
             "trace_s": run.lighting.trace_seconds,
             "kernel_loading_s": run.lighting.loading_seconds,
@@ -72,6 +74,7 @@ def record_of(run: Run, command: str, start: float) -> Record:
             run.study.as_built(run.layout.keys) if run.surfaces else run.study,
             figures,
             tables,
+            sensors=sensors,
         )
 
 

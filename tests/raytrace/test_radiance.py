@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 import sunform
+from sunform.scenes.evaluate import measure, start_run
+from sunform.scenes.results import open_study
 
 # The limits on the mean and on the triangles' RMS lie just above the differences in docs/accuracy.md.
 LIMITS = {
@@ -34,3 +36,9 @@ def test_the_stated_sampling_error_is_the_spread_over_seeds(data_folder):
     triangles = np.array([result.triangles["front_kwh_m2"] for result in results])
     spread = np.sqrt(triangles.var(axis=0, ddof=1).mean()) / triangles.mean()
     assert 0.6 < spread / means["triangle_error"].mean() < 1.4
+
+
+def test_a_see_through_canopy_and_a_glass_neighbour_agree_with_radiance(data_folder):
+    run = start_run(open_study(data_folder / "radiance" / "canopy" / "study.toml"))
+    for metric, theirs in pd.read_csv(data_folder / "radiance" / "canopy" / "radiance.csv").itertuples(index=False):
+        assert measure(run, metric) == pytest.approx(theirs, rel=0.01), metric

@@ -25,6 +25,7 @@ from sunform.viz.staging import (
     line_layers,
     neutral_colour,
     normals_of,
+    opacity_of,
     stage_of,
 )
 
@@ -156,11 +157,11 @@ def _neutral(figure: Figure, stage: Stage) -> list[Spec]:
     bare = ~figure.is_cell() if is_pv else np.ones(len(faces), bool)
     blank = is_blank(figure) if is_pv else ~bare
     faded = stage.outlook.in_the_way.get(figure.name, np.zeros(len(faces), bool))
-    neutral, axes = style.CLADDING if is_pv else neutral_colour(figure), stage.outlook.view.axes
+    neutral, axes = neutral_colour(figure), stage.outlook.view.axes
     traces = []
     for chosen, colour, opacity in (
-        (bare & ~faded & ~blank, neutral, 1.0),
-        (blank, style.BLANK, 1.0),
+        (bare & ~faded & ~blank, neutral, opacity_of(figure)),
+        (blank, style.BLANK, opacity_of(figure)),
         (faded, neutral, 0.15),
     ):
         own, scale = faces[chosen], [[0, to_hex(tuple(np.multiply(to_rgb(colour), _SHADE)))], [1, colour]]

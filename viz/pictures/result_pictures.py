@@ -26,12 +26,15 @@ from sunform.viz.staging import (
     has_plain,
     is_blank,
     light_layers,
+    mapped,
     middle_module,
+    neutral_colour,
     outlook,
     patch_around,
     pv_colours,
     real_layers,
     real_pv_layers,
+    sensor_layers,
     showpiece,
     stage_of,
     tile_keys,
@@ -83,12 +86,16 @@ def _irradiance(record: Record) -> Picture:
     stage, summary = from_afar(stage_of(record, IMAGE)), record.summary
     pv, roles = [f for f in stage.figures if f.role == "pv"], {figure.role for figure in stage.figures}
     has_plates = any(map(are_plates, pv))
-    ends = style.range_of(pv if has_plates else record.figures)
+    ends = style.range_of([*(pv if has_plates else record.figures), *mapped(record.sensors, stage)])
+    colours = {neutral_colour(figure) for figure in stage.figures if figure.role != "pv" or has_plain(figure)}
     swatches = [
-        (style.CLADDING, "Plain cladding", any(map(has_plain, pv))),
+        (style.CLADDING, "Plain cladding", style.CLADDING in colours),
         (style.BLANK, "Blank tile", any(is_blank(figure).any() for figure in pv)),
         (style.MIRROR, "Mirror", "mirror" in roles),
         (style.OBSTACLE, "Building" if any(figure.laid for figure in pv) else "Surroundings", "obstacle" in roles),
+        (style.GLASS, "Glass", style.GLASS in colours),
+        (style.SCREEN, "Lets light through", style.SCREEN in colours),
+        (style.SENSOR, "Sensor", bool(record.sensors)),
     ]
     surfaces = record.shown.settings.surface
     notes = [
@@ -107,9 +114,8 @@ def _irradiance(record: Record) -> Picture:
         page.scale_bar(stage.pixel)
         page.legend([swatch[:2] for swatch in swatches if swatch[2]], [note for note, holds in notes if holds])
 
-    shot = Shot(
-        ground_layers(stage, IMAGE[0] / IMAGE[1]) + light_layers(stage, "front", ends), stage.outlook.view, IMAGE
-    )
+    layers = light_layers(stage, "front", ends) + sensor_layers(record.sensors, stage, ends)
+    shot = Shot(ground_layers(stage, IMAGE[0] / IMAGE[1]) + layers, stage.outlook.view, IMAGE)
     return Picture("irradiance.png", title(record, "Light on the cells"), _answer(record), shot, annotate)
 
 

@@ -133,6 +133,10 @@ def figure_tables(record: Record) -> list[Block]:
         ]
         rows = [[name, *(measure.text_in(own) for measure in measures)] for name, own in surfaces.items()]
         tables.append(Table("Each surface", ["", *(own.axis.title for own in measures)], rows, folded=len(rows) > 12))
+    if sensors := record.summary.get("sensors"):
+        sides = [Measure(name) for name in ("front_kwh_m2", "rear_kwh_m2") if any(s[name] for s in sensors.values())]
+        rows = [[name, *(side.text_in(own) for side in sides)] for name, own in sensors.items()]
+        tables.append(Table("Sensors", ["", *(side.axis.title for side in sides)], rows))
     return [*tables, _metrics(record, "Every figure", METRICS, explained=True, folded=True)]
 
 

@@ -15,6 +15,7 @@ from sunform.viz.staging.meshes import (
     thinned,
     tile_keys,
 )
+from sunform.viz.staging.sensors import mapped, sensor_layers
 from sunform.viz.staging.stage import (
     Stage,
     back_layer,
@@ -25,6 +26,7 @@ from sunform.viz.staging.stage import (
     light_layers,
     line_layers,
     neutral_colour,
+    opacity_of,
     pv_layers,
     stage_of,
 )
@@ -52,9 +54,11 @@ __all__ = [
     "joined",
     "light_layers",
     "line_layers",
+    "mapped",
     "middle_module",
     "neutral_colour",
     "normals_of",
+    "opacity_of",
     "outlook",
     "patch_around",
     "pv_colours",
@@ -62,6 +66,7 @@ __all__ = [
     "real_layers",
     "real_pv_layers",
     "receivers_of",
+    "sensor_layers",
     "showpiece",
     "stage_of",
     "thinned",

@@ -99,12 +99,13 @@ def pv_layers(figure: Figure, colours: np.ndarray, *, both_sides: bool = False) 
     """Cells in their own of the (m, 3) `colours`, then plain cladding, then blanks."""
     (points, faces), is_cell, side = figure.mesh(), figure.is_cell(), "both" if both_sides else "front"
     blank, smooth = is_blank(figure), figure.patch is not None
+    plain, opacity = neutral_colour(figure), opacity_of(figure)
     layers = [
         Layer(points, faces[is_cell], colours[is_cell], side=side),
-        Layer(points, faces[~is_cell & ~blank], style.CLADDING, lit=True, smooth=smooth, side=side),
-        Layer(points, faces[blank], style.BLANK, lit=True, smooth=smooth, side=side),
+        Layer(points, faces[~is_cell & ~blank], plain, lit=True, smooth=smooth, side=side, opacity=opacity),
+        Layer(points, faces[blank], style.BLANK, lit=True, smooth=smooth, side=side, opacity=opacity),
     ]
-    return layers if both_sides else [*layers, back_layer(points, faces)]
+    return layers if both_sides else [*layers, back_layer(points, faces if opacity == 1 else faces[is_cell])]
 
 
 def back_layer(points: np.ndarray, faces: np.ndarray) -> Layer:
@@ -112,16 +113,34 @@ def back_layer(points: np.ndarray, faces: np.ndarray) -> Layer:
 
 
 def neutral_layers(figure: Figure, faded: np.ndarray | None = None) -> list[Layer]:
-    (points, faces), is_mirror = figure.mesh(), figure.role == "mirror"
+    (points, faces), gloss = figure.mesh(), 0.3 * (figure.role == "mirror" or figure.finish == "glass")
     colour, faded = neutral_colour(figure), np.zeros(len(faces), bool) if faded is None else faded
     return [
-        Layer(points, faces[~faded], colour, lit=True, smooth=figure.patch is not None, gloss=0.3 * is_mirror),
+        Layer(
+            points,
+            faces[~faded],
+            colour,
+            lit=True,
+            smooth=figure.patch is not None,
+            gloss=gloss,
+            opacity=opacity_of(figure),
+        ),
         Layer(points, faces[faded], colour, lit=True, opacity=0.12),
     ]
 
 
 def neutral_colour(figure: Figure) -> str:
-    return style.MIRROR if figure.role == "mirror" else style.OBSTACLE
+    """Of whatever has no cells."""
+    if figure.role == "pv":
+        return style.CLADDING if figure.transmittance is None else style.GLASS
+    if figure.role == "mirror" or figure.finish == "glass":
+        return style.MIRROR if figure.role == "mirror" else style.GLASS
+    return style.OBSTACLE if figure.transmittance is None else style.SCREEN
+
+
+def opacity_of(figure: Figure) -> float:
+    """Of whatever has no cells: the clearest glass still shows, and the densest crown looks see-through."""
+    return 1.0 if figure.transmittance is None else float(0.8 - 0.55 * figure.transmittance.mean(axis=1).max())
 
 
 def line_layers(figure: Figure, pixel: float) -> list[Layer]:

@@ -65,7 +65,9 @@ class Sunlight:
             if figure.role != "pv":  # a drawing's walls may face either way
                 normals *= np.sign(normals @ moment.sun)[:, None]
             samples = (_SAMPLES @ points[faces]).reshape(-1, 3)
-            share = self._shadows.beam_share(samples, np.repeat(normals, len(_SAMPLES), axis=0), moment.sun)
+            share = self._shadows.beam_share(
+                samples, np.repeat(normals, len(_SAMPLES), axis=0), moment.sun, moment.time.month
+            )
             share = share.reshape(len(faces), -1).mean(axis=1) * (not moment.is_hidden)
             if figure.role == "pv":
                 weight = np.tile(style.face_areas(figure), len(figure.anchors)) * figure.is_cell()
@@ -85,8 +87,9 @@ class Sunlight:
         if self._ground and stage.ground:
             points = self._ground[0]
             level = points + np.array([0, 0, GROUND_DROP * stage.pixel])
-            share = self._shadows.beam_share(level, np.broadcast_to(stage.ground.normal, points.shape), moment.sun)
-            layers.append(ground_layer(*self._ground, np.where(share * (not moment.is_hidden) > 0, 1.0, 0.68)))
+            up = np.broadcast_to(stage.ground.normal, points.shape)
+            share = self._shadows.beam_share(level, up, moment.sun, moment.time.month) / max(up[0] @ moment.sun, 1e-9)
+            layers.append(ground_layer(*self._ground, 0.68 + 0.32 * share * (not moment.is_hidden)))
         return layers + self._lines + _sun(moment, stage), float(caught / cells)
 
 

@@ -75,6 +75,8 @@ class Export:
         names = [figure.name for figure in record.figures]
         if not names:
             raise InputError("the study has no surface to export. Add a [[surface]].")
+        if any(keys.name == self.surface and keys.role == "sensor" for keys in record.shown.settings.surface):
+            raise InputError(f'"{self.surface}" is a sensor, which is not exported. Its light is in sensors.csv.')
         if self.surface is not None and self.surface not in names:
             raise InputError(f'there is no surface "{self.surface}". {nearest(self.surface, names)}')
         chosen = [figure for figure in record.figures if self.surface in (None, figure.name)]

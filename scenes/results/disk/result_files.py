@@ -72,6 +72,8 @@ def write_record(record: Record, folder: Path) -> None:
         if study:
             (folder / f"{name}.toml").write_text(study_text(study, renamed, site), "utf-8")
     write_figures(record.figures, folder / "geometry.npz")
+    if record.sensors:
+        write_figures(record.sensors, folder / "sensors.npz")
     if any(figure.maps is not None for figure in record.figures):
         write_table(record.triangles(), folder / "triangles.csv")
         _write_vtp(record, folder / "irradiance.vtp")
@@ -137,7 +139,8 @@ def read_record(folder: Path) -> Record:
         tables = {name: _read_table(folder / f"{name}.csv") for name in summary.pop("tables")}
         figures = read_figures(folder / "geometry.npz")
         best = read_study(folder / "best.toml") if "search" in summary else None
-        return Record(summary, read_study(folder / "study.toml"), figures, tables, best)
+        sensors = read_figures(folder / "sensors.npz") if "sensors" in summary else ()
+        return Record(summary, read_study(folder / "study.toml"), figures, tables, best, sensors)
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:

@@ -27,9 +27,9 @@ FULL_SUN, AS_ITS_BIN = 254, 255  # in `Shade.sunlit`
 _DOUBT = 0.05  # neighbouring bins that differ by more lie at an edge
 _AGREEING = 0.15  # between knots that differ by less, the shade is interpolated
 _WIDEST_PARTIAL = 2.0  # degrees over which partial shade may be: it can peak in between
-# For small scenes and for large: degrees between knots, rays that settle a cell if they agree, all its rays, and the
+# From small scenes to large: degrees between knots, rays that settle a cell if they agree, all its rays, and the
 # share of the effort's rays that this may take.
-_CARE = ((1, 16, 64, 0.1), (4, 8, 32, 1.0))
+_CARE = ((1, 16, 64, 0.1), (3, 8, 32, 0.25), (3, 8, 16, 1.0))
 _MOST_CELL_HOURS = 400_000_000
 _CELLS_AT_ONCE = 16
 _BEHIND, _UNTRACED = -1.0, -2.0

@@ -41,6 +41,11 @@ class Figure:
     maps: np.ndarray | None = None  # (groups, m, MAPS) kWh/m²
     monthly: np.ndarray | None = None  # (groups, m, 12) kWh/m² on the front
 
+    @property
+    def opacity(self) -> float:
+        """For drawing what has no cells: the clearest glass still shows, and the densest crown looks see-through."""
+        return 1.0 if self.transmittance is None else float(0.8 - 0.55 * self.transmittance.mean(axis=1).max())
+
     def place(self, local: np.ndarray) -> np.ndarray:
         """(modules, k, 3) model coordinates of (k, 3) points."""
         shifted = as_bent(local, self.laid) + self.offsets[:, None]
@@ -108,7 +113,9 @@ class Figure:
         patches = [shape.transformed(*pose) for shape, *pose in zip(shapes, self.rotations, origins, strict=False)]
         values = None if self.maps is None else self.values()
         is_cell = None if self.kept is None else self.is_cell()
-        return Part(self.name, self.role, *self.mesh(), values, is_cell, tuple(patches), tuple(self.outlines()))  # type: ignore[arg-type]
+        return Part(
+            self.name, self.role, *self.mesh(), values, is_cell, tuple(patches), tuple(self.outlines()), self.opacity
+        )  # type: ignore[arg-type]
 
 
 def joined_mesh(figures: Sequence[Figure]) -> tuple[np.ndarray, np.ndarray]:

@@ -93,7 +93,7 @@ def write_glb(path: Path, model: Model) -> list[str]:
     """Vertices are single precision, so each part's position goes in its node, which keeps every digit."""
     import trimesh
 
-    scene, spoilt = trimesh.Scene(), 0.0
+    scene, spoilt, opacities = trimesh.Scene(), 0.0, dict[str, float]()
     for whole in model.bodies:
         centre = (whole.vertices.min(axis=0) + whole.vertices.max(axis=0)) / 2
         spoilt = max(spoilt, _single_precision_loss(whole.vertices - centre, model.units))
@@ -110,13 +110,22 @@ def write_glb(path: Path, model: Model) -> list[str]:
             name = trimesh.util.unique_name(wanted, {*scene.geometry, str(scene.graph.base_frame)})
             move = trimesh.transformations.translation_matrix(Z_UP_TO_Y_UP @ centre)
             scene.add_geometry(mesh, node_name=name, geom_name=name, transform=move)
+            opacities[name] = 1.0 if body.is_cell.any() else body.opacity
 
     def finish(tree: dict[str, Any]) -> None:
         # glTF's default material is a metal that cannot be seen from behind.
-        tree["materials"] = [{"doubleSided": True, "pbrMetallicRoughness": {"metallicFactor": 0.0}}]
+        levels = sorted({1.0, *opacities.values()}, reverse=True)
+        tree["materials"] = [
+            {
+                "doubleSided": True,
+                "alphaMode": "BLEND" if opacity < 1 else "OPAQUE",
+                "pbrMetallicRoughness": {"metallicFactor": 0.0, "baseColorFactor": [1.0, 1.0, 1.0, opacity]},
+            }
+            for opacity in levels
+        ]
         tree["asset"]["extras"] = {"description": model.description}
         for each in tree["meshes"]:
-            each["primitives"][0]["material"] = 0
+            each["primitives"][0]["material"] = levels.index(opacities[each["name"]])
 
     path.write_bytes(trimesh.exchange.gltf.export_glb(scene, include_normals=False, tree_postprocessor=finish))
     if not spoilt:

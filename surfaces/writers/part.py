@@ -20,6 +20,7 @@ class Part:
     `faces` (m, 3) index `vertices` (n, 3) and wind towards the active side. `values` (m,) is irradiation
     in kWh/m², and `is_cell` (m,) marks the faces under cells. `patches` are the exact surfaces, one per
     tile or unit and none for an imported mesh. `outlines` are polylines (k, 3) around the cells.
+    `opacity` is that of the faces without cells.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Part:
     is_cell: np.ndarray | None = None
     patches: tuple[Patch, ...] = ()
     outlines: tuple[np.ndarray, ...] = ()
+    opacity: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,7 @@ class Body:
     patches: tuple[Patch, ...]
     outlines: tuple[np.ndarray, ...]
     solid: bool = False
+    opacity: float = 1.0
 
     def only(self, chosen: np.ndarray) -> "Body":
         """The `chosen` faces (m,), without the vertices that the others used."""
@@ -99,6 +102,7 @@ def welded(part: Part) -> Body:
         np.zeros(count, dtype=bool) if part.is_cell is None else np.asarray(part.is_cell, dtype=bool),
         tuple(part.patches),
         tuple(np.asarray(outline, dtype=float) for outline in part.outlines),
+        opacity=part.opacity,
     )
     sound = np.linalg.norm(face_vectors(vertices, faces), axis=1) > 0
     if not sound.any():

@@ -47,7 +47,13 @@ def write_3dm(path: Path, model: Model) -> list[str]:
     contents = _Contents(file, model)
     for body in model.bodies:
         for geometry, layer in _objects(body, model):
-            file.Objects.Add(geometry, contents.attributes(layer, body.name))
+            attributes = contents.attributes(layer, body.name)
+            if body.opacity < 1 and layer == ROLE_LAYERS[body.role]:
+                material = rhino3dm.Material()
+                material.DiffuseColor, material.Transparency = (*LAYER_COLOURS[layer], 255), 1 - body.opacity
+                attributes.MaterialSource = rhino3dm.ObjectMaterialSource.MaterialFromObject
+                attributes.MaterialIndex = file.Materials.Add(material)
+            file.Objects.Add(geometry, attributes)
     for tiling in model.tilings:
         contents.add_tiling(tiling)
     if not file.Write(str(path), RHINO_VERSION):

@@ -25,7 +25,6 @@ from sunform.viz.staging import (
     line_layers,
     neutral_colour,
     normals_of,
-    opacity_of,
     stage_of,
 )
 
@@ -160,8 +159,8 @@ def _neutral(figure: Figure, stage: Stage) -> list[Spec]:
     neutral, axes = neutral_colour(figure), stage.outlook.view.axes
     traces = []
     for chosen, colour, opacity in (
-        (bare & ~faded & ~blank, neutral, opacity_of(figure)),
-        (blank, style.BLANK, opacity_of(figure)),
+        (bare & ~faded & ~blank, neutral, figure.opacity),
+        (blank, style.BLANK, figure.opacity),
         (faded, neutral, 0.15),
     ):
         own, scale = faces[chosen], [[0, to_hex(tuple(np.multiply(to_rgb(colour), _SHADE)))], [1, colour]]

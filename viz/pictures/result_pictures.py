@@ -38,6 +38,7 @@ from sunform.viz.staging import (
     showpiece,
     stage_of,
     tile_keys,
+    with_in_view,
 )
 
 _CLOSE_UP_TRIANGLES = 300_000
@@ -83,7 +84,8 @@ def _remedy(names: list[str], cause: str, folder: Path) -> str:
 
 
 def _irradiance(record: Record) -> Picture:
-    stage, summary = from_afar(stage_of(record, IMAGE)), record.summary
+    stage = from_afar(with_in_view(stage_of(record, IMAGE), record.sensors, IMAGE[0] / IMAGE[1]))
+    summary = record.summary
     pv, roles = [f for f in stage.figures if f.role == "pv"], {figure.role for figure in stage.figures}
     has_plates = any(map(are_plates, pv))
     ends = style.range_of([*(pv if has_plates else record.figures), *mapped(record.sensors, stage)])
@@ -92,7 +94,11 @@ def _irradiance(record: Record) -> Picture:
         (style.CLADDING, "Plain cladding", style.CLADDING in colours),
         (style.BLANK, "Blank tile", any(is_blank(figure).any() for figure in pv)),
         (style.MIRROR, "Mirror", "mirror" in roles),
-        (style.OBSTACLE, "Building" if any(figure.laid for figure in pv) else "Surroundings", "obstacle" in roles),
+        (
+            style.OBSTACLE,
+            "Building" if any(figure.laid for figure in pv) else "Surroundings",
+            style.OBSTACLE in colours,
+        ),
         (style.GLASS, "Glass", style.GLASS in colours),
         (style.SCREEN, "Lets light through", style.SCREEN in colours),
         (style.SENSOR, "Sensor", bool(record.sensors)),

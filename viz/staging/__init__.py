@@ -15,7 +15,7 @@ from sunform.viz.staging.meshes import (
     thinned,
     tile_keys,
 )
-from sunform.viz.staging.sensors import mapped, sensor_layers
+from sunform.viz.staging.sensors import mapped, sensor_layers, with_in_view
 from sunform.viz.staging.stage import (
     Stage,
     back_layer,
@@ -26,7 +26,6 @@ from sunform.viz.staging.stage import (
     light_layers,
     line_layers,
     neutral_colour,
-    opacity_of,
     pv_layers,
     stage_of,
 )
@@ -58,7 +57,6 @@ __all__ = [
     "middle_module",
     "neutral_colour",
     "normals_of",
-    "opacity_of",
     "outlook",
     "patch_around",
     "pv_colours",
@@ -71,4 +69,5 @@ __all__ = [
     "stage_of",
     "thinned",
     "tile_keys",
+    "with_in_view",
 ]

@@ -3,18 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sunform.scenes.results import Figure
 from sunform.viz import style
 from sunform.viz.render import Layer
+from sunform.viz.staging.camera import framing
 from sunform.viz.staging.meshes import edges_of, for_display, normals_of
 from sunform.viz.staging.stage import Stage, coloured
 
 _MARKER = 9  # pixels from its centre to a tip
+_MARGIN, _MOST_ZOOM = 1.08, 3
 _TIPS = np.vstack([np.eye(3), -np.eye(3)])
 _OCTAHEDRON = np.array([[x, y, z] for x in (0, 3) for y in (1, 4) for z in (2, 5)])
+
+
+def with_in_view(stage: Stage, sensors: Sequence[Figure], aspect: float) -> Stage:
+    """Zoomed out to show the sensors too, unless the PV would then be too small to read."""
+    if not sensors:
+        return stage
+    view = stage.outlook.view
+    rim = view.centre + np.outer([1, -1], [aspect, 1] @ view.axes[:2]) * view.half_height / _MARGIN
+    points = np.vstack([rim, *(sensor.mesh()[0] - stage.origin for sensor in sensors)])
+    wider = framing(points, view.axes, aspect, _MARGIN)
+    if (zoom := wider.half_height / view.half_height) > _MOST_ZOOM:
+        return stage
+    return replace(stage, outlook=replace(stage.outlook, view=wider), pixel=stage.pixel * zoom)
 
 
 def mapped(sensors: Sequence[Figure], stage: Stage) -> list[Figure]:

@@ -99,7 +99,7 @@ def pv_layers(figure: Figure, colours: np.ndarray, *, both_sides: bool = False) 
     """Cells in their own of the (m, 3) `colours`, then plain cladding, then blanks."""
     (points, faces), is_cell, side = figure.mesh(), figure.is_cell(), "both" if both_sides else "front"
     blank, smooth = is_blank(figure), figure.patch is not None
-    plain, opacity = neutral_colour(figure), opacity_of(figure)
+    plain, opacity = neutral_colour(figure), figure.opacity
     layers = [
         Layer(points, faces[is_cell], colours[is_cell], side=side),
         Layer(points, faces[~is_cell & ~blank], plain, lit=True, smooth=smooth, side=side, opacity=opacity),
@@ -123,7 +123,7 @@ def neutral_layers(figure: Figure, faded: np.ndarray | None = None) -> list[Laye
             lit=True,
             smooth=figure.patch is not None,
             gloss=gloss,
-            opacity=opacity_of(figure),
+            opacity=figure.opacity,
         ),
         Layer(points, faces[faded], colour, lit=True, opacity=0.12),
     ]
@@ -136,11 +136,6 @@ def neutral_colour(figure: Figure) -> str:
     if figure.role == "mirror" or figure.finish == "glass":
         return style.MIRROR if figure.role == "mirror" else style.GLASS
     return style.OBSTACLE if figure.transmittance is None else style.SCREEN
-
-
-def opacity_of(figure: Figure) -> float:
-    """Of whatever has no cells: the clearest glass still shows, and the densest crown looks see-through."""
-    return 1.0 if figure.transmittance is None else float(0.8 - 0.55 * figure.transmittance.mean(axis=1).max())
 
 
 def line_layers(figure: Figure, pixel: float) -> list[Layer]:

@@ -1,8 +1,13 @@
+import json
+
 import numpy as np
 import pytest
+import rhino3dm
 import trimesh
 
 import sunform
+from sunform.scenes.preview import Shadows
+from sunform.scenes.results import read_record
 from sunform.scenes.results.optics_warnings import optics_warnings
 
 CANOPY = {"name": "canopy", "kind": "panel", "width": 200, "length": 200, "position": [0, 0, 1], "cells": [2, 2]}
@@ -98,3 +103,23 @@ def test_transmittance_without_effect_and_an_open_crown_are_warned_of(run_of, ob
     crown = obj_file(cone.vertices, cone.faces[cone.face_normals[:, 2] > 0], role="obstacle", transmittance=0.3)
     ignored, unclosed = optics_warnings(run_of(PANEL | {"transmittance": 0.5}, crown))
     assert "packing_factor" in ignored and "not closed" in unclosed
+
+
+def test_a_saved_result_keeps_its_sensors_and_shows_a_screen_as_see_through(study_tables, tmp_path):
+    screen = PANEL | {"name": "screen", "role": "obstacle", "position": [0, 0, 2], "transmittance": LEAVES}
+    result = sunform.simulate(study_tables(PANEL, screen, EYE), tmp_path / "result", report=False)
+    record = read_record(tmp_path / "result")
+    assert record.sensors[0].values().mean() == pytest.approx(result.summary["sensors"]["eye"]["front_kwh_m2"])
+    up, shadows = np.array([[0.0, 0.0, 1.0]]), Shadows(record.figures, None)
+    assert [shadows.beam_share(1.5 * up, up, up[0], month)[0] for month in range(1, 13)] == pytest.approx(LEAVES)
+    for suffix in ("glb", "3dm"):
+        sunform.export(result, tmp_path / f"model.{suffix}")
+    data = (tmp_path / "model.glb").read_bytes()
+    tree = json.loads(data[20 : 20 + int.from_bytes(data[12:16], "little")])
+    modes = {mesh["name"]: tree["materials"][mesh["primitives"][0]["material"]]["alphaMode"] for mesh in tree["meshes"]}
+    assert modes == {"pv cells": "OPAQUE", "screen": "BLEND"}
+    model = rhino3dm.File3dm.Read(str(tmp_path / "model.3dm"))
+    clear = [own.Attributes for own in model.Objects if own.Attributes.MaterialIndex >= 0]
+    assert {own.Name for own in clear} == {"screen"} and model.Materials[clear[0].MaterialIndex].Transparency > 0
+    with pytest.raises(sunform.InputError, match="is a sensor"):
+        sunform.export(result, tmp_path / "eye.obj", surface="eye")

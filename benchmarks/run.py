@@ -31,7 +31,6 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "hours": [hours.hours],
     "memory": [scale.memory],
     "sam": [sam.fields],
-    "accuracy": [accuracy.radiance_cases, accuracy.open_planes, accuracy.claddings],
     "accuracy": [accuracy.radiance_cases, accuracy.canopy, accuracy.open_planes, accuracy.claddings],
 }
 

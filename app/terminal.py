@@ -129,7 +129,7 @@ def show(record: Record, console: Console) -> None:
 
 def show_comparison(comparison: Compared, console: Console) -> None:
     table = _table("", *comparison.records, "")
-    for label, unit, *values in comparison.rows():
+    for label, unit, *values in comparison.rows(main=True):
         table.add_row(label, *map(Text, values), Text(unit))
     for block in (table, Text(comparison.answer())):
         console.print(block)

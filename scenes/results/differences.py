@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from sunform.scenes.study import Study, named_files
 
 ABSENT = "–"
+_SET = ""  # in a surface's table: its keys that are not at their defaults
 _LEFT_OUT = {"surface", "optimize", "validation"}
 
 
@@ -34,16 +35,18 @@ def differing_keys(studies: Sequence[Study]) -> dict[str, list[str]]:
         if is_surface and len(present) < len(tables):
             found[name] = [own[owner]["kind"] if owner in own else ABSENT for own in tables]
         for key in dict.fromkeys(key for table in present for key in table):
-            # A key that belongs to another kind of surface is no difference: the kind is.
-            values = [table[key] for table in present if key in table]
-            if len({json.dumps(value.digest if isinstance(value, _File) else value) for value in values}) > 1:
+            values = [table.get(key) for table in present]
+            unlike = len({json.dumps(value.digest if isinstance(value, _File) else value) for value in values}) > 1
+            # A key that only some kinds of surface have is worth a line where it is not at its default.
+            if not all(key in table for table in present):
+                unlike = any(key in table[_SET] for table in present)
+            if unlike and key != _SET and not (key == "kind" and name in found):
                 found[f"{name}.{key}"] = _texts([own.get(owner, {}).get(key) for own in tables])
     return found
 
 
 def _tables(study: Study, renamed: dict[str, str]) -> dict[tuple[bool, str], dict[str, Any]]:
-    contents = dict(study.given_files)
-    digests = {name: hashlib.sha256(content).hexdigest() for name, content in contents.items()}
+    digests = {name: hashlib.sha256(content).hexdigest() for name, content in study.given_files.items()}
     for name, path in named_files(study).items():
         with path.open("rb") as file:
             digests[name] = hashlib.file_digest(file, "sha256").hexdigest()
@@ -57,7 +60,11 @@ def _tables(study: Study, renamed: dict[str, str]) -> dict[tuple[bool, str], dic
             if key not in ("name", "like", "threads")
         }
 
-    found = {(True, renamed.get(keys.name, keys.name)): keys.model_dump(mode="json") for keys in study.settings.surface}
+    found = {
+        (True, renamed.get(keys.name, keys.name)): keys.model_dump(mode="json")
+        | {_SET: list(keys.model_dump(exclude_defaults=True))}
+        for keys in study.settings.surface
+    }
     for name, table in study.settings.model_dump(mode="json", exclude=_LEFT_OUT).items():
         found[False, name] = table or dict.fromkeys(study.settings.leaves()[name][0].model_fields)
     if study.weather_frame is not None:

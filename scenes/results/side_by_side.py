@@ -26,6 +26,7 @@ _LINES = {
     "ac_kwh": ("AC electricity", "kWh"),
     "winter_ac_kwh": ("AC electricity in winter", "kWh"),
 }
+_MAIN = ("rated_kw", "ac_kwh", "self_sufficiency", "cost", "npv", "payback_years", "embodied_kg_co2", "net_avoided_kg_co2")
 _BEST = (
     ("ac_kwh", 1, "gives the most electricity"),
     ("npv", 1, "has the highest net present value"),
@@ -76,8 +77,8 @@ class Compared:
         ]
         return pd.DataFrame(lines, pd.Index(list(self.totals), name="study"))
 
-    def rows(self) -> list[list[str]]:
-        """For a reader: a label, a unit, and a figure for each result."""
+    def rows(self, *, main: bool) -> list[list[str]]:
+        """For a reader: a label, a unit, and a figure for each result. The main ones, or the others."""
         totals = list(self.totals.values())
         rows = [
             [label, unit, *(value_text(own, key) for own in totals)]
@@ -85,7 +86,10 @@ class Compared:
             if any(key in own for own in totals)
         ]
         mixed = [["Currency", "", *(own or "–" for own in self.currencies)]] * (not self.has_one_currency)
-        return [*rows, *mixed, *value_rows(totals, self.currency)]
+        labels = {*(_LINES[key][0] if key in _LINES else VALUE_LINES[key][0] for key in _MAIN), "Currency"}
+        if not any("ac_kwh" in own for own in totals):
+            labels |= {label for label, _ in _LINES.values()}
+        return [row for row in (*rows, *mixed, *value_rows(totals, self.currency)) if (row[0] in labels) == main]
 
     def answer(self) -> str:
         """Which is best at what, where all have the figure and one stands out."""

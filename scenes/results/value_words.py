@@ -80,7 +80,7 @@ def value_sentences(summary: Mapping[str, Any]) -> list[str]:
     if shows_value(summary) and not (terms := summary["value"])["placeholder_prices"]:
         rate = f"discounted at {100 * terms['discount_rate']:g}%" if terms["discount_rate"] else "not discounted"
         found.append(
-            f"At {_money(terms['income_per_kwh'], terms)} for the average kWh, its net present value over "
+            f"At {_money(terms['income_per_kwh'], terms)} for the average kWh, the net present value over "
             f"{terms['lifetime_years']:g} years is {_money(total['npv'], terms)}, {rate}"
             f"{': it does not pay' * (total['npv'] < 0)}."
         )

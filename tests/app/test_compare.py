@@ -7,6 +7,8 @@ import pytest
 
 import sunform
 from sunform.scenes.results import compared, headline
+from sunform.scenes.results.differences import differing_keys
+from sunform.scenes.study import study_from_tables
 from sunform.viz.charts import typical_days
 from sunform.viz.pictures.side_by_side import _framed_together, _from_one_direction
 
@@ -40,7 +42,7 @@ def test_the_page(results, cli, browser, tmp_path):
     page.on("pageerror", faults.append)
     page.goto((tmp_path / "both" / "report.html").as_uri())
     assert page.locator("#where-they-differ tbody td").all_inner_texts() == ["roof.tilt", "30", "90"]
-    assert "<b>€" in page.inner_text("#figures table") and not faults
+    assert "<b>€" in page.inner_text("#figures table >> nth=0") and not faults
     page.close()
 
 
@@ -68,6 +70,12 @@ def test_money_is_worked_out_for_results_that_lack_it(study_tables):
         del old.summary["total"][name]
     table = compared({"new": new, "old": old}).table()[list(added)]
     assert table.loc["old"].to_numpy() == pytest.approx(table.loc["new"].to_numpy())
+
+
+def test_a_shapes_own_keys_show_beside_another_kind(study_tables):
+    surfaces = ROOF, ROOF | {"kind": "tile", "amplitude_v": 0.3}
+    found = differing_keys([study_from_tables(study_tables(surface)) for surface in surfaces])
+    assert found == {"roof.kind": ["panel", "tile"], "roof.amplitude_v": ["–", "0.3"]}
 
 
 def test_files_differ_by_content_not_by_path(study_tables, obj_file, tmp_path):

@@ -42,7 +42,7 @@ def typical_days(record: Record) -> dict[str, list[Chart]]:
             )
             base = base + day[column].to_numpy()
         steps = np.c_[hours, hours + 1].ravel(), np.repeat(day["demand_w"].to_numpy(), 2)
-        series.append(Series("line", "Demand", *steps, style.INK, size=6, backdrop=True))
+        series.append(Series("line", "", *steps, style.INK, size=6, backdrop=True))
         chart = Chart(_SEASONS[season], x, y, series, bar_width=0.92, height=270)
         charts.setdefault("Weekends" if weekend else "Working days", []).append(chart)
     return charts

@@ -18,11 +18,13 @@ def write_comparison_page(comparison: Compared, folder: Path, picture_warnings: 
     names, warnings = list(comparison.records), comparison.warnings + picture_warnings
     caption = "Energies are for the first year, or for the weather's period if that is shorter."
     picture = [Picture("comparison.png", "The designs side by side, coloured by their light", large=True)]
-    figures: list[Block] = [Table("", ["", "Unit", *names], comparison.rows(), caption, words=2)]
+    figures: list[Block] = [Table("", ["", "Unit", *names], comparison.rows(main=True), caption, words=2)]
     if months := compared_months_chart(comparison.records):
         figures.append(months)
     if comparison.cash_flows and comparison.has_one_currency:
         figures.append(balance_chart(comparison.cash_flows, names, comparison.currency))
+    if others := comparison.rows(main=False):
+        figures.append(Table("Other figures", ["", "Unit", *names], others, words=2, folded=True))
     notes: list[Block] = [Bullets("Warnings", warnings, alarming=True)] if warnings else []
     sections = [
         Section("The designs", [] if picture_warnings else picture),

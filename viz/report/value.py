@@ -10,7 +10,7 @@ from sunform.viz.report.blocks import Block, Bullets, Choice, Section, Table, Te
 def value_sections(record: Record) -> list[Section]:
     summary, sections = record.summary, []
     if "meter_hours" in record.tables:
-        text = "The mean day of each season. There is no battery: what is not used in the same hour is exported."
+        text = "The mean day of each season. The line is the demand. What is not used in the same hour is exported."
         sections.append(Section("Demand", [Text(text), Choice(typical_days(record))]))
     if shows_value(summary):
         currency, (money, carbon) = summary["value"]["currency"], value_terms(summary)
@@ -19,6 +19,6 @@ def value_sections(record: Record) -> list[Section]:
         blocks: list[Block] = [Table("", ["", "Unit", "This design"], rows, words=2, wide=not has_chart)]
         if has_chart:
             blocks.append(balance_chart({"": record.tables["cash_flow"]}, [""], currency))
-        blocks.append(Bullets("", [f"Money: {money}", f"Carbon: {carbon}"], leads=True))
+        blocks.append(Bullets("What this rests on", [money, carbon]))
         sections.append(Section("Money and carbon", blocks))
     return sections

@@ -11,6 +11,7 @@ from sunform.scenes.results.numbers import figure, lookup
 from sunform.scenes.results.open_study import design_values, is_result_folder, open_study
 from sunform.scenes.results.record import Record, json_ready
 from sunform.scenes.results.schedule import schedule_of, tiles_of, type_name
+from sunform.scenes.results.search_headline import objectives_against_flat
 from sunform.scenes.results.side_by_side import Compared, compared, write_comparison
 from sunform.scenes.results.summary import record_of, simulate
 from sunform.scenes.results.value_words import VALUE_LINES, shows_value, value_rows, value_terms, value_text

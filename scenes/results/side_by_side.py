@@ -26,7 +26,16 @@ _LINES = {
     "ac_kwh": ("AC electricity", "kWh"),
     "winter_ac_kwh": ("AC electricity in winter", "kWh"),
 }
-_MAIN = ("rated_kw", "ac_kwh", "self_sufficiency", "cost", "npv", "payback_years", "embodied_kg_co2", "net_avoided_kg_co2")
+_MAIN = (
+    "rated_kw",
+    "ac_kwh",
+    "self_sufficiency",
+    "cost",
+    "npv",
+    "payback_years",
+    "embodied_kg_co2",
+    "net_avoided_kg_co2",
+)
 _BEST = (
     ("ac_kwh", 1, "gives the most electricity"),
     ("npv", 1, "has the highest net present value"),

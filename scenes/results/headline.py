@@ -46,7 +46,7 @@ def headline(summary: dict[str, Any]) -> list[str]:
     if "search" not in summary:
         return _answer(summary)
     gain = [gain_sentences(summary)] if summary["surfaces"] else []
-    return [*gain, *_answer(summary), *search_paragraphs(summary)]
+    return [*flat_pays_best(summary), *gain, *_answer(summary), *search_paragraphs(summary)]
 
 
 def _answer(summary: dict[str, Any]) -> list[str]:
@@ -90,7 +90,7 @@ def _answer(summary: dict[str, Any]) -> list[str]:
         found.append(_against_flat_all_over(summary["alternatives"][0], summary["alternatives"][2]))
     if "optimizer_gain" in total:
         found.append(_about_strings(total))
-    found = [*flat_pays_best(summary), *found, *value_sentences(summary)]
+    found += value_sentences(summary)
     if "poses" in total:
         poses = total["poses"]
         change = _compared([(poses["mean_kwh_m2"], poses["flat_mean_kwh_m2"], "light")], "a flat plane")

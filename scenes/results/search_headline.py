@@ -79,6 +79,8 @@ def _label(name: str, summary: dict[str, Any]) -> str:
 
 def _amount(name: str, value: float | None, summary: dict[str, Any]) -> str:
     unit = METRICS[_split(name, summary)[1]].unit
+    if currency := summary.get("value", {}).get("currency"):
+        return f"{figure(value)} {unit.replace('money', currency)}".strip()
     return f"{figure(value)} {unit.replace('money/', 'per ').replace('money', '')}".strip()
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from sunform.power.value import CashFlow, Terms
 from sunform.scenes.results.differences import differing_keys
 from sunform.scenes.results.disk.result_files import write_table
-from sunform.scenes.results.numbers import figure
+from sunform.scenes.results.numbers import SAME, figure
 from sunform.scenes.results.record import Record, json_ready
 from sunform.scenes.results.value_tables import balance_table, is_priced
 from sunform.scenes.results.value_words import VALUE_LINES, value_rows, value_text
@@ -42,7 +42,6 @@ _BEST = (
     ("payback_years", -1, "pays back soonest"),
     ("net_avoided_kg_co2", 1, "avoids the most CO₂"),
 )
-_SAME = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +107,7 @@ class Compared:
                 continue
             ranked = (sign * table[key]).sort_values(ascending=False)
             first, second = ranked.iloc[:2]
-            if math.isfinite(first) and first - second > _SAME * abs(first):
+            if math.isfinite(first) and first - second > SAME * abs(first):
                 claims.setdefault(ranked.index[0], []).append(claim)
         sentences = [
             f"“{name}” {', '.join(own[:-1])}{' and ' * (len(own) > 1)}{own[-1]}." for name, own in claims.items()

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sunform.scenes.results.numbers import figure
+from sunform.scenes.results.numbers import SAME, figure
 
 # Each metric's label and unit, and whether a short table has it.
 VALUE_LINES = {
@@ -32,7 +32,6 @@ _MONEY_AIMS = {
     "cost_per_kwh": "Lifetime cost per kWh",
     "cost_per_yearly_kwh": "Cost per yearly kWh",
 }
-_SAME = 0.005  # a smaller difference from flat is within the tracer's accuracy
 
 
 def shows_value(summary: Mapping[str, Any]) -> bool:
@@ -126,7 +125,7 @@ def flat_pays_best(summary: Mapping[str, Any]) -> list[str]:
             ours, flat = (shaped[0], shaped[0]["flat"]) if surface else (summary["total"], summary["flat"])
             rivals.append(("flat PV with the same cell area", ours, flat))
         leads = [(_lead(flat, ours, name), what, ours, flat) for what, ours, flat in rivals if name in flat]
-        if leads and (best := max(leads, key=lambda lead: lead[0]))[0] > -_SAME:
+        if leads and (best := max(leads, key=lambda lead: lead[0]))[0] > -SAME:
             lead, what, ours, flat = best
             unit = VALUE_LINES[name][1] if name in VALUE_LINES else "money/kWh"
             unit = unit.replace("money", summary["value"]["currency"] or "")
@@ -135,7 +134,7 @@ def flat_pays_best(summary: Mapping[str, Any]) -> list[str]:
                 f"{text}{space}{unit}" if (text := value_text(one, name))[-1].isdigit() else text
                 for one in (flat, ours)
             )
-            verdict = "beats the best shape found" if lead > _SAME else "does as well as the best shape found"
+            verdict = "beats the best shape found" if lead > SAME else "does as well as the best shape found"
             return [f"For money the answer is flat: {what} {verdict}. {_MONEY_AIMS[name]}: {theirs} against {own}."]
     return []
 

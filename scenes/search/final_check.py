@@ -92,6 +92,11 @@ def final_record(
         if "absorber." not in name
     ):
         warnings.append("The search used sunform's placeholder prices. Give your own in a [cost] table.")
+    if final.get("irr") == np.inf or 0 in (final.get("payback_years"), final.get("discounted_payback_years")):
+        warnings.append(
+            "This design costs no more than the cladding that it replaces, so IRR and payback cannot rank it "
+            "against others like it. Search for npv."
+        )
     if plan.weights and "weighted-sum" not in (plan.algorithm, plan.compare):
         warnings.append('[optimize] weights is ignored: only algorithm = "weighted-sum" reads it.')
     failures = pd.DataFrame([outcome.failures for outcome in outcomes.values()]).sum()

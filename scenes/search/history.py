@@ -75,7 +75,10 @@ def run_statistics(runs: pd.DataFrame) -> dict[str, Any]:
         "algorithms": {
             name: {
                 "runs": len(values),
-                **{label: values.quantile(share) for label, share in quantiles.items()},
+                **{
+                    label: values.quantile(share, "linear" if np.isfinite(values).all() else "lower")
+                    for label, share in quantiles.items()
+                },
             }
             for name, values in scores.items()
         },

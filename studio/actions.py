@@ -48,7 +48,7 @@ def use(session: Session, file: str) -> None:
         return session.open(path)
     written = Path(os.path.relpath(path, session.document.path.parent)).as_posix()
     if kind != "other":
-        session.edit(lambda study: (edits.with_model if kind == "model" else edits.with_weather)(study, written))  # type: ignore[operator]
+        session.edit(lambda study: (edits.with_model if kind == "model" else edits.with_weather)(study, written))
 
 
 @action

@@ -108,7 +108,7 @@ def choosers(study: Study) -> dict[str, Tables]:
         for keys in study.settings.surface
         if host
         and isinstance(keys, SelectionKeys)
-        and (keys.file == host.file and keys.role == "pv" if isinstance(keys, MeshFile) else keys.on == host.name)  # type: ignore[attr-defined]
+        and (keys.file == host.file and keys.role == "pv" if isinstance(keys, MeshFile) else keys.on == host.name)
     }
 
 

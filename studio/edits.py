@@ -60,7 +60,7 @@ def _as_kind(study: Study, name: str, kind: str) -> Study:
         keys |= _STRIPS
     elif kind == "panel" and all(keys.get(key) == value for key, value in _STRIPS.items()):
         keys = {key: value for key, value in keys.items() if key not in _STRIPS}
-    tables = study.data | {"surface": [keys if each is written else each for each in study.data["surface"]]}
+    tables: Tables = study.data | {"surface": [keys if each is written else each for each in study.data["surface"]]}
     if plan := study.settings.optimize:
         vary = {key: ends for key, ends in plan.vary.items() if _owner(key) != name or _leaf(key) in fields}
         tables["optimize"] = tables["optimize"] | {"vary": vary}
@@ -95,7 +95,7 @@ def without_surface(study: Study, name: str) -> Tables:
     roles = {keys.name: keys.role for keys in study.settings.surface}
     rest = [each for each in study.data["surface"] if each is not written]
     rest = [each | {"role": roles[each["name"]]} if each["name"] == written.get("on") else each for each in rest]
-    tables = study.data | {"surface": rest}
+    tables: Tables = study.data | {"surface": rest}
     if plan := study.settings.optimize:
         lists = {way: [each for each in getattr(plan, way) if _owner(each) != name] for way in ("maximize", "minimize")}
         vary = {key: ends for key, ends in plan.vary.items() if _owner(key) != name}

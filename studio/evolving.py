@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 
-from sunform.optim import Progress
+import numpy as np
+
+from sunform.optim import Progress, compromise, non_dominated
 from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate import split_metric
-from sunform.scenes.results import design_values
+from sunform.scenes.results import json_ready
 from sunform.scenes.search import optimize
 from sunform.scenes.study import Study
 from sunform.studio.lane import Job
@@ -17,6 +20,7 @@ from sunform.studio.shelf import Shelf
 from sunform.viz.labels import Measure
 
 NOTES = "search.json"
+_MOST_REMEMBERED = 2000  # designs that were once on the front
 
 
 def objectives_of(study: Study) -> list[dict[str, Any]]:
@@ -34,62 +38,55 @@ def objectives_of(study: Study) -> list[dict[str, Any]]:
 
 def question_of(study: Study) -> str:
     """All of a study but the keys that its search varies. While this stays the same, so does the front."""
-    plan = study.settings.optimize
-    with suppress(InputError):
-        varied = (
-            {study.address(name).path[: 3 if study.address(name).path[0] == "surface" else 2] for name in plan.vary}
-            if plan
-            else set()
-        )
-        tables = study.settings.model_dump(mode="json")
-        for *steps, key in varied:
-            table: Any = tables
-            for step in steps:
-                table = table[step]
-            if table:
-                table.pop(key, None)
-        return json.dumps(tables, sort_keys=True)
-    return ""
+    plan, tables = study.settings.optimize, study.settings.model_dump(mode="json")
+    for name in plan.vary if plan else ():
+        with suppress(InputError):
+            address = study.address(name)
+            owner, place = address.path[:2]
+            table = tables["surface"][place] if owner == "surface" else tables.get(str(owner))
+            (table or {}).pop(address.key, None)
+    return json.dumps(tables, sort_keys=True)
+
+
+class _Searched(Exception):
+    """The front is complete. The winner's full trace is left to the design's own job, once it is shown."""
 
 
 def evolve(job: Job, study: Study, shelf: Shelf, notes: dict[str, Any]) -> None:
     """`notes` are those of the stopped search to go on with, or of one that has not begun."""
-    resume = bool(notes["history"])
+    resume = notes["generation"] > 0
+    shelf.path("search").mkdir(parents=True, exist_ok=True)
     if not resume:
         for old in shelf.path("search").glob("checkpoint*.json"):
             old.unlink()
-    shelf.path("search").mkdir(parents=True, exist_ok=True)
 
     def note(**found: Any) -> None:
         job.publish(**found)
-        notes.update(found)
+        notes.update(json_ready(found))
         shelf.write(NOTES, notes)
 
     def watch(progress: Progress) -> None:
-        front = [{"values": dict(own.design), "metrics": dict(own.score.metrics)} for own in progress.front]
-        new = [design for design in front if design not in notes["front"]]
-        history = [*notes["history"], *({**design, "generation": progress.generation} for design in new)]
-        counts = {"generation": progress.generation, "generations": progress.generations}
-        note(front=front, history=history[-2000:], tried=progress.evaluations, **counts)
+        found = json_ready([{"values": dict(own.design), "metrics": dict(own.score.metrics)} for own in progress.front])
+        # Several runs share one front.
+        pooled = [*notes["front"], *(design for design in found if design not in notes["front"])]
+        front = list(compress(pooled, non_dominated(_scores(pooled, notes)))) if pooled else []
+        new = [design | {"generation": notes["generation"] + 1} for design in front if design not in notes["front"]]
+        note(front=front, history=[*notes["history"], *new][-_MOST_REMEMBERED:], tried=progress.evaluations)
 
-    job.progress("Trying the first designs")
-    # The winner's full trace is the design's own job, once the winner is shown.
-    record = optimize(
-        study.changed({"optimize.final_quality": "draft"}),
-        checkpoint=lambda name: shelf.path("search", name),
-        resume=resume,
-        report=job.progress,
-        watch=watch,
-    )
-    table, names = record.tables["designs"], [objective["name"] for objective in notes["objectives"]]
-    metrics = table.reindex(columns=names).to_dict("records")
-    front = [
-        {"values": values, "metrics": own} for values, own in zip(design_values(record, table), metrics, strict=True)
-    ]
-    chosen = record.summary["search"]["chosen"] - 1
-    front[chosen]["metrics"] = record.summary["search"]["in_search"]
-    note(
-        front=front,
-        chosen=chosen,
-        warnings=[text for text in record.summary["warnings"] if "search" in text or "designs" in text],
-    )
+    def report(doing: str, done: int, total: int) -> None:
+        if total:
+            note(generation=done, generations=total)
+        elif notes["generation"] == notes.get("generations"):
+            raise _Searched
+
+    job.progress("Searching")
+    with suppress(_Searched):
+        optimize(study, checkpoint=lambda name: shelf.path("search", name), resume=resume, report=report, watch=watch)
+    note(chosen=compromise(_scores(notes["front"], notes)))
+
+
+def _scores(designs: list[dict[str, Any]], notes: dict[str, Any]) -> np.ndarray:
+    """(designs, objectives) of which less is better. JSON's null is infinity."""
+    signs = {own["name"]: -1 if own["way"] == "maximize" else 1 for own in notes["objectives"]}
+    values = np.array([[design["metrics"][name] for name in signs] for design in designs], float)
+    return np.where(np.isnan(values), np.inf, values * list(signs.values()))

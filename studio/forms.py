@@ -54,7 +54,9 @@ def _groups(table: type[Table], own_title: str) -> list[dict[str, Any]]:
     for field in _fields(table):
         owner = next(each for each in reversed(table.__mro__) if field["key"] in inspect.get_annotations(each))
         title, _, about = (owner.__doc__ or "").partition(": ")
-        title, about = (own_title, owner.__doc__) if owner is table or not about else (title, about.capitalize())
+        title, about = (
+            (own_title, owner.__doc__ or "") if owner is table or not about else (title, about[0].upper() + about[1:])
+        )
         groups.setdefault(owner, {"title": title, "about": about, "fields": []})["fields"].append(field)
     return list(groups.values())
 

@@ -145,8 +145,12 @@ class Session:
 
     def start_search(self, resume: bool) -> None:
         study = self.document.current()
-        notes = {"study": study.data, "question": self._question(study), "objectives": objectives_of(study)}
-        notes |= {"front": [], "history": [], "generation": 0, "tried": 0, "chosen": None, "warnings": []}
+        notes: dict[str, Any] = {
+            "study": study.data,
+            "question": self._question(study),
+            "objectives": objectives_of(study),
+        }
+        notes |= {"front": [], "history": [], "generation": 0, "tried": 0, "chosen": None}
         if resume and (kept := self.shelf.read(NOTES)):
             if kept["question"] != notes["question"]:
                 raise InputError("the study has changed since this search was stopped. Undo that, or evolve afresh.")
@@ -156,7 +160,7 @@ class Session:
         self.project.check_search(study)
         shelf = self.shelf
         shelf.write(NOTES, notes)
-        self.lanes["search"].start(lambda job: evolve(job, study, shelf, dict(notes)), **notes)
+        self.lanes["search"].start(lambda job: evolve(job, study, shelf, dict(notes)), None, **notes)
 
     def _question(self, study: Study) -> str:
         return f"{self._stamps} {question_of(study)}"
@@ -175,7 +179,7 @@ class Session:
                 job.pause(0.1)
             job.publish(warnings=work(study, looks.record(study, subject)) or [])
 
-        self.lanes["files"].start(run, **{"download": None, "warnings": []} | found)
+        self.lanes["files"].start(run, None, **{"download": None, "warnings": []} | found)
 
     def building(self) -> Building:
         if (building := self._looks.building) is None:
@@ -187,7 +191,10 @@ class Session:
         building, selections = self._looks.building, choosers(study)
         if building and self._chosen[0] != (building, selections):
             bits = {name: np.packbits(building.selected(keys), bitorder="little") for name, keys in selections.items()}
-            self._chosen = (building, selections), {name: base64.b64encode(own).decode() for name, own in bits.items()}
+            self._chosen = (
+                (building, selections),
+                {name: base64.b64encode(own.tobytes()).decode() for name, own in bits.items()},
+            )
         return self._chosen[1] if building else {}
 
     def state(self) -> dict[str, Any]:

@@ -44,7 +44,7 @@ class Shelf:
         """An option is an ordinary result folder, with the study as it was written."""
         folder = unused(self.path("options", re.sub(r"\W+", "-", name).strip("-")[:40] or "option"))
         Result(record).save(folder, report=False)
-        option = {"id": folder.name, "name": name, "figures": figures_in(record), "study": study.data}
+        option: dict[str, Any] = {"id": folder.name, "name": name, "figures": figures_in(record), "study": study.data}
         option["weather"] = (record.summary["weather"] or {}).get("name")
         if _PICTURE.fullmatch(picture):
             option["picture"] = picture
@@ -70,10 +70,19 @@ class Shelf:
             raise InputError(f'"{what}" is nothing to download. Choose from: {", ".join(DOWNLOADS)}.')
         return self.path("downloads", f"{self._stem}-{what}")
 
+    def _compare(self) -> tuple[Path, list[str]]:
+        folder = self.path("comparison")
+        table = sunform.compare([self.path("options", option["id"]) for option in self.options], folder)
+        return folder / "report.html", table.attrs["warnings"]
+
     def make(self, what: str, record: Record) -> list[str]:
         """Write one of DOWNLOADS as the command line would. Returns the warnings."""
         target, result = self.download_path(what), Result(record)
         target.parent.mkdir(parents=True, exist_ok=True)
+        if what == "comparison.html":
+            page, warnings = self._compare()
+            write_whole(target, page.read_bytes())
+            return warnings
         if what == "report.html":
             folder = result.save(self.path("result"))
             if not (folder / what).is_file():

@@ -76,15 +76,16 @@ OBJECTIVES = {
     "ac_kwh": ("maximize", "Most electricity"),
     "cost": ("minimize", "Lowest cost"),
     "payback_years": ("minimize", "Quickest payback"),
-    "front_kwh_m2": ("maximize", "Most light on each cell"),
-    "winter_kwh": ("maximize", "Most light in winter"),
-    "npv": ("maximize", "Greatest lifetime profit"),
-    "embodied_kg_co2": ("minimize", "Least embodied carbon"),
+    "front_kwh_m2": ("maximize", "Best-lit cells"),
+    "winter_kwh": ("maximize", "Most winter light"),
+    "npv": ("maximize", "Most profit"),
+    "embodied_kg_co2": ("minimize", "Least carbon"),
     "relief_m": ("minimize", "Shallowest relief"),
 }
 
 DOWNLOADS = {
     "report.html": ("Report", "For the client, in one file"),
+    "comparison.html": ("Comparison", "The kept options on one page"),
     "schedule.csv": ("Schedule", "Every tile's place, type and yield"),
     "model.3dm": ("Rhino", "Exact surfaces, as blocks"),
     "model.ifc": ("IFC", "For Revit and ArchiCAD"),

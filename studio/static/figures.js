@@ -21,6 +21,7 @@ export function Figures({ isBrief }) {
   const { figures = {}, quality = "stale" } = design;
   const names = Object.keys(forms.figures).filter((name) => name in figures);
   const days = state.site.weather?.days ?? 365;
+  const hasPrices = ["cell_price", "electricity_price"].some((key) => key in (state.study?.cost ?? {}));
   const isEndless = state.values.surface.some((keys) => keys.repeat === "infinite");
   return html`<div class="figures floating" data-quality=${quality}>
     <header>
@@ -33,6 +34,7 @@ export function Figures({ isBrief }) {
         return html`<div data-metric=${name}><dt>${forms.figures[name][0]}</dt><dd>${value} <small>${unit}</small></dd></div>`;
       })}
     </dl>
+    ${"cost" in figures && !hasPrices && html`<p class="hint">At placeholder prices: set yours under Design.</p>`}
     ${
       !isBrief &&
       html`<dl class="rest">
@@ -43,7 +45,6 @@ export function Figures({ isBrief }) {
         <${Notes} texts=${design.warnings} />`
     }
     <${Progress} job=${design} name="design" />
-    ${design.status === "stopped" && html`<div class="progress"><span>Cancelled</span><button class="link" onClick=${() => act("simulate")}>Go on</button></div>`}
   </div>`;
 }
 

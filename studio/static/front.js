@@ -1,10 +1,10 @@
 // The search's front as a chart. With one objective, it shows the best design of each generation.
 /** @import { Design, Objective } from "./state.js" */
 import { act, store } from "./store.js";
-import { html } from "./vendor/preact.js";
+import { html, useEffect, useRef } from "./vendor/preact.js";
 import { number } from "./words.js";
 
-const [WIDTH, HEIGHT, LEFT, BOTTOM, MARGIN] = [328, 250, 54, 38, 12];
+const [WIDTH, HEIGHT, LEFT, BOTTOM, TOP, MARGIN] = [328, 260, 44, 38, 24, 12];
 
 /** Round ticks over the values, and a value's share of the way along. @param {number[]} values */
 function axisOf(values, isWhole = false) {
@@ -33,14 +33,21 @@ function isShown({ values }) {
 }
 
 /** @param {Objective} objective */
-function titleOf({ label, unit, way }) {
-  return `${label}${unit.startsWith("currency") ? "" : `, ${unit}`} (${way === "maximize" ? "more" : "less"} is better)`;
+function titleOf({ label, unit }) {
+  return unit === "currency" ? label : `${label}, ${unit.replace("currency/", "per ")}`;
 }
 
 export function Front() {
   const { search } = store.state;
   const { objectives = [], history = [], front = [] } = search;
   const isRunning = search.status === "running";
+  // When a search ends, its best compromise is shown, unless the user has picked a design already.
+  const wasRunning = useRef(false);
+  useEffect(() => {
+    const winner = wasRunning.current && search.status === "done" && search.is_current && front[search.chosen ?? 0];
+    if (winner && !front.some(isShown)) act("set", { changes: winner.values });
+    wasRunning.current = isRunning;
+  });
   if (!front.length && !isRunning) return null;
   const [up, along] = objectives;
   const read = (/** @type {Design} */ design, /** @type {Objective} */ own) =>
@@ -55,7 +62,7 @@ export function Front() {
   const xs = axisOf(along ? all.map(({ x }) => x) : [1, search.generations ?? 1], !along);
   const ys = axisOf(all.map(({ y }) => y));
   const toX = (/** @type {number} */ x) => LEFT + xs.share(x) * (WIDTH - LEFT - MARGIN);
-  const toY = (/** @type {number} */ y) => MARGIN + (1 - ys.share(y)) * (HEIGHT - BOTTOM - MARGIN);
+  const toY = (/** @type {number} */ y) => TOP + (1 - ys.share(y)) * (HEIGHT - BOTTOM - TOP);
   const tick = (/** @type {number} */ value) =>
     Math.abs(value) >= 1e4 ? `${number(value / 1000, 5)}k` : number(value, 5);
 
@@ -63,7 +70,7 @@ export function Front() {
     ${ys.ticks.map((y) => html`<path class="grid" d="M${LEFT} ${toY(y)}H${WIDTH - MARGIN}" /><text x=${LEFT - 6} y=${toY(y) + 4} text-anchor="end">${tick(y)}</text>`)}
     ${xs.ticks.map((x) => html`<text x=${toX(x)} y=${HEIGHT - BOTTOM + 16} text-anchor="middle">${tick(x)}</text>`)}
     <text x=${(LEFT + WIDTH) / 2} y=${HEIGHT - 4} text-anchor="middle">${along ? titleOf(along) : "Generation"}</text>
-    <text transform="translate(10 ${(HEIGHT - BOTTOM + MARGIN) / 2}) rotate(-90)" text-anchor="middle">${titleOf(up)}</text>
+    <text y="10">↑ ${titleOf(up)}</text>
     ${past.map(({ x, y }) => html`<circle class="past" cx=${toX(x)} cy=${toY(y)} r="2.5" />`)}
     ${objectives.length < 3 && html`<polyline points=${best.map(({ x, y }) => `${toX(x)},${toY(y)}`).join(" ")} />`}
     ${best.map(({ design, x, y }) => {

@@ -50,12 +50,18 @@ export const Notes = ({ texts = [] }) =>
       </details>`
     : null;
 
+/** The action that takes a cancelled job up again. @type {Record<string, string>} */
+const AGAIN = { design: "simulate", daylight: "daylight" };
+
 /** A running job, and the way to stop it. @param {{job: Job, name: string}} props */
 export function Progress({ job, name }) {
+  if (job.status === "stopped" && name in AGAIN) {
+    return html`<div class="progress">Cancelled<button class="link" onClick=${() => act(AGAIN[name])}>Go on</button></div>`;
+  }
   if (job.status !== "running") return null;
   return html`<div class="progress" role="status">
     <span class="spinner"></span><span>${job.doing}…</span>
-    <button class="link" onClick=${() => act("stop", { job: name })}>Cancel</button>
+    ${name !== "site" && html`<button class="link" onClick=${() => act("stop", { job: name })}>Cancel</button>`}
   </div>`;
 }
 

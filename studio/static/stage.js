@@ -1,4 +1,5 @@
 // The 3D view, with all that floats over it.
+import { sunAt } from "../../viz/web/static/site.js";
 import { Figures } from "./figures.js";
 import { Front } from "./front.js";
 import { IconButton, Progress, Segments } from "./parts.js";
@@ -65,12 +66,16 @@ function Compass() {
   const [turn, setTurn] = useState(0);
   const { view } = shown;
   if (view) view.onDraw = () => setTurn(view.northOnScreen());
-  return (
-    view?.scene?.ground &&
-    html`<svg class="compass" viewBox="-24 -24 48 48" role="img" aria-label="North"><circle r="23" />
-      <g transform="rotate(${turn})"><path d="M0-6 5 15 0 11-5 15z" /><text transform="translate(0 -13) rotate(${-turn})" y="4">N</text></g>
-    </svg>`
-  );
+  if (!view?.scene?.ground) return null;
+  const sun = sunAt({ ...view.scene, north: 0 }, ui.day, ui.hour);
+  const out = 23 / Math.hypot(sun.x, sun.y);
+  const hasSun = shown.source === "design" && !ui.falseColour && sun.z > 0;
+  return html`<svg class="compass" viewBox="-30 -30 60 60" role="img" aria-label="Compass"><circle r="23" />
+    <g transform="rotate(${turn})">
+      <path d="M0-6 5 15 0 11-5 15z" /><text transform="translate(0 -13) rotate(${-turn})" y="4">N</text>
+      ${hasSun && html`<circle class="sun" r="6" cx=${out * sun.x} cy=${-out * sun.y} />`}
+    </g>
+  </svg>`;
 }
 
 function Toolbar() {
@@ -124,7 +129,7 @@ export function Stage() {
   return html`<main class="stage" ref=${stage}>
     <${Viewport} /><${Compass} />
     ${!shown.view && html`<p class="empty">This browser cannot draw in 3D. Choose faces by layer; all else works.</p>`}
-    ${ui.step < 2 && job.status === "running" && html`<div class="status floating"><${Progress} job=${job} name=${name} /></div>`}
+    ${ui.step < 2 && ["running", "stopped"].includes(job.status) && html`<div class="status floating"><${Progress} job=${job} name=${name} /></div>`}
     <div class="side ${ui.step === 3 && "broad"}">
       ${ui.step > 1 && html`<${Figures} isBrief=${ui.step === 3 || hasSheet} />`}${ui.step === 3 && html`<${Front} />`}
     </div>

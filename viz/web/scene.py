@@ -95,7 +95,7 @@ def _body(whole: Figure, origin: np.ndarray, colour: str | None, dc_kwh: np.ndar
     # A drawing may lie at survey coordinates, which float32 cannot hold.
     middle = np.zeros(3) if figure.laid else figure.vertices.mean(axis=0)
     places = figure.anchors - origin + np.einsum("nij,nj->ni", figure.rotations, figure.offsets + middle)
-    body = {
+    body: dict[str, Any] = {
         "name": figure.name,
         "role": figure.role,
         "colour": colour,
@@ -138,7 +138,7 @@ def _means(figure: Figure, spot: np.ndarray) -> np.ndarray:
     assert figure.cell is not None and figure.kept is not None
     if figure.maps is None:
         figure = replace(figure, maps=np.zeros((1, len(spot), 1)), group=np.zeros(len(figure.anchors), int))
-    assert figure.maps is not None
+    assert figure.maps is not None and figure.group is not None
     types, spots = figure.types(), int(spot.max()) + 1
     # Tiles of one group and one type are alike.
     _, first, alike = np.unique(np.column_stack([figure.group, types]), axis=0, return_index=True, return_inverse=True)

@@ -1,7 +1,7 @@
 // Step 4: what to aim for, what may change, and the search itself.
 /** @import { Keys } from "../state.js" */
 import { fields, folded, formsOf, Text, typed } from "../fields.js";
-import { Notes, Problem, Section } from "../parts.js";
+import { Problem, Section } from "../parts.js";
 import { act, store, surfaces } from "../store.js";
 import { html } from "../vendor/preact.js";
 import { featured } from "./design.js";
@@ -11,27 +11,29 @@ const EFFORT = ["population", "generations"];
 
 /** The keys that could be varied, each with its name and a range to start from. */
 function variables() {
-  /** @type {Map<string, {label: string, range: unknown[], isUsual: boolean}>} */
+  /** @type {Map<string, {owner: string, label: string, range: unknown[], isUsual: boolean}>} */
   const found = new Map();
   const { designed } = surfaces();
   for (const keys of store.state.values.surface) {
     const groups = featured(keys);
     const offered = designed.includes(keys) ? Object.values(groups).flat() : [];
-    for (const form of formsOf(keys)) {
+    const order = [...offered, ...formsOf(keys).map((form) => form.key)];
+    for (const form of formsOf(keys).toSorted((a, b) => order.indexOf(a.key) - order.indexOf(b.key))) {
       const name = `${keys.name}.${form.key}`;
       const given = store.state.values.optimize?.vary[name];
       if (!given && !(form.range && offered.includes(form.key))) continue;
       const around = [0.6, 1.5].map((share) => Number((share * keys[form.key]).toPrecision(2)));
       const isShape = groups.Shape.includes(form.key) && !form.key.endsWith("_u");
       found.set(name, {
-        label: designed.length > 1 ? `${keys.name}: ${form.label.toLowerCase()}` : form.label,
+        owner: keys.name,
+        label: form.label,
         range: given ?? (form.unit === "m" && keys[form.key] ? around : form.range?.slice(0, 2)),
         isUsual: isShape || form.key === "coverage" || form.key === "tilt",
       });
     }
   }
   for (const [name, range] of Object.entries(store.state.values.optimize?.vary ?? {})) {
-    if (!found.has(name)) found.set(name, { label: name, range, isUsual: false });
+    if (!found.has(name)) found.set(name, { owner: "Other", label: name, range, isUsual: false });
   }
   return found;
 }
@@ -51,10 +53,11 @@ function replan(keys, field) {
 export function EvolveStep() {
   const { state, forms, errors } = store;
   const own = plan();
-  const aims = {
-    ...Object.fromEntries(state.objectives.map(({ name, way, label }) => [name, [way, label]])),
-    ...forms.objectives,
-  };
+  const aims = { ...forms.objectives };
+  for (const { name, way, label } of state.objectives) {
+    const [, surface, metric] = name.match(/^(.*)\.(\w+)$/) ?? [];
+    aims[name] ??= [way, aims[metric]?.[0] === way ? `${aims[metric][1]}: ${surface}` : label];
+  }
   /** @param {string} name @param {string} way */
   function toggleAim(name, way) {
     const [maximize, minimize] = [own.maximize, own.minimize].map((names) =>
@@ -70,7 +73,7 @@ export function EvolveStep() {
   return html`
     <${Section} title="What matters?">
       <p class="hint">Pick two to see what one costs of the other.</p>
-      <div class="chips">
+      <div class="chips aims">
         ${Object.entries(aims).map(
           ([name, [way, label]]) => html`<button aria-pressed=${[...own.maximize, ...own.minimize].includes(name)}
             onClick=${() => toggleAim(name, way)}>${label}</button>`,
@@ -78,7 +81,8 @@ export function EvolveStep() {
       </div>
     <//>
     <${Section} title="What may change?">
-      ${[...variables()].map(([name, { label, range }]) => {
+      ${[...variables()].map(([name, { owner, label, range }], index, all) => {
+        const isFirst = all[index - 1]?.[1].owner !== owner && all.some(([, other]) => other.owner !== owner);
         const isOn = name in own.vary;
         const isRange = range.length === 2 && range.every((end) => typeof end === "number");
         /** @param {number} index */
@@ -89,7 +93,7 @@ export function EvolveStep() {
             store.changed();
             return false;
           }} />`;
-        return html`<div class="variable" key=${name}>
+        return html`${isFirst && html`<h3>${owner}</h3>`}<div class="variable" key=${name}>
           <label class="row"><input type="checkbox" checked=${isOn} onChange=${() => vary(name, isOn ? undefined : range)} />
             <span title=${label}>${label}</span></label>
           ${isOn && (isRange ? html`${end(0)}${end(1)}` : html`<small>${range.length} choices</small>`)}
@@ -114,7 +118,7 @@ export function EvolveControls() {
   if (search.status === "running")
     return html`<button class="wide" onClick=${() => act("stop", { job: "search" })}>Stop</button>`;
   return html`
-    <${Problem} text=${store.errors.evolve ?? search.error} /><${Notes} texts=${search.warnings} />
+    <${Problem} text=${store.errors.evolve ?? search.error} />
     ${canResume && html`<button class="wide sun" onClick=${() => act("evolve", { resume: true }, "evolve")}>Resume</button>`}
     <button class="wide ${canResume || "sun"}" disabled=${!isReady} onClick=${start}>${canResume ? "Start again" : "Evolve"}</button>`;
 }

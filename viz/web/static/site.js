@@ -1,22 +1,20 @@
-// The ground with its compass, and the sun.
+// The ground with its compass, and the way to the sun.
 /** @import { Scene } from "./scene.js" */
 import { geometryOf } from "./arrays.js";
 import {
   CircleGeometry,
   Group,
-  Line,
   LineBasicMaterial,
   LineSegments,
   Mesh,
   MeshBasicMaterial,
   ShadowMaterial,
-  SphereGeometry,
   Vector3,
 } from "./three.js";
 
 export const UP = new Vector3(0, 0, 1);
 export const RADIANS = Math.PI / 180;
-const [INK, SUN] = ["#6b7280", "#f2a900"];
+const INK = "#6b7280";
 
 /**
  * The way to the sun in the model. It is good to a degree or two, and only lights the picture.
@@ -34,7 +32,7 @@ export function sunAt(scene, day, hour) {
 }
 
 /** Where the ground lies under the subject, and the radius of the compass round it. @param {Scene} scene */
-export function footing(scene) {
+function footing(scene) {
   const [low, high] = scene.subject;
   const [point, normal] = [scene.ground?.point ?? low, scene.ground?.normal ?? [0, 0, 1]];
   const centre = new Vector3(0, 0, new Vector3(...point).dot(new Vector3(...normal)) / normal[2]);
@@ -71,17 +69,4 @@ export function groundOf(scene) {
   ground.scale.setScalar(radius);
   ground.quaternion.setFromUnitVectors(UP, new Vector3(...scene.ground.normal));
   return ground;
-}
-
-/** The sun on its path through the day. @param {Scene} scene @param {number} day @param {number} hour */
-export function sunPathOf(scene, day, hour) {
-  const steps = Array.from({ length: 289 }, (_, step) => sunAt(scene, day, step / 12)).filter((way) => way.z >= 0);
-  const ink = new LineBasicMaterial({ color: SUN, transparent: true, opacity: 0.7 });
-  const disc = new Mesh(new SphereGeometry(0.016), new MeshBasicMaterial({ color: SUN }));
-  disc.visible = disc.position.copy(sunAt(scene, day, hour)).z > 0;
-  const path = new Group().add(new Line(geometryOf(steps.flatMap((way) => way.toArray())), ink), disc);
-  const { centre } = footing(scene);
-  path.position.copy(centre);
-  path.scale.setScalar(1.05 * centre.distanceTo(new Vector3(...scene.subject[1])));
-  return path;
 }

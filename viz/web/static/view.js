@@ -6,7 +6,7 @@
 //   element.onpointermove = (event) => console.log(view.hitAt(event));
 /** @import { Hit, Scene } from "./scene.js" */
 import { Drawn, discard } from "./bodies.js";
-import { groundOf, RADIANS, sunAt, sunPathOf, UP } from "./site.js";
+import { groundOf, RADIANS, sunAt, UP } from "./site.js";
 import {
   Box3,
   DirectionalLight,
@@ -33,7 +33,6 @@ export class View {
   /** @type {Drawn[]} */
   #drawn = [];
   #ground = new Group();
-  #sunPath = new Group();
   #sun = new DirectionalLight("#fffaf2");
   #sky = new HemisphereLight("#ffffff", "#d9d7d3");
   #reach = 1; // m from the origin to the farthest thing
@@ -87,16 +86,11 @@ export class View {
   setLook(changes) {
     const { falseColour, day, hour } = Object.assign(this.look, changes);
     const { scene } = this;
-    discard(this.#sunPath);
     this.redraw();
     if (!scene) return;
     for (const drawn of this.#drawn) drawn.setFalseColour(falseColour && scene.scale !== null);
     // A year's light has no one sun, so false colours get a high lamp that only models the forms.
     const way = falseColour ? this.#towards(-15, 52) : sunAt(scene, day, hour);
-    if (!falseColour && scene.ground) {
-      this.#sunPath = sunPathOf(scene, day, hour);
-      this.stage.add(this.#sunPath);
-    }
     const daylight = Math.min(Math.max(way.z * 8, 0), 1);
     this.#sun.intensity = falseColour ? 0.85 : 1.55 * daylight;
     this.#sky.intensity = falseColour ? 2.5 : 1.3 + 0.6 * daylight;

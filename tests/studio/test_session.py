@@ -1,9 +1,11 @@
 """The studio as a script uses it: choosing faces, saving, reloading, undoing and searching."""
 
 import json
+import re
 import threading
 import tomllib
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 
 import numpy as np
 
@@ -172,3 +174,11 @@ def test_every_key_has_a_field():
         assert keys == set(table.model_fields) - {"name", "kind"}
     for name, table in TABLES.items():
         assert [field["key"] for field in forms()["tables"][name]["fields"]] == list(table.model_fields)
+
+
+def test_the_manuals_script_gets_a_yield(shed):
+    manual = (Path(__file__).parents[2] / "docs" / "studio.md").read_text("utf-8")
+    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], script := {})
+    shed.act("choose", layer="Roof")
+    # Twelve square metres of level cells, about 20% efficient, under 1,566 kWh/m².
+    assert script["yearly_kwh"](shed.address, 1.48) == pytest.approx(12 * 0.2 * 1566, rel=0.2)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
 from sunform.scenes.errors import InputError
 from sunform.scenes.results import Record, json_ready
@@ -30,6 +31,24 @@ LANES = ("site", "daylight", "design", "search", "files")
 _WATCH_S = 0.4
 
 
+class _Compiling(event.Listener):
+    """The very first trace on a machine waits for the compiler, and the page should say so."""
+
+    def __init__(self, changed: Callable[[], None]) -> None:
+        self.depth, self._changed = 0, changed
+
+    def on_start(self, event: event.Event) -> None:
+        self._step(1)
+
+    def on_end(self, event: event.Event) -> None:
+        self._step(-1)
+
+    def _step(self, by: int) -> None:
+        before, self.depth = self.depth, max(self.depth + by, 0)
+        if not (before and self.depth):
+            self._changed()
+
+
 class Session:
     def __init__(self, project: Project) -> None:
         self.project, self.lock = project, threading.RLock()
@@ -40,6 +59,8 @@ class Session:
         self._document: Document | None = None
         self._looks, self._stamps, self._reloads = Looks(), stamps_of([]), 0
         self._chosen: tuple[Any, dict[str, str]] = None, {}
+        self._compiling = _Compiling(self._changed)
+        event.register("numba:compile", self._compiling)
         threading.Thread(target=self._watch, daemon=True).start()
 
     def _changed(self) -> None:
@@ -52,6 +73,7 @@ class Session:
                 lane.stop()
         for lane in self.lanes.values():
             lane.close()
+        event.unregister("numba:compile", self._compiling)
 
     @property
     def document(self) -> Document:
@@ -202,6 +224,7 @@ class Session:
             document = self._document
             found: dict[str, Any] = {"version": self.version, "folder": str(self.project.folder), "found": self.listing}
             found |= {name: dict(lane.state) for name, lane in self.lanes.items()}
+            found["is_compiling"] = self._compiling.depth > 0
             question = found["search"].pop("question", None)
             found["search"].pop("study", None)
             if document is None:

@@ -1,6 +1,6 @@
 // Small pieces that every step uses.
 /** @import { Job } from "./state.js" */
-import { act, bringIn, setUi } from "./store.js";
+import { act, bringIn, setUi, store } from "./store.js";
 import { html } from "./vendor/preact.js";
 import { message } from "./words.js";
 
@@ -60,7 +60,7 @@ export function Progress({ job, name }) {
   }
   if (job.status !== "running") return null;
   return html`<div class="progress" role="status">
-    <span class="spinner"></span><span>${job.doing}…</span>
+    <span class="spinner"></span><span>${store.state.is_compiling ? "Preparing the tracer, only this once" : job.doing}…</span>
     ${name !== "site" && html`<button class="link" onClick=${() => act("stop", { job: name })}>Cancel</button>`}
   </div>`;
 }

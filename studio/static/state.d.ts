@@ -51,6 +51,7 @@ export interface Option {
 
 export interface State {
   version: number;
+  is_compiling: boolean;
   folder: string;
   found: Record<"study" | "model" | "weather", string[]>;
   file: string | null;

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import multiprocessing
 import platform
 import statistics
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
@@ -46,9 +47,9 @@ def rms_error(values: np.ndarray, reference: np.ndarray) -> float:
     return float(np.sqrt(np.mean((values - reference) ** 2)) / reference.mean())
 
 
-def print_table(title: str, heading: Sequence[str], lines: Sequence[Sequence[Any]]) -> None:
+def print_table(title: str, heading: Sequence[str], lines: Iterable[Sequence[Any]]) -> None:
     print(f"\n### {title}\n")
-    for line in (heading, ["---"] * len(heading), *lines):
+    for line in itertools.chain([heading, ["---"] * len(heading)], lines):
         print("| " + " | ".join(map(str, line)) + " |", flush=True)
 
 

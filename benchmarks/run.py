@@ -16,6 +16,7 @@ import cladding
 import hours
 import sam
 import scale
+import search_examples
 import searches
 import yearly
 from harness import hardware
@@ -25,6 +26,7 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "bounces": [partial(yearly.against_peers, reflecting=True)],
     "cores": [yearly.cores],
     "tiles": [searches.tiles],
+    "examples": [search_examples.examples],
     "fields": [searches.fields],
     "scale": [scale.scenes],
     "tower": [cladding.scale, cladding.search, cladding.accuracy],

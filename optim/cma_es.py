@@ -12,7 +12,7 @@ from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals, St
 from sunform.optim.ranking import best_first, merit
 from sunform.optim.space import Genes, Space
 
-FIRST_SPREAD = 0.2  # of each range
+FIRST_SPREAD = 0.1  # of each range
 # Outside these the distribution has collapsed or run away, and starts again from the best design.
 LEAST_SPREAD, MOST_SPREAD, MOST_CONDITION = 1e-9, 10.0, 1e12
 _ARRAYS = ("centroid", "C", "pc", "ps")

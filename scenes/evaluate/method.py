@@ -18,6 +18,7 @@ class Method:
     threads: int
     quick: bool = False  # for a search: good means, rough triangles, and a sample of the hours
     electrical: bool = True  # whether glass and single cells matter
+    yearly_only: bool = False  # the shade on wired cells in single hours is not wanted
     stand_ins: int | None = None  # at most about so many tiles on a host are traced, and stand for the rest
 
     def with_stand_ins(self, most: int) -> Method:

@@ -47,7 +47,8 @@ class Lighting:
         """With cells everywhere: what they are chosen by."""
         method = self.geometry.method
         if self._cells_change_light:
-            return self._find_light(method.with_stand_ins(_STAND_INS_FOR_A_CHOICE), None, follow_glass=False)
+            method = replace(method, yearly_only=True).with_stand_ins(_STAND_INS_FOR_A_CHOICE)
+            return self._find_light(method, None, follow_glass=False)
         return self._find_light(method, None, follow_glass=True)
 
     @lazy

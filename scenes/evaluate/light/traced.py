@@ -155,7 +155,7 @@ def _wired(surface: Surface, method: Method) -> bool:
     """Whether its cells' differences in each hour are to be traced. Strings of one cell limit nothing."""
     along, up = surface.grid.max(axis=0) + 1
     lone = {"parallel-along": along, "parallel-across": up}.get(surface.keys.wiring or "") == 1
-    return method.electrical and not (lone and surface.placement.laid)
+    return method.electrical and not method.yearly_only and not (lone and surface.placement.laid)
 
 
 def _trace(

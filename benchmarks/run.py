@@ -25,7 +25,7 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "district": [partial(yearly.against_peers, reflecting=False)],
     "bounces": [partial(yearly.against_peers, reflecting=True)],
     "cores": [yearly.cores],
-    "tiles": [searches.tiles],
+    "tiles": [searches.tiles, searches.electricity],
     "examples": [search_examples.examples],
     "fields": [searches.fields],
     "scale": [scale.scenes],

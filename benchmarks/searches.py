@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,8 +12,7 @@ from harness import print_table, timed
 
 from sunform.optim import open_pool
 from sunform.raytrace import core_count
-from sunform.scenes.evaluate.metrics.catalogue import measure
-from sunform.scenes.search.scoring import Scorer, scorer_of
+from sunform.scenes.search.scoring import Scorer, judged, scorer_of
 from sunform.scenes.study.study import study_from_tables
 
 _TURNS = 5
@@ -49,7 +49,7 @@ def rates(*cases: tuple[Scorer, list[dict[str, float]]]) -> list[tuple[float, np
 
 def _fine(score: Scorer, designs: list[dict[str, float]], **changes: Any) -> np.ndarray:
     method = replace(score.method, quality="fine", seed=99, threads=core_count(), **changes)
-    return np.array([measure(score.run(design, method), score.named[0]) for design in designs])
+    return np.array([judged(score.run(design, method), score.plan)[0][score.named[0]] for design in designs])
 
 
 def _errors(values: np.ndarray, fine: np.ndarray) -> str:
@@ -80,6 +80,27 @@ def tiles() -> None:
             (f"one wall, coverage 0.5: {name}", f"{rate:.1f}", _errors(values, _fine(wall, designs[:10], quick=False)))
         )
     print_table("Tile search", ("endless Bézier tile", "designs a second", "error against fine: median / worst"), lines)
+
+
+def electricity() -> None:
+    """By processor time, and against standard quality."""
+    designs, lines = random_designs("tile", GENES, 10), []
+    walls = {
+        "all over, in series": {},
+        "on half, in parallel strips": {"coverage": 0.5, "cells": [1, 20], "wiring": "parallel-along"},
+        "on half, in series": {"coverage": 0.5},
+    }
+    for name, keys in walls.items():
+        light, power = (scorer(TILE | {"tilt": 90} | keys, metric) for metric in ("front_kwh_m2", "dc_kwh_m2"))
+        method, seconds, values = replace(power.method, quality="standard", seed=99, quick=False), [0.0, 0.0], []
+        light(designs[0]), power(designs[0])
+        for design in designs:
+            for index, score in enumerate((light, power)):
+                start, found = time.process_time(), score(design)
+                seconds[index] += time.process_time() - start
+            values.append((-found.objectives[0], judged(power.run(design, method), power.plan)[0]["dc_kwh_m2"]))
+        lines.append((name, f"{seconds[1] / seconds[0]:.1f}", _errors(*np.array(values).T)))
+    print_table("Search for electricity", ("cells", "time, against a search for light", "error: median / worst"), lines)
 
 
 def fields() -> None:

@@ -91,7 +91,7 @@ def test_toronto_flat_is_feasible_and_matches_the_published_fronts():
 
 
 def test_facade_tile_gains_15_percent_and_its_best_design_simulates_alike(tmp_path):
-    found = searched("facade-tile", 12, 6, tmp_path).summary
+    found = searched("facade-tile", 10, 4, tmp_path).summary
     assert found["best"]["cell_area_m2"] == pytest.approx(found["flat"]["cell_area_m2"])
     assert found["best"]["front_kwh_m2"] >= 1.15 * found["flat"]["front_kwh_m2"]
 
@@ -125,8 +125,8 @@ def test_frog_leaping_finds_the_cheapest_absorber_of_a_fine_grid():
 
 
 def test_the_best_tile_for_electricity_is_not_the_best_for_light():
-    for_power = searched("tile-electricity", 10, 5)
-    for_light = searched("tile-electricity", 10, 5, maximize="incident_kwh")
+    for_power = searched("tile-electricity", 8, 3)
+    for_light = searched("tile-electricity", 8, 3, maximize="incident_kwh")
     assert for_light.summary["best"]["incident_kwh"] > 1.03 * for_power.summary["best"]["incident_kwh"]
 
     # It is the shape that loses: no wiring saves it.

@@ -145,7 +145,7 @@ def query(tree: int, start: Vector, direction: Vector, reach: float, any_hit: bo
 def unblocked(tree: int, starts: np.ndarray, direction: Vector, wanted: int) -> int:
     """Of the parallel rays from (PACKET, 3) points, each with its bit in `wanted`, those that meet nothing."""
     floats, integers = _ray_on_stack()  # type: ignore[call-arg, var-annotated]
-    valid, arguments = _ray_on_stack()[1], _ray_on_stack()[1]  # type: ignore[call-arg, var-annotated]
+    valid, arguments = _ray_on_stack()[1], _ray_on_stack()[1]
     for word in range(_ARGUMENT_WORDS):
         arguments[word] = 0
     arguments[0], arguments[1] = _COHERENT, -1

@@ -33,8 +33,8 @@ def real_pv_layers(figure: Figure, rgb: str | None) -> list[Layer]:
     (points, faces), is_cell, smooth = figure.mesh(), replace(figure, kept=alike).is_cell(), figure.patch is not None
     return [
         Layer(points, faces[is_cell], cells, lit=True, smooth=smooth, gloss=0.25, side="front"),
-        Layer(points, faces[~is_cell], plain, lit=True, smooth=smooth, side="front"),
-        back_layer(points, faces),
+        Layer(points, faces[~is_cell], plain, lit=True, smooth=smooth, side="front", opacity=figure.opacity),
+        back_layer(points, faces if figure.opacity == 1 else faces[is_cell]),
     ]
 
 

@@ -89,7 +89,7 @@ def _names(studies: Sequence[StudyLike], opened: Sequence[Record | Study]) -> li
             short = path.name.removesuffix(".toml").removesuffix("-results")
             options.append([short, path.name, f"{path.parent.name}/{path.name}"])
     names = []
-    for number, own in enumerate(options, 1):
-        unique = (name for level, name in enumerate(own) if [other[level] for other in options].count(name) == 1)
-        names.append(next(unique, f"{own[0]} {number}"))
+    for number, forms in enumerate(options, 1):
+        unique = (name for level, name in enumerate(forms) if [other[level] for other in options].count(name) == 1)
+        names.append(next(unique, f"{forms[0]} {number}"))
     return names if len(set(names)) == len(names) else [f"{number}: {name}" for number, name in enumerate(names, 1)]

@@ -14,7 +14,17 @@ from sunform.scenes.results import figure as number
 from sunform.viz import style
 from sunform.viz.pictures.sheet import IMAGE, MARGIN, TOP, sheet
 from sunform.viz.render import NoOpenGL, Shot, View, darkroom
-from sunform.viz.staging import Stage, are_plates, from_afar, ground_layers, has_plain, is_blank, light_layers, stage_of
+from sunform.viz.staging import (
+    Stage,
+    are_plates,
+    from_afar,
+    ground_layers,
+    has_plain,
+    is_blank,
+    joined,
+    light_layers,
+    stage_of,
+)
 
 _LABEL, _GAP = 54, 16  # pixels above each view, and beside it
 _MARGIN = 1.1
@@ -35,7 +45,7 @@ def write_side_by_side(records: Mapping[str, Record], path: Path) -> list[str]:
         pixels = np.full(len(stages), pixels.max()) if one_size else pixels
         stages = [from_afar(_at_scale(stage, pixel, box[1])) for stage, pixel in zip(stages, pixels, strict=True)]
         pv = [figure for stage in stages for figure in stage.figures if figure.role == "pv"]
-        ends = style.range_of(pv)
+        ends = _common_range(stages)
         shots = [
             Shot(ground_layers(stage, box[0] / box[1]) + light_layers(stage, "front", ends), stage.outlook.view, box)
             for stage in stages
@@ -44,7 +54,7 @@ def write_side_by_side(records: Mapping[str, Record], path: Path) -> list[str]:
             images = develop(shots)
         except NoOpenGL as error:
             return [f"{path.name} could not be drawn: {error}. All numbers are complete. On Linux, install libosmesa6."]
-    subtitle = "Seen from the same direction" + (", at the same scale" if one_size else "; each has its own scale")
+    subtitle = "Seen from the same direction" + (", at the same scale" if one_size else ", but not at the same scale")
     with sheet(path, "Light on the cells", subtitle) as page:
         for place, (image, (name, record)) in enumerate(zip(images, records.items(), strict=True)):
             left, top = MARGIN + place % columns * (box[0] + _GAP), TOP + place // columns * (box[1] + _LABEL)
@@ -74,15 +84,35 @@ def _box(columns: int, count: int) -> tuple[int, int]:
     return IMAGE[0] // columns - _GAP, IMAGE[1] // math.ceil(count / columns) - _LABEL
 
 
+def _common_range(stages: list[Stage]) -> tuple[float, float]:
+    """Each result counts alike, however small. A concentrator's receiver would leave all others dark."""
+    plain = [stage for stage in stages if not stage.receivers] or stages
+    found = [style.cell_values(stage.figures, "front") for stage in plain]
+    return style.round_range(np.concatenate([own for own, _ in found]), np.concatenate([a / a.sum() for _, a in found]))
+
+
 def _from_one_direction(records: list[Record]) -> list[Stage]:
-    """The compass direction that suits the one with the most cells."""
-    leader = max(records, key=lambda record: record.summary["total"]["cell_area_m2"])
-    first, stages = stage_of(leader, IMAGE), []
-    for record in records:
-        turn = np.radians(record.shown.settings.site.north - leader.shown.settings.site.north)
-        clockwise = np.array([[np.cos(turn), -np.sin(turn), 0], [np.sin(turn), np.cos(turn), 0], [0, 0, 1]])
-        stages.append(first if record is leader else stage_of(record, IMAGE, first.outlook.view.axes @ clockwise))
-    return stages
+    """Of the compass directions that suit each, the one from which all show most of their cells."""
+    stages = [stage_of(record, IMAGE) for record in records]
+    turns = np.radians([record.shown.settings.site.north for record in records])
+    to_model = [
+        np.array([[np.cos(turn), -np.sin(turn), 0], [np.sin(turn), np.cos(turn), 0], [0, 0, 1]]) for turn in turns
+    ]
+    options = np.array([stage.outlook.view.axes @ turn.T for stage, turn in zip(stages, to_model, strict=True)])
+    shown = [_facing(stage, options[:, 2] @ turn) for stage, turn in zip(stages, to_model, strict=True)]
+    best = options[np.sqrt(shown).sum(axis=0).argmax()]
+    return [
+        stage if np.allclose(stage.outlook.view.axes, best @ turn) else stage_of(record, IMAGE, best @ turn)
+        for stage, record, turn in zip(stages, records, to_model, strict=True)
+    ]
+
+
+def _facing(stage: Stage, eyes: np.ndarray) -> np.ndarray:
+    """(eyes,) the share of the PV's area that is turned towards each."""
+    points, faces = joined([figure.mesh() for figure in stage.figures if figure.role == "pv"])
+    a, b, c = points[faces.T]
+    doubled = np.cross(b - a, c - a)
+    return np.maximum(doubled @ eyes.T, 0).sum(axis=0) / np.linalg.norm(doubled, axis=1).sum()
 
 
 def _framed_together(stages: list[Stage], norths: set[float]) -> list[Stage]:

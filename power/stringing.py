@@ -10,6 +10,8 @@ from sunform.power.errors import Floats, Ints, PowerError
 
 # One more string is worth it if it takes this much spread, as a share of their light, out of a string's modules.
 _WORTH_A_STRING = 0.05
+# Where they can, strings work this far above the MPPT window's foot, so that shaded cells can be bypassed within it.
+_HEADROOM = 1.5
 
 # (modules, state) to the sizes that the first part may have, each one's extra cost, and the two parts' states.
 Cuts = Callable[[int, int], tuple[Ints, Floats, Ints, Ints]]
@@ -82,7 +84,11 @@ def automatic_strings(places: Places, limits: Limits, length: int | None = None)
         longest = even
     elif not _can_fill(count, shortest, longest):
         longest = limits.longest
-    free_from = shortest if limits.window else (min(longest, count) + 1) // 2
+    free_from = (
+        max(math.ceil(_HEADROOM * limits.window[0] / limits.hot_vmp), 1) if limits.window else (longest + 1) // 2
+    )
+    while free_from > shortest and not _can_fill(count, free_from, longest):
+        free_from -= 1
     if _can_fill(count, free_from, longest) and math.ceil(count / longest) <= (limits.inputs or count):
         strings = _parted(places, longest, _free_cuts(free_from, longest), 0)
         if len(strings) <= (limits.inputs or count):
@@ -92,9 +98,12 @@ def automatic_strings(places: Places, limits: Limits, length: int | None = None)
         size, longer = divmod(count, number)
         if not longer or limits.inputs != 1:
             return _parted(places, size, _equal_cuts(size, size + 1), longer)
+    sizes = range(shortest, longest + 1)
+    fewer, more = max(count // size * size for size in sizes), min(-(-count // size) * size for size in sizes)
     raise PowerError(
         f"its {count:,} modules cannot be parted into {'equal ' * (limits.inputs == 1)}strings of "
-        f"{limits.lengths}. {limits.reason()} Change the number of modules, or choose another inverter."
+        f"{limits.lengths}. {limits.reason()} {f'{fewer:,} or ' * (fewer > 0)}{more:,} modules would work, as may "
+        "another inverter."
     )
 
 

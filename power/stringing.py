@@ -10,8 +10,9 @@ from sunform.power.errors import Floats, Ints, PowerError
 
 # One more string is worth it if it takes this much spread, as a share of their light, out of a string's modules.
 _WORTH_A_STRING = 0.05
-# Where they can, strings work this far above the MPPT window's foot, so that shaded cells can be bypassed within it.
-_HEADROOM = 1.5
+# A string should work this far above the MPPT window's foot, so that shaded cells can be bypassed within the
+# window. Each part of that voltage which it lacks counts as so much spread in its light.
+_HEADROOM, _CRAMPED = 1.5, 0.4
 
 # (modules, state) to the sizes that the first part may have, each one's extra cost, and the two parts' states.
 Cuts = Callable[[int, int], tuple[Ints, Floats, Ints, Ints]]
@@ -80,17 +81,14 @@ def automatic_strings(places: Places, limits: Limits, length: int | None = None)
         return _parted(places, length, _equal_cuts(length, count % length), int(count % length > 0))
     # As many strings for each inverter, where that can be.
     even = math.ceil(count / (limits.inverters * math.ceil(count / longest / limits.inverters)))
-    if even >= shortest and _can_fill(count, shortest, even):
+    if limits.inverters > 1 and even >= shortest and _can_fill(count, shortest, even):
         longest = even
     elif not _can_fill(count, shortest, longest):
         longest = limits.longest
-    free_from = (
-        max(math.ceil(_HEADROOM * limits.window[0] / limits.hot_vmp), 1) if limits.window else (longest + 1) // 2
-    )
-    while free_from > shortest and not _can_fill(count, free_from, longest):
-        free_from -= 1
+    free_from = shortest if limits.window else (min(longest, count) + 1) // 2
+    roomy = _HEADROOM * limits.window[0] / limits.hot_vmp if limits.window else 1.0
     if _can_fill(count, free_from, longest) and math.ceil(count / longest) <= (limits.inputs or count):
-        strings = _parted(places, longest, _free_cuts(free_from, longest), 0)
+        strings = _parted(places, longest, _free_cuts(free_from, roomy, longest), 0)
         if len(strings) <= (limits.inputs or count):
             return strings
     # Strings in parallel must be equally long, so there can be as many lengths as inputs.
@@ -175,12 +173,16 @@ def _lengths_that_work(count: int, limits: Limits) -> str:
     return f"Lengths that would work: {listed}."
 
 
-def _free_cuts(shortest: int, longest: int) -> Cuts:
+def _free_cuts(shortest: int, roomy: float, longest: int) -> Cuts:
+    """Strings shorter than `roomy` are allowed, at a cost."""
+
     def cuts(count: int, _: int) -> tuple[Ints, Floats, Ints, Ints]:
         first = np.arange(count + (count <= longest))[1:]  # all of them, if they can be one string
         strings = -(-first // longest), -((first - count) // longest)
         able = (strings[0] * shortest <= first) & (strings[1] * shortest <= count - first)
         cost = (strings[0] + strings[1]) * longest * _WORTH_A_STRING**2
+        for size, number in zip((first, count - first), strings, strict=True):
+            cost = cost + size * np.maximum(1 - size / np.maximum(number, 1) / roomy, 0) * _CRAMPED**2
         return first[able], cost[able], 0 * first[able], 0 * first[able]
 
     return cuts

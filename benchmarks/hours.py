@@ -15,7 +15,7 @@ from sunform.scenes.results import open_study
 
 HERE = Path(__file__).parent
 CHIMNEY = HERE.parent / "tests" / "data" / "chimney" / "study.toml"
-_CELLS, _HOURS, _RAYS = 72, 200, 256  # drawn at random from each scene; each cell has other hours
+_CELLS, _HOURS, _RAYS = 72, 300, 256  # drawn at random from each scene; each cell has other hours
 _LEAST_BEAM = 20  # W/m² on the open cell
 _ROWS = {"kind": "panel", "width": 2, "length": 1, "tilt": 30, "rows": 4, "columns": 5, "pitch": 1.6}
 CASES: dict[str, Any] = {

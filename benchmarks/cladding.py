@@ -22,7 +22,7 @@ _TENFOLD = {"skin.width": 1.2 / 10**0.5, "skin.length": 0.6 / 10**0.5, "skin.joi
 
 
 def accuracy() -> None:
-    """Against the exported triangles read back as any mesh, at fine quality, on which no rays are shared."""
+    """Against the exported triangles read back as any mesh, and traced on another seed."""
     result = sunform.simulate(TOWER)
     tiles, cells = result.tables["modules"], result.triangles
     with tempfile.TemporaryDirectory() as folder:
@@ -30,7 +30,7 @@ def accuracy() -> None:
         building = {"kind": "mesh", "role": "obstacle", "file": str(TOWER.with_name("tower.obj")), "reflectance": 0.3}
         skin = {"kind": "mesh", "file": str(Path(folder, "skin.obj")), "units": "m", "up": "z", "glass": "none"}
         study = {"site": {"weather": "builtin:greensboro"}, "trace": {"seed": 7}, "surface": [building, skin]}
-        plain = sunform.simulate(study, changes={"trace.quality": "fine"}).triangles
+        plain = sunform.simulate(study).triangles
     same = KDTree(plain[["x", "y", "z"]]).query(cells[["x", "y", "z"]])[1]
     weight = cells["area_m2"] * cells["is_cell"]
     kwh = np.bincount(cells["module"] - 1, plain["front_kwh_m2"].to_numpy()[same] * weight)

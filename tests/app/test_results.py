@@ -178,7 +178,7 @@ def test_help_and_the_list_of_examples_load_no_heavy_library(argument):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "optimize" in done.stdout and "typer" in loaded
-    assert not loaded & {"numpy", "pandas", "pvlib", "numba", "pyvista", "trimesh", "pydantic"}
+    assert not loaded & {"numpy", "pandas", "pvlib", "numba", "pyvista", "trimesh", "sunform.api"}
 
 
 def test_every_public_name_exists():

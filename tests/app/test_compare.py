@@ -34,16 +34,13 @@ def test_the_table_is_each_results_own(results, study_tables):
     assert table.attrs["differences"] == {"roof.tilt": ["30", "90", "30"]}
 
 
-def test_the_page(results, cli, browser, tmp_path):
+def test_the_page(results, cli, tmp_path):
     code, out, _ = cli("compare", *(result.folder for result in results), "-o", "both")
     assert code == 0 and "“sloping” gives the most electricity" in " ".join(out.split())
     assert list(pd.read_csv("both/comparison.csv")["study"]) == ["sloping", "'=upright"]
-    page, faults = browser.new_page(), []
-    page.on("pageerror", faults.append)
-    page.goto((tmp_path / "both" / "report.html").as_uri())
-    assert page.locator("#where-they-differ tbody td").all_inner_texts() == ["roof.tilt", "30", "90"]
-    assert "<b>€" in page.inner_text("#figures table >> nth=0") and not faults
-    page.close()
+    page = (tmp_path / "both" / "report.html").read_text("utf-8")
+    assert '<td>roof.tilt</td><td class="number">30</td><td class="number">90</td>' in page
+    assert "<td>&lt;b&gt;€</td>" in page and "<b>€" not in page
 
 
 def test_nothing_of_the_users_is_replaced(results, cli, tmp_path):

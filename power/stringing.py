@@ -224,6 +224,11 @@ def _parted(places: Places, length: int, cuts: Cuts, state: int) -> list[Ints]:
         sums = np.cumsum(traits[ordered] - traits[modules].mean(axis=0), axis=1)[:, first - 1]
         # What a cut takes out of the sum of squares.
         gain = (sums**2).sum(axis=2) * (1 / first + 1 / np.maximum(len(modules) - first, 1))
+        rows = places.row[ordered[0]]
+        at_row_end = np.append(np.diff(rows) > 0, True)[first - 1]
+        if at_row_end[first < len(modules)].any() and 2 * len(modules) >= length * len(np.unique(rows)):
+            # Long rows are strung one by one, as installers do.
+            gain[1:], gain[0, ~at_row_end] = -np.inf, -np.inf
         order, cut = np.unravel_index(np.argmax(np.round(gain - cost, 9)), gain.shape)
         if first[cut] == len(modules):
             found.append(modules)

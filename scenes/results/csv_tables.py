@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,8 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
     if run.settings.poses:
         makers["poses"] = _poses
     tables = {name: _by_surface(make, run.surfaces) for name, make in makers.items() if run.surfaces}
+    if "losses" in tables:
+        tables["losses"] = _with_all_steps(tables["losses"])
     if units := [own for own in run.surfaces if own.surface.shape or own.surface.modules > 1]:
         tables["modules"] = _by_surface(module_table, units)
     if strung := [own for own in run.surfaces if own.lit.light.hourly and own.delivery.plan]:
@@ -181,6 +184,17 @@ def _losses(run: Run, own: WiredSurface, flat: WiredSurface) -> pd.DataFrame:
     left |= _electrical_losses(own, left["rear efficiency"])
     energy = np.array(list(left.values()))
     return pd.DataFrame({"step": list(left), "change_kwh": np.diff(energy, prepend=0), "left_kwh": energy})
+
+
+def _with_all_steps(losses: pd.DataFrame) -> pd.DataFrame:
+    """A step that only some surfaces have loses nothing on the others, so that the chains can be added up."""
+    chains, steps = dict(list(losses.groupby("surface", sort=False))), list[str]()
+    for chain in chains.values():
+        for before, step in pairwise([None, *chain["step"]]):
+            if step not in steps:
+                steps.insert(steps.index(before) + 1 if before else 0, step)
+    whole = (chain.set_index("step").reindex(steps).fillna({"change_kwh": 0.0}).ffill() for chain in chains.values())
+    return pd.concat(whole).reset_index()[losses.columns]
 
 
 def _electrical_losses(own: WiredSurface, light_kwh: float) -> dict[str, float]:

@@ -164,6 +164,9 @@ def test_strings_keep_to_one_wall_and_to_one_row():
     row, column = np.divmod(np.arange(80), 20)
     strings = automatic_strings(places_of(np.ones(80), np.column_stack([column, 3 * row, 0 * row]), row), limits)
     assert [set(row[own]) for own in strings] == [{0}, {1}, {2}, {3}]
+    row, column = np.divmod(np.arange(180), 36)
+    strings = automatic_strings(places_of(np.ones(180), np.column_stack([column, 3 * row, 0 * row]), row), limits)
+    assert [np.ptp(row[own]) for own in strings] == [0] * 10
 
 
 def test_any_stringing_uses_each_module_once_within_the_limits():

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from sunform.scenes.results import Figure, Record
-from sunform.scenes.study import TileKeys
+from sunform.scenes.study import TileKeys, is_ond
 from sunform.viz import style
 from sunform.viz.labels import counted, number, period
 from sunform.viz.report.blocks import Block, Box, Drawing, Drawings, Section, Table, Text
@@ -38,7 +38,8 @@ def system_notes(record: Record) -> list[str]:
     surfaces, settings = record.summary["surfaces"].values(), record.shown.settings
     found = [_TOPOLOGIES[name] for name in sorted({own.get("topology", "module") for own in surfaces})]
     if model := next((own["inverter"] for own in surfaces if own.get("inverter")), None):
-        found.append(f"The inverter is the {' '.join(model.replace('_', ' ').split())}.")
+        written = settings.inverter.model or ""
+        found.append(f"The inverter is the {model if is_ond(written) else written}.")
     else:
         found.append(f"The inverter's nominal efficiency is {settings.inverter.efficiency:.0%}.")
     notes = [" ".join(found)]

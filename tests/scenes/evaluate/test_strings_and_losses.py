@@ -101,3 +101,12 @@ def test_strings_can_be_given_by_hand(run_of):
 def test_a_system_that_cannot_work_is_refused(surface, inverter, message, run_of):
     with pytest.raises(InputError, match=message):
         run_of(ROOF | surface, inverter=inverter).metric("ac_kwh")
+
+
+def test_the_chains_of_strung_and_unstrung_surfaces_add_up(study_tables):
+    other = {"name": "other", "kind": "panel", "cells": [1, 1], "wiring": "ideal", "position": [30, 0]}
+    result = sunform.simulate(study_tables(other, {**ROOF, "name": "roof"}, inverter={"topology": "string"}))
+    left = result.tables["losses"].groupby("step", sort=False)["left_kwh"].sum()
+    assert list(left.index[-3:]) == ["mismatch", "strings", "inverter"]
+    assert left["strings"] == pytest.approx(result.summary["total"]["dc_kwh"])
+    assert any("no separate modules" in warning for warning in result.warnings)

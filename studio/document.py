@@ -58,6 +58,7 @@ class Document:
         self.reload()
         if self.study is None:
             raise InputError(self.error)
+        self.project.files_of(self.study)  # a file may have appeared, or become a link
         return self.study
 
     def save(self, tables: dict[str, Any], gesture: Hashable = None) -> None:

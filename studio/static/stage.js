@@ -112,10 +112,8 @@ export function Stage() {
   const [stage, isAsking] = [useRef(/** @type {HTMLElement | null} */ (null)), useRef(false)];
   const hasSheet = ui.step === 4 && state.options.length > 0;
   useEffect(() => {
-    const [side, sheet] = [".side > *", ".sheet"].map((own) =>
-      stage.current?.querySelector(own)?.getBoundingClientRect(),
-    );
-    const inset = { left: 0, top: 0, right: side ? side.width + 16 : 0, bottom: 56 + (sheet?.height ?? 0) };
+    const side = stage.current?.querySelector(".side")?.clientWidth ?? 0;
+    const inset = { left: 0, top: 0, right: side && side + 16, bottom: 56 };
     if (keepInStep(inset, chooser())) store.changed();
     const canLight = state.site.status === "done" && state.site.model?.size && state.site.weather?.name;
     if (ui.step === 1 && canLight && state.daylight.status === "idle" && !isAsking.current) {
@@ -130,9 +128,9 @@ export function Stage() {
     <${Viewport} /><${Compass} />
     ${!shown.view && html`<p class="empty">This browser cannot draw in 3D. Choose faces by layer; all else works.</p>`}
     ${ui.step < 2 && ["running", "stopped"].includes(job.status) && html`<div class="status floating"><${Progress} job=${job} name=${name} /></div>`}
-    <div class="side ${ui.step === 3 && "broad"}">
+    <div class="over"><div class="foot"><${Toolbar} /></div><div class="side ${ui.step === 3 && "broad"}">
       ${ui.step > 1 && html`<${Figures} isBrief=${ui.step === 3 || hasSheet} />`}${ui.step === 3 && html`<${Front} />`}
-    </div>
-    <div class="foot ${ui.step > 1 && "beside"}"><${Toolbar} />${hasSheet && html`<${Comparison} />`}</div>
+      ${hasSheet && html`<${Comparison} />`}
+    </div></div>
   </main>`;
 }

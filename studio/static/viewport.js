@@ -113,7 +113,7 @@ export function keepInStep(inset, surface) {
 export function picture() {
   const { view } = shown;
   if (!view?.scene) return "";
-  const small = Object.assign(document.createElement("canvas"), { width: 400, height: 220 });
+  const small = Object.assign(document.createElement("canvas"), { width: 320, height: 240 });
   const { falseColour } = view.look;
   view.setLook({ falseColour: false });
   const canvas = view.draw();
@@ -123,7 +123,7 @@ export function picture() {
     canvas.width - ratio * (inset.left + inset.right),
     canvas.height - ratio * (inset.top + inset.bottom),
   ];
-  const scale = small.height / (0.8 * Math.min(height, width / 1.25));
+  const scale = small.height / Math.min(height, width / 1.25);
   const [x, y] = [ratio * inset.left + width / 2, ratio * inset.top + height / 2];
   const pen = small.getContext("2d");
   if (pen) pen.imageSmoothingQuality = "high";

@@ -27,7 +27,7 @@ FIND_TILE = """async () => {
 @pytest.fixture
 def expect():
     expect = pytest.importorskip("playwright.sync_api").expect
-    expect.set_options(timeout=300_000)
+    expect.set_options(timeout=120_000)
     return expect
 
 
@@ -35,7 +35,7 @@ def expect():
 def page(browser):
     """Any error, dialogue or request that leaves the studio stands in its `faults`."""
     page = browser.new_page(viewport={"width": 1100, "height": 680}, reduced_motion="reduce")
-    page.set_default_timeout(300_000)
+    page.set_default_timeout(120_000)
     page.faults = []
     page.on("console", lambda message: message.type == "error" and page.faults.append(message.text))
     page.on("pageerror", lambda error: page.faults.append(str(error)))

@@ -8,7 +8,6 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 import sunform
 from sunform.raytrace import in_order
@@ -177,9 +176,9 @@ def test_every_key_has_a_field():
         assert [field["key"] for field in forms()["tables"][name]["fields"]] == list(table.model_fields)
 
 
-def test_the_manuals_script_gets_a_yield(shed):
+def test_the_manuals_script_gets_the_command_lines_yield(shed, shed_study):
     manual = (Path(__file__).parents[2] / "docs" / "studio.md").read_text("utf-8")
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], script := {})
     shed.act("choose", layer="Roof")
-    # Twelve square metres of level cells, about 20% efficient, under 1,566 kWh/m².
-    assert script["yearly_kwh"](shed.address, 1.48) == pytest.approx(12 * 0.2 * 1566, rel=0.2)
+    assert script["yearly_kwh"](shed.address, 1.48) == sunform.simulate(shed_study).summary["total"]["ac_kwh"] > 0
+    assert saved(shed_study)["surface"][1]["width"] == 1.48

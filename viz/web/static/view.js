@@ -54,6 +54,7 @@ export class View {
     this.controls = new OrbitControls(this.camera, this.renderer.domElement);
     this.controls.zoomToCursor = true;
     this.controls.addEventListener("change", () => this.redraw());
+    this.renderer.domElement.addEventListener("webglcontextrestored", () => this.setLook({}));
     new ResizeObserver(() => this.redraw()).observe(element);
   }
 

@@ -95,7 +95,10 @@ export function Field({ owner, form, value }) {
     }, SLIDER_WAIT_MS);
   }
   const [error, shown] = [errorOf(key), dragged ?? value];
-  const [min, max, step] = (form.type === "number" && form.range) || [];
+  const [min, usualMax, step] = (form.type === "number" && form.range) || [];
+  // A trough is far wider than any tile, so a slider reaches past the value that it starts with.
+  const [first] = useState(value);
+  const max = usualMax !== undefined && first > usualMax ? 2 * first : usualMax;
   const at = shown ?? min;
   return html`<div class="field ${form.type} ${error && "refused"}" data-key=${key}>
     <span class="name" title=${`${form.key}: ${form.help}`}>${form.label}${form.unit && html` <small>${form.unit}</small>`}</span>

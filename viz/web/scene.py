@@ -77,10 +77,14 @@ def _corners(figure: Figure) -> np.ndarray:
 
 
 def _clad_buildings(figures: Sequence[Figure]) -> list[np.ndarray]:
-    """The points of the buildings that carry tiles, without their neighbours."""
+    """The points of the buildings that carry PV, without their neighbours."""
     found = []
     for host in figures:
-        if tiles := [figure.anchors for figure in figures if figure.laid and figure.laid.host == host.name]:
+        tiles = [figure.anchors for figure in figures if figure.laid and figure.laid.host == host.name]
+        tiles += [
+            figure.mesh()[0] for figure in figures if figure.role == "pv" and host.name == f"{figure.name} (rest)"
+        ]
+        if tiles:
             (vertices, faces), places = host.mesh(), np.vstack(tiles)
             centres = vertices[faces].mean(axis=1)
             some = places[:: len(places) // 8 + 1]

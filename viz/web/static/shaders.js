@@ -51,7 +51,7 @@ vec3 falseColour(float light) {
 float onLine() {
   vec3 away = vRim / max(fwidth(vRim), 1e-6);
   float pixels = cellSize / length(fwidth(vViewPosition));
-  return (1. - smoothstep(.2, 1.1, min(away.x, min(away.y, away.z)))) * smoothstep(2., 14., pixels);
+  return (1. - smoothstep(.2, 1.1, min(away.x, min(away.y, away.z)))) * smoothstep(1.5, 8., pixels);
 }
 `;
 

@@ -29,9 +29,11 @@ def with_changes(study: Study, changes: Mapping[str, Any]) -> Tables:
     for name, kind in kinds.items():
         study = _as_kind(study, name.removesuffix(".kind"), str(kind))
     changes = {name: value for name, value in changes.items() if name not in kinds}
-    # Emptying the yearly figure of a demand without a file is how a form says that there is no demand.
-    if changes == {"demand.yearly_kwh": None} and not study.data.get("demand", {}).get("file"):
-        return study.without("demand").data
+    # A form has one field for the year's demand: filling it begins a demand, and emptying it ends one.
+    if changes.keys() == {"demand.yearly_kwh"} and not study.data.get("demand", {}).get("file"):
+        if changes["demand.yearly_kwh"] is None:
+            return study.without("demand").data
+        changes["demand.profile"] = study.data.get("demand", {}).get("profile", "office")
     changed = study.changed(changes)
     if turn := changed.settings.site.north - study.settings.site.north:
         ranges = {

@@ -13,7 +13,7 @@ export const shown = {
   picker: /** @type {Picker | null} */ (null),
   source: /** @type {Source | null} */ (null),
 };
-/** @type {Partial<Record<Source, {serial: number, scene?: Scene}>>} */
+/** @type {Partial<Record<Source, {serial: number, arrived?: number, scene?: Scene}>>} */
 const fetched = {};
 let [framing, look, modelSize] = ["", "", ""];
 
@@ -45,7 +45,7 @@ function sceneOf(source) {
     fetched[source] = entry;
     request(`scenes/${source}`).then((scene) => {
       if (fetched[source] !== entry || !scene) return;
-      entry.scene = scene;
+      Object.assign(entry, { scene, arrived: serial });
       if (scene.faces && shown.view) {
         shown.picker?.dispose();
         shown.picker = new Picker(scene.faces, scene.origin, shown.view);
@@ -107,6 +107,12 @@ export function keepInStep(inset, surface) {
   picker.group.visible = isPicking;
   picker.group.position.fromArray(picker.origin.map((x, k) => x - scene.origin[k]));
   return (isPicking && picker.mark(chosen, surface)) || isNew;
+}
+
+/** Whether the view shows the study as it stands, so that a picture of it would be the right one. */
+export function isUpToDate() {
+  const { design } = store.state;
+  return design.quality !== "stale" && (!shown.view || fetched.design?.arrived === design.scene);
 }
 
 /** A small picture of the design as it will look, as a data address. */

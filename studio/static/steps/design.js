@@ -25,7 +25,10 @@ export function featured(keys) {
   return {
     Shape: shape.sort((a, b) => rank(a) - rank(b)),
     Size: ["width", "length"],
-    Cells: keys.role !== "pv" ? [] : ["coverage", "cells", ...(keys.on ? ["active"] : [])],
+    Cells:
+      keys.role !== "pv"
+        ? []
+        : ["coverage", ...(keys.kind === "mesh" ? [] : ["cells"]), ...(keys.on ? ["active"] : [])],
     Layout: keys.on ? ["joint", "bond", "fit", ...given] : keys.kind === "mesh" ? [] : [...given, "tracking"],
   };
 }

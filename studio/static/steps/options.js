@@ -2,7 +2,7 @@
 import { IconButton, icon, Notes, Problem, Progress, Section } from "../parts.js";
 import { act, addressOf, store } from "../store.js";
 import { html, useState } from "../vendor/preact.js";
-import { picture } from "../viewport.js";
+import { isUpToDate, picture } from "../viewport.js";
 import { figure } from "../words.js";
 
 /** Rows in which one end is plainly better. @type {Record<string, (...values: number[]) => number>} */
@@ -48,7 +48,7 @@ export function OptionsStep() {
       <form class="keep" onSubmit=${keep}>
         <input type="text" aria-label="Name of the option" placeholder=${usual} value=${name}
           onInput=${(/** @type {any} */ event) => setName(event.target.value)} />
-        <button class="sun" disabled=${isBarred || design.quality === "stale"}>Keep</button>
+        <button class="sun" disabled=${isBarred || !isUpToDate()}>Keep</button>
       </form>
       ${!files.download && progress}
     <//>

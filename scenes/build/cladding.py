@@ -9,7 +9,7 @@ import numpy as np
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import HostFaces, Laid
 from sunform.scenes.build.placement import Placement, rotation
-from sunform.scenes.build.selection import chosen_faces
+from sunform.scenes.build.selection import ChosenFaces, chosen_faces
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.study import AnyTile, Quality, SelectionKeys, Study
 from sunform.surfaces import Mesh, tessellate
@@ -24,9 +24,13 @@ def laid_surface(keys: AnyTile, built: Sequence[Surface], study: Study, inputs: 
     shape = keys.shape()
     mesh = tessellate(shape, keys.cells, quality)
     selection = [getattr(keys, name) for name in SelectionKeys.model_fields]
-    host, faces, warnings = inputs.keep(
-        ("host", keys.name), (list(built), selection), lambda: _host(keys, built, study, inputs)
+    # The faces outlive the tiles of other surfaces, which a search may change while this host stays.
+    standing = [surface for surface in built if not surface.placement.laid]
+    chosen, faces = inputs.keep(
+        ("host faces", keys.name), (keys.on, standing, selection), lambda: _faces(keys, standing, study, inputs)
     )
+    others = [surface for surface in built if surface.name != keys.on]
+    host = inputs.keep(("host", keys.name), (faces, others), lambda: _host(chosen, others))
     north = study.settings.site.north
     laying = _laying(keys, mesh, north, equator=180 if inputs.latitude(study) >= 0 else 0)
     tiling = inputs.keep(("tiling", keys.name), (host, laying), lambda: lay(host, laying))
@@ -43,7 +47,7 @@ def laid_surface(keys: AnyTile, built: Sequence[Surface], study: Study, inputs: 
         tiling.bends,
     )
     placement = _placement(tiling.centres, tiling.rotations, laid)
-    warnings += tuple(f'Surface "{keys.name}": {warning}' for warning in tiling.warnings)
+    warnings = chosen.warnings + tuple(f'Surface "{keys.name}": {warning}' for warning in tiling.warnings)
     return Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, warnings=warnings, host_faces=faces)
 
 
@@ -75,17 +79,17 @@ def _placement(centres: np.ndarray, rotations: np.ndarray, laid: Laid) -> Placem
     return Placement(1, len(centres), (1, 1), centres, offsets, rotations, frame, azimuth, 0.0, np.zeros(3), laid)
 
 
-def _host(
-    keys: AnyTile, built: Sequence[Surface], study: Study, inputs: Inputs
-) -> tuple[Host, HostFaces, tuple[str, ...]]:
-    host = next(surface for surface in built if surface.name == keys.on)
-    chosen = chosen_faces(host, keys, study, inputs)
-    others = [(chosen.others_vertices, chosen.others_faces), *(_in_the_way(s) for s in built if s is not host)]
+def _faces(keys: AnyTile, built: Sequence[Surface], study: Study, inputs: Inputs) -> tuple[ChosenFaces, HostFaces]:
+    chosen = chosen_faces(next(surface for surface in built if surface.name == keys.on), keys, study, inputs)
+    return chosen, HostFaces(chosen.vertices[chosen.faces])
+
+
+def _host(chosen: ChosenFaces, surfaces: Sequence[Surface]) -> Host:
+    others = [(chosen.others_vertices, chosen.others_faces), *map(_in_the_way, surfaces)]
     first = np.cumsum([0, *(len(vertices) for vertices, _ in others)])
     vertices = np.vstack([vertices for vertices, _ in others])
     faces = np.vstack([faces + start for (_, faces), start in zip(others, first, strict=False)])
-    selected = HostFaces(chosen.vertices[chosen.faces])
-    return Host(chosen.vertices, chosen.faces, vertices, faces), selected, chosen.warnings
+    return Host(chosen.vertices, chosen.faces, vertices, faces)
 
 
 def _in_the_way(surface: Surface) -> Triangles:

@@ -24,7 +24,7 @@ from sunform.scenes.study.examples import example_titles, read_example
 SEEDS = range(1, 6)
 _FRESH_SEED = 99
 
-# From far longer searches. Where one of the seeds does better, that counts as the best known.
+# From longer searches, or from trying every corner. Where one of the seeds does better, that counts as the best known.
 BEST_KNOWN: dict[str, dict[str, Any]] = {
     "tile-electricity": {
         "tile.shift_u": -0.25,
@@ -50,7 +50,7 @@ sunform.optimize(name, changes=quick | {"optimize.population": 2, "optimize.gene
 for seed in seeds:
     start = time.process_time()
     summary = sunform.optimize(name, changes=quick | {"optimize.seed": int(seed)}).summary
-    print(json.dumps({"seconds": time.process_time() - start, "designs": summary["evaluations"], **summary["search"]}))
+    print(json.dumps({"seconds": time.process_time() - start, **summary["search"]}))
 """
 
 
@@ -74,17 +74,11 @@ def _line(name: str, against: str | None) -> tuple[Any, ...]:
     seconds, ratio = statistics.mean(run["seconds"] for run in runs), "–"
     if against:
         ratio = f"{seconds / _searched(against, name, SEEDS[:1])[0]['seconds']:.2f}"
-    print(
-        name,
-        [(round(value, 5), run["designs"], run["design"]) for value, run in zip(values, runs, strict=True)],
-        file=sys.stderr,
-    )
     return (
         f"`{name}`",
         f"`{objective}` {best:,.5g}",
         f"{max(abs(value / best - 1) for value in values):.2%}",
         sum(bool(run["converged"]) for run in runs),
-        f"{statistics.mean(run['designs'] for run in runs):,.0f}",
         ratio,
     )
 
@@ -92,7 +86,7 @@ def _line(name: str, against: str | None) -> tuple[Any, ...]:
 def examples(names: Sequence[str] = (), against: str | None = None) -> None:
     plans = {name: read_example(name).settings.optimize for name in names or example_titles()}
     single = [name for name, plan in plans.items() if plan and len(plan.maximize) + len(plan.minimize) == 1]
-    heading = "example", "best known", "worst of five seeds falls short by", "converged", "designs", "time ratio"
+    heading = "example", "best known", "worst of five seeds falls short by", "converged", "time ratio"
     print_table("One-objective examples", heading, (_line(name, against) for name in single))
 
 

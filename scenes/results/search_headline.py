@@ -23,7 +23,7 @@ def objectives_against_flat(summary: dict[str, Any]) -> list[tuple[str, float | 
 
 
 def gain_sentences(summary: dict[str, Any]) -> str:
-    search, sentences = summary["search"], []
+    search, sentences = summary["search"], list[str]()
     baselines = {own["flat"]["baseline"] for own in summary["surfaces"].values()} - {"itself"}
     other = "an unshaded flat plane" if baselines == {"open plane"} else "the flat surface"
     pairs = objectives_against_flat(summary)

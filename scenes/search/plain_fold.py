@@ -9,6 +9,7 @@ from sunform.optim import Problem, Score, Settings, Variable, search
 from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate import Run, measure
 from sunform.scenes.search.scoring import Design, ScoreAll, Scorer, Variant, judged
+from sunform.scenes.study import Quality
 
 _CURVE_KEYS = {"tile": ("shift_u", "amplitude_u", "shift_v", "amplitude_v"), "free-tile": ("heights",)}
 _FLAT = 0.005  # of a tile's size: a shallower winner is as good as flat
@@ -27,7 +28,7 @@ def plain_fold(scorer: Scorer, design: Design, winner: Run, score_all: ScoreAll)
     if not reliefs:
         return None
     tiles = {own.surface.name: own.surface.keys for own in winner.surfaces if own.surface.name in reliefs}
-    flattened = {f"{name}.{key}": None for name, keys in tiles.items() for key in _CURVE_KEYS[keys.kind]}
+    flattened: Design = {f"{name}.{key}": None for name, keys in tiles.items() for key in _CURVE_KEYS[keys.kind]}
     flattened |= {f"{name}.kind": "folded-tile" for name in tiles}
 
     def keys_of(fold: Design) -> Design:
@@ -50,7 +51,7 @@ def plain_fold(scorer: Scorer, design: Design, winner: Run, score_all: ScoreAll)
     if not front:
         return None
     keys = keys_of(front[0].design)
-    quality = "draft" if plan.final_quality == "draft" else "standard"
+    quality: Quality = "draft" if plan.final_quality == "draft" else "standard"
     try:
         study = winner.study.changed(flattened).changed(keys)
         run = Run(study, scorer.inputs, replace(winner.method, quality=quality).with_stand_ins(_STAND_INS))

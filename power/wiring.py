@@ -114,7 +114,7 @@ def _half_cut(area: Floats, position: Floats, cell: Cell, bypass_diodes: int) ->
         share=(size / half_size[half] * block_share[block])[order],
         run_start=np.append(0, np.cumsum(np.bincount(half))),
         string_start=np.arange(len(halves) + 1),
-        modules=half_size,
+        modules=half_size.astype(float),
         volts=volts,
         diode_drop=DIODE_DROP_V / volts if bypass_diodes else np.inf,
         block_start=np.searchsorted(halves // 2, np.arange(blocks + 1)),

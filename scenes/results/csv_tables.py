@@ -190,7 +190,7 @@ def _with_all_steps(losses: pd.DataFrame) -> pd.DataFrame:
     """A step that only some surfaces have loses nothing on the others, so that the chains can be added up."""
     chains, steps = dict(list(losses.groupby("surface", sort=False))), list[str]()
     for chain in chains.values():
-        for before, step in pairwise([None, *chain["step"]]):
+        for before, step in pairwise(["", *chain["step"]]):
             if step not in steps:
                 steps.insert(steps.index(before) + 1 if before else 0, step)
     whole = (chain.set_index("step").reindex(steps).fillna({"change_kwh": 0.0}).ffill() for chain in chains.values())

@@ -110,3 +110,14 @@ def test_the_chains_of_strung_and_unstrung_surfaces_add_up(study_tables):
     assert list(left.index[-3:]) == ["mismatch", "strings", "inverter"]
     assert left["strings"] == pytest.approx(result.summary["total"]["dc_kwh"])
     assert any("no separate modules" in warning for warning in result.warnings)
+
+
+def test_blanks_have_no_string_no_power_and_no_rating():
+    changes = {"trace.quality": "draft", "modules.max_kw": 4, "modules.cells": [3, 2]}
+    result = sunform.simulate("example:house-strings", changes=changes)
+    modules, total = result.tables["modules"], result.summary["total"]
+    blanks = modules[~modules["active"]]
+    assert len(blanks) == 4 and blanks["string"].isna().all() and not blanks["dc_kwh"].any()
+    assert modules["dc_kwh"].sum() == pytest.approx(total["dc_kwh"])
+    assert result.tables["strings"]["modules"].sum() == 12
+    assert total["rated_kw"] == pytest.approx(12 * 0.32 * 1.685 / 1.63, rel=0.001)

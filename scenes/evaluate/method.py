@@ -45,6 +45,7 @@ class Method:
             rays=effort.rays // 4,
             paths=effort.paths // 4,
             least_bins=max(effort.least_bins // 2, 128),
+            hour_rays=0 if self.stand_ins else effort.hour_rays,
             sky_ratio=0.5,
             least_passes=2,
             means_only=True,

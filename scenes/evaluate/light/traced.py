@@ -121,7 +121,7 @@ def trace_layout(
     scene = partial(scene_of, layout, inputs, kept=kept, shadows=method.model == "traced", reused=reused, beside=beside)
     found: dict[str, SurfaceLight] = {}
     for by_cell in (True, False):
-        pv = {body: surface for body, surface in enumerate(layout.lit) if _by_cell(surface, method) == by_cell}
+        pv = {body: surface for body, surface in enumerate(layout.lit) if _by_cell(surface, layout, method) == by_cell}
         if not pv:
             continue
         grouped = {body: grouping(surface, layout, method) for body, surface in pv.items()}
@@ -146,8 +146,9 @@ def trace_layout(
     return found, light
 
 
-def _by_cell(surface: Surface, method: Method) -> bool:
-    many = method.stand_ins is not None or surface.modules * len(surface.faces) > _MOST_TRIANGLES_ON_A_HOST
+def _by_cell(surface: Surface, layout: Layout, method: Method) -> bool:
+    laid = sum(other.modules * len(other.faces) for other in layout.pv if other.placement.laid)
+    many = method.stand_ins is not None or laid > _MOST_TRIANGLES_ON_A_HOST
     return surface.placement.laid is not None and many and not method.quick
 
 

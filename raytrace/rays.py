@@ -90,7 +90,7 @@ def _next_veil(
         if piece >= 0:
             if piece == entered[0] or piece == entered[1] or piece == entered[2] or piece == entered[3]:
                 continue
-            entered = piece, entered[0], entered[1], entered[2]
+            entered = piece, entered[0], entered[1], entered[2]  # type: ignore[assignment]
         return Hit(FIXED if is_fixed else hit.side, *hit[1:]), start, entered
     return plain_hit(NOTHING, reach, start, direction, 0.0), start, entered
 

@@ -113,9 +113,8 @@ class Figure:
         patches = [shape.transformed(*pose) for shape, *pose in zip(shapes, self.rotations, origins, strict=False)]
         values = None if self.maps is None else self.values()
         is_cell = None if self.kept is None else self.is_cell()
-        return Part(
-            self.name, self.role, *self.mesh(), values, is_cell, tuple(patches), tuple(self.outlines()), self.opacity
-        )  # type: ignore[arg-type]
+        drawn = *self.mesh(), values, is_cell, tuple(patches), tuple(self.outlines())
+        return Part(self.name, self.role, *drawn, self.opacity)  # type: ignore[arg-type]
 
 
 def joined_mesh(figures: Sequence[Figure]) -> tuple[np.ndarray, np.ndarray]:

@@ -45,7 +45,7 @@ def search_paragraphs(summary: dict[str, Any]) -> list[str]:
     own, found = search["afresh"][name], []
     if own and whole and abs(whole / own - 1) >= SAME:
         found.append(
-            f"Designs were compared at exactly the cell area that `coverage` asks for, where this one has "
+            f"Designs were compared at exactly the cell area that the coverage asks for, where this one has "
             f"{_amount(name, own, summary)}. Its whole cells come to {figure(summary['total']['cell_area_m2'], 3)} m²."
         )
     if fold := search.get("plain_fold"):

@@ -54,9 +54,10 @@ class Gallery:
         for generation, y in self.generations.items():
             page.text(MARGIN, TOP + y - 34, "Generation", color=style.FAINT_INK)
             page.text(MARGIN, TOP + y, str(generation), size=22, weight="bold")
+        size = 12 if max(len(member.caption) for member in self.members) < 22 else 9
         for member in self.members:
             x, y = member.place + np.array([MARGIN, TOP + self.box_height / 2 - 14])
-            page.text(x, y, member.caption, ha="center", size=12 if len(member.caption) < 22 else 9)
+            page.text(x, y, member.caption, ha="center", size=size)
         plain = not all(tile.is_cell().all() for tile in tiles)
         note = "Colours and scores come from the search's quick trace."
         note += " Each is a tile from the same sunny place on the host." * bool(tiles[0].laid)

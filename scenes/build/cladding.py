@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sunform.scenes.build.faces.selection import ChosenFaces, chosen_faces
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import HostFaces, Laid
 from sunform.scenes.build.placement import Placement, rotation
-from sunform.scenes.build.selection import ChosenFaces, chosen_faces
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.study import AnyTile, Quality, SelectionKeys, Study
 from sunform.surfaces import Mesh, tessellate

@@ -11,11 +11,11 @@ from sunform.raytrace import Ground
 from sunform.scenes.build.cladding import laid_surface
 from sunform.scenes.build.collisions import check_height, check_pairs, check_rows, height_warnings, shape_warnings
 from sunform.scenes.build.equipment import as_sold
+from sunform.scenes.build.faces.selection import bearing_on, split_drawing
 from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.placement import place
 from sunform.scenes.build.riding import as_one_unit, mounted, tracker_of
-from sunform.scenes.build.selection import bearing_on, split_drawing
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.study import AnySurface, AnyTile, MeshFile, Panel, Quality, Study, with_defaults

@@ -2,19 +2,19 @@
 
 from sunform.scenes.results.alternatives import alternatives_of
 from sunform.scenes.results.cad.export import Export
-from sunform.scenes.results.csv_tables import cell_hours
 from sunform.scenes.results.disk.folder import Folder
 from sunform.scenes.results.disk.result_files import read_record, write_record, write_summary
 from sunform.scenes.results.figure import MAPS, Figure, figure_of, figures_of, joined_mesh
-from sunform.scenes.results.headline import headline
-from sunform.scenes.results.numbers import figure, lookup
 from sunform.scenes.results.open_study import design_values, is_result_folder, open_study
 from sunform.scenes.results.record import Record, json_ready
-from sunform.scenes.results.schedule import schedule_of, tiles_of, type_name
-from sunform.scenes.results.search_headline import objectives_against_flat
 from sunform.scenes.results.side_by_side import Compared, compared, write_comparison
 from sunform.scenes.results.summary import record_of, simulate
-from sunform.scenes.results.value_words import VALUE_LINES, shows_value, value_rows, value_terms, value_text
+from sunform.scenes.results.tables.csv_tables import cell_hours
+from sunform.scenes.results.tables.schedule import schedule_of, tiles_of, type_name
+from sunform.scenes.results.words.headline import headline
+from sunform.scenes.results.words.numbers import figure, lookup
+from sunform.scenes.results.words.search_headline import objectives_against_flat
+from sunform.scenes.results.words.value_words import VALUE_LINES, shows_value, value_rows, value_terms, value_text
 
 __all__ = [
     "MAPS",

@@ -13,10 +13,10 @@ import pandas as pd
 from sunform.power.value import CashFlow, Terms
 from sunform.scenes.results.differences import differing_keys
 from sunform.scenes.results.disk.result_files import write_table
-from sunform.scenes.results.numbers import SAME, figure
 from sunform.scenes.results.record import Record, json_ready
-from sunform.scenes.results.value_tables import balance_table, is_priced
-from sunform.scenes.results.value_words import VALUE_LINES, value_rows, value_text
+from sunform.scenes.results.tables.value_tables import balance_table, is_priced
+from sunform.scenes.results.words.numbers import SAME, figure
+from sunform.scenes.results.words.value_words import VALUE_LINES, value_rows, value_text
 
 _LINES = {
     "rated_kw": ("Rated power", "kWp"),

@@ -13,13 +13,13 @@ from sunform.scenes.build import Surface
 from sunform.scenes.errors import blaming
 from sunform.scenes.evaluate import Run, WiredSurface, baseline_of, scope_of, start_run
 from sunform.scenes.results.alternatives import alternatives_of
-from sunform.scenes.results.csv_tables import cell_hours, tables_of
 from sunform.scenes.results.figure import figure_of, figures_of
 from sunform.scenes.results.record import FORMAT, Record, json_ready, nested
-from sunform.scenes.results.run_warnings import warnings_of
-from sunform.scenes.results.sensor_tables import sensor_map, sensor_summary
-from sunform.scenes.results.string_table import not_counted, system_summary
-from sunform.scenes.results.value_tables import value_summary
+from sunform.scenes.results.tables.csv_tables import cell_hours, tables_of
+from sunform.scenes.results.tables.sensor_tables import sensor_map, sensor_summary
+from sunform.scenes.results.tables.string_table import not_counted, system_summary
+from sunform.scenes.results.tables.value_tables import value_summary
+from sunform.scenes.results.words.run_warnings import warnings_of
 from sunform.scenes.study import Study
 
 

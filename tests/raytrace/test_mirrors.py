@@ -4,7 +4,7 @@ from scipy.special import erf
 
 from sunform.power import cell_model, module_power
 from sunform.raytrace.sources import spiral
-from sunform.scenes.results.run_warnings import warnings_of
+from sunform.scenes.results.words.run_warnings import warnings_of
 
 SUN = 4.65e-3  # the radius, in radians
 EVEN_SKY = {"sky": "isotropic", "albedo": 0}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sunform.scenes.results.figure import Figure
-from sunform.scenes.results.schedule import type_name
+from sunform.scenes.results.tables.schedule import type_name
 from sunform.surfaces import bent
 from sunform.surfaces.writers import Block, Figures, Part, Tiling
 

@@ -14,7 +14,7 @@ from sunform.scenes.results.cad.host_frame import host_frame
 from sunform.scenes.results.cad.patterns import pieces_of
 from sunform.scenes.results.figure import Figure
 from sunform.scenes.results.record import Record
-from sunform.scenes.results.schedule import tiles_of, type_name
+from sunform.scenes.results.tables.schedule import tiles_of, type_name
 from sunform.surfaces import METRES_PER_UNIT
 from sunform.surfaces.writers import EXPORT_FORMATS, Part, Tiling, write_cad
 from sunform.surfaces.writers.flat import PATTERN_FORMATS, Piece, write_patterns

@@ -6,7 +6,7 @@ import numpy as np
 
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.results.figure import Figure
-from sunform.scenes.results.schedule import type_name
+from sunform.scenes.results.tables.schedule import type_name
 from sunform.scenes.study import Study, with_defaults
 from sunform.surfaces.writers.flat import Piece, Unrolled, bent_strain, pattern_of, unrolled_mesh, unrolled_patch
 

@@ -8,7 +8,7 @@ import trimesh
 import sunform
 from sunform.scenes.preview import Shadows
 from sunform.scenes.results import read_record
-from sunform.scenes.results.optics_warnings import optics_warnings
+from sunform.scenes.results.words.optics_warnings import optics_warnings
 
 CANOPY = {"name": "canopy", "kind": "panel", "width": 200, "length": 200, "position": [0, 0, 1], "cells": [2, 2]}
 PANEL = {"name": "pv", "kind": "panel", "position": [0, 0, 1], "cells": [1, 1]}

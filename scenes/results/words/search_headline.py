@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from sunform.scenes.evaluate import METRICS, label_of
-from sunform.scenes.results.numbers import SAME, figure, lookup
+from sunform.scenes.results.words.numbers import SAME, figure, lookup
 
 
 def objectives_against_flat(summary: dict[str, Any]) -> list[tuple[str, float | None, float | None]]:

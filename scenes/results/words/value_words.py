@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sunform.scenes.results.numbers import SAME, figure
+from sunform.scenes.results.words.numbers import SAME, figure
 
 # Each metric's label and unit, and whether a short table has it.
 VALUE_LINES = {

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sunform.scenes.build.faces.taking import NOBODY, Drawing, Request, compact, take
 from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.surface import Surface
-from sunform.scenes.build.taking import NOBODY, Drawing, Request, compact, take
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.study import AnySurface, MeshFile, SelectionKeys, Study
 from sunform.surfaces.readers import Model, refine

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from sunform.scenes.build import cuts_into, doubled_share, underside_share
 from sunform.scenes.errors import Unavailable
 from sunform.scenes.evaluate import Run, WiredSurface, measure, tile_types
-from sunform.scenes.results.optics_warnings import optics_warnings
+from sunform.scenes.results.words.optics_warnings import optics_warnings
 from sunform.scenes.study import AnySurface, MeshFile, TileKeys
 from sunform.sky import is_pvgis
 

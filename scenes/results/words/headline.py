@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from sunform.scenes.results.numbers import SAME, figure
-from sunform.scenes.results.search_headline import gain_sentences, search_paragraphs
-from sunform.scenes.results.value_words import flat_pays_best, value_sentences
+from sunform.scenes.results.words.numbers import SAME, figure
+from sunform.scenes.results.words.search_headline import gain_sentences, search_paragraphs
+from sunform.scenes.results.words.value_words import flat_pays_best, value_sentences
 
 
 def _compared(pairs: list[tuple[float, float, str]], other: str) -> str:

@@ -11,10 +11,10 @@ import pandas as pd
 from sunform.power import cell_temperature
 from sunform.scenes.errors import InputError, nearest
 from sunform.scenes.evaluate import BOTH_SIDES, REAR, Run, WiredSurface, usable_light
-from sunform.scenes.results.module_table import module_table
-from sunform.scenes.results.sensor_tables import sensor_hours, sensor_months
-from sunform.scenes.results.string_table import string_table
-from sunform.scenes.results.value_tables import cash_flow_table, is_priced, meter_columns
+from sunform.scenes.results.tables.module_table import module_table
+from sunform.scenes.results.tables.sensor_tables import sensor_hours, sensor_months
+from sunform.scenes.results.tables.string_table import string_table
+from sunform.scenes.results.tables.value_tables import cash_flow_table, is_priced, meter_columns
 from sunform.scenes.study import Site
 from sunform.sky import Sky
 

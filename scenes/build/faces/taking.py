@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunform.raytrace import Ground
+from sunform.scenes.build.faces.select_by_sky import OpenSky
 from sunform.scenes.build.ground import AT_ZERO
-from sunform.scenes.build.select_by_sky import OpenSky
 from sunform.scenes.errors import InputError
 from sunform.scenes.study import SelectionKeys
 from sunform.surfaces.readers import (

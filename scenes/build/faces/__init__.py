@@ -1,0 +1,1 @@
+"""Which faces of a model a surface takes."""

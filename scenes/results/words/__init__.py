@@ -1,0 +1,1 @@
+"""A result in sentences: its headline and its warnings."""

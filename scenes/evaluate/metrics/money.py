@@ -33,7 +33,9 @@ def fixed_cost(scope: Scope) -> float:
 
 
 def cladding_credit(scope: Scope) -> float:
-    return scope.run.settings.cost.replaces_price * scope.sum(lambda s: s.lit.footprint * replaces_cladding(s))
+    """A flat alternative replaces what the design does: panels in the place of racks leave the roof as it is too."""
+    replacing = {own.surface.name: replaces_cladding(own) for own in scope.run.surfaces}
+    return scope.run.settings.cost.replaces_price * scope.sum(lambda s: s.lit.footprint * replacing[s.surface.name])
 
 
 def cash_flow(scope: Scope) -> CashFlow:

@@ -78,6 +78,12 @@ def test_paying_tiles_are_those_that_earn_their_extra_cost(simulate, all_active)
     assert (tiles["active"] == (income >= 300)).all() and 0 < tiles["active"].sum() < 28
 
 
+def test_neither_racks_nor_flat_panels_in_their_place_are_credited_for_the_roof(simulate):
+    racks = PANEL | {"on": "building", "select_tilt": [0, 10], "tilt": 20, "row_gap": 0.5}
+    for each in simulate(BOX, racks, cost={"cell_price": 200, "replaces_price": 100}).summary["alternatives"]:
+        assert each["cost"] == pytest.approx(200 * each["cell_area_m2"])
+
+
 def test_more_types_get_more_light(run_of):
     fold = WALLS | {"kind": "folded-tile", "depth_u": 0.4, "cells": [2, 1], "coverage": 0.6, "glass": "none"}
     one, two = (run_of(BOX, fold | more) for more in ({}, {"types": 2}))

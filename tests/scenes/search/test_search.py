@@ -140,9 +140,9 @@ def test_surroundings_keep_their_tree_and_designs_free_theirs(small_search, obj_
     gc.collect()
     gc.disable()
     try:
-        before = {id(thing) for thing in gc.get_objects() if isinstance(thing, Tree)}
+        before = {id(thing) for thing in gc.get_objects() if type(thing) is Tree}
         scores = [scorer({"tile.amplitude_v": amplitude}) for amplitude in (0.1, 0.2, 0.3)]
-        assert sum(isinstance(thing, Tree) and id(thing) not in before for thing in gc.get_objects()) == 1
+        assert sum(type(thing) is Tree and id(thing) not in before for thing in gc.get_objects()) == 1
     finally:
         gc.enable()
     whole = sunform.simulate(study.data, changes={"tile.amplitude_v": 0.3, "trace.quality": "draft"}).summary["total"]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 
 import numpy as np
-from scipy.stats import qmc
 
 from sunform.raytrace.compiled import GOLDEN
 
@@ -47,6 +46,8 @@ def _points(corners: np.ndarray, area: np.ndarray, count: int) -> np.ndarray:
 
 @functools.cache
 def _sobol(count: int) -> tuple[np.ndarray, np.ndarray]:
+    from scipy.stats import qmc  # half a second to import, which an unshaded study is spared
+
     points = qmc.Sobol(2, scramble=False).random(count) + 0.5 / count
     corners = (points @ [[1, 1, -1, -1], [1, -1, 1, -1]]).argmax(axis=0)
     # The sequence's own first point is a corner, and its next ones spread over the middle.

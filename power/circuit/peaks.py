@@ -51,10 +51,8 @@ class _Circuit(NamedTuple):
 
 class _WorkSpace(NamedTuple):
     curves: Floats
-    by_voltage: Floats
     points: Floats
     following: Ints  # each point's neighbour on the right
-    strings: Floats  # (points, S, 2) each string's current and dI/dV
 
 
 def module_peaks(light: Floats, celsius: Floats, cell: Cell, layout: Layout, *, wired: bool) -> Floats:
@@ -64,22 +62,29 @@ def module_peaks(light: Floats, celsius: Floats, cell: Cell, layout: Layout, *, 
     circuit = _Circuit(
         layout.share, layout.size, layout.run_start, layout.string_start, layout.modules, layout.diode_drop
     )
-    work = _WorkSpace(
-        np.empty((cells, CURVE_COLUMNS)),
-        np.empty((cells, BY_VOLTAGE_COLUMNS)),
-        np.empty((_MAX_POINTS, 6)),
-        np.empty(_MAX_POINTS, np.int64),
-        np.empty((_MAX_POINTS, len(layout.modules), 2)),
-    )
+    work = _WorkSpace(np.empty((cells, CURVE_COLUMNS)), np.empty((_MAX_POINTS, 6)), np.empty(_MAX_POINTS, np.int64))
+    wired, lines = wired and cells > 1, len(layout.modules)
+    # numba compiles no branch that an argument of None rules out, so each wiring costs only its own solver.
+    by_voltage = np.empty((cells, BY_VOLTAGE_COLUMNS)) if wired and lines == cells else None
+    strings = np.empty((_MAX_POINTS, lines, 2)) if wired and 1 < lines < cells else None
     power = np.empty((3, count, hours))
-    _peaks(tables_of(cell), light, celsius, circuit, wired and cells > 1, work, power)
+    _peaks(tables_of(cell), light, celsius, circuit, wired, work, by_voltage, strings, power)
     return power
 
 
 @compiled
 def _peaks(
-    tables: Tables, light: Floats, celsius: Floats, circuit: _Circuit, wired: bool, work: _WorkSpace, power: Floats
+    tables: Tables,
+    light: Floats,
+    celsius: Floats,
+    circuit: _Circuit,
+    wired: bool,
+    work: _WorkSpace,
+    by_voltage: Floats | None,
+    strings: Floats | None,
+    power: Floats,
 ) -> None:
+    """`by_voltage` is room for cells that are all in parallel, and `strings` for longer strings in parallel."""
     curves, size, series = work.curves, circuit.size, tables.series
     for m in range(len(light)):
         for h in range(light.shape[2]):
@@ -94,12 +99,13 @@ def _peaks(
                 least_amps = min(least_amps, curves[c, AMPS])
             best = ideal
             # Both guesses are exact under even light, which then needs no search.
-            if wired and ideal > 0 and len(circuit.modules) == len(curves):
-                solve_for_current(curves, circuit.modules, series, work.by_voltage)
-                best = min(parallel_peak(ideal / amps, work.by_voltage)[1], ideal)
-            elif wired and ideal > 0:
-                guess = least_amps if len(circuit.modules) == 1 else ideal / amps
-                best = _highest_peak(circuit, series, guess, ideal, work)
+            if wired and ideal > 0:
+                if by_voltage is None:
+                    guess = least_amps if len(circuit.modules) == 1 else ideal / amps
+                    best = _highest_peak(circuit, series, guess, ideal, work, strings)
+                else:
+                    solve_for_current(curves, circuit.modules, series, by_voltage)
+                    best = min(parallel_peak(ideal / amps, by_voltage)[1], ideal)
             power[0, m, h], power[1, m, h], power[2, m, h] = at_25c, ideal, best
 
 
@@ -175,43 +181,41 @@ def _bound_span(points: Floats, left: int, right: int) -> None:
 
 
 @inlined
-def _highest_peak(circuit: _Circuit, series: float, guess: float, ceiling: float, work: _WorkSpace) -> float:
+def _highest_peak(
+    circuit: _Circuit, series: float, guess: float, ceiling: float, work: _WorkSpace, strings: Floats | None
+) -> float:
     """Branch and bound on power = x · y(x), starting at x = `guess`.
 
-    One string is searched by its current (x) and parallel strings by their common voltage.
+    One string is searched by its current (x) and parallel strings by their common voltage. For those,
+    `strings` (points, S, 2) holds each one's current and dI/dV.
     """
     share, _, run_start, string_start, modules, drop = circuit
-    curves, _, points, following, strings = work
-    parallel = len(modules) > 1
-    most_amps = most_volts = 0.0
+    curves, points, following = work
+    most_x = most_y = 0.0
     for s in range(len(modules)):
         runs = run_start[string_start[s] : string_start[s + 1] + 1]
-        brightest = 0.0
+        brightest, open_volts = 0.0, _string_voltage(0.0, curves, share, runs, series, drop)[0]
         for c in range(runs[0], runs[-1]):
             brightest = max(brightest, curves[c, PHOTOCURRENT])
-        most_amps = max(most_amps, brightest)
-        if parallel:
-            most_volts = max(most_volts, _string_voltage(0.0, curves, share, runs, series, drop)[0])
-        strings[0, s, 0], strings[0, s, 1] = brightest, 0.0
+        if strings is None:
+            most_x, most_y = brightest, modules[s] * open_volts
+        else:
+            most_x, most_y = max(most_x, open_volts), most_y + modules[s] * brightest
+            strings[0, s, 0], strings[0, s, 1] = brightest, 0.0
+    if strings is not None:
+        for s in range(len(modules)):
+            strings[1, s, 0], strings[1, s, 1] = -most_x / series, 0.0
     # Points 0 and 1 are the curve's ends. They are only bounded, not solved: no peak lies there.
-    points[0, _X], points[0, _Y], points[0, _BYPASSED] = 0.0, 0.0, -1
-    points[1, _X], points[1, _Y], points[1, _BYPASSED] = most_volts if parallel else most_amps, 0.0, -2
-    for s in range(len(modules)):
-        points[0, _Y] += modules[s] * strings[0, s, 0]
-        strings[1, s, 0], strings[1, s, 1] = -most_volts / series, 0.0
-    if not parallel:
-        points[0, _Y] = modules[0] * _string_voltage(0.0, curves, share, run_start, series, drop)[0]
-    points[1, _BOUND] = 0.0
+    points[0, _X], points[0, _Y], points[0, _BYPASSED] = 0.0, most_y, -1.0
+    points[1, _X], points[1, _Y], points[1, _BYPASSED], points[1, _BOUND] = most_x, 0.0, -2.0, 0.0
     following[0] = 1
 
-    # Not the literal 0, for which numba would compile the callees a second time.
-    left = int(np.int64(0))
-    best, x = 0.0, min(guess, points[1, _X])
+    left, best, x = 0, 0.0, min(guess, most_x)
     for new in range(2, _MAX_POINTS):
         right = following[left]
         y = slope = 0.0
         bypassed = 0
-        if parallel:
+        if strings is not None:
             for s in range(len(modules)):
                 high, low = strings[left, s, 0], strings[right, s, 0]
                 # Start on a neighbour's tangent.

@@ -153,11 +153,13 @@ class HourShadows:
         self._shade = Shade(np.full(len(visible), -1), np.zeros((0, 0), np.uint8))
         self._task = (scene, receivers, daylight, suns, visible, faced, effort) if effort.hour_rays else None
         self._lock = threading.Lock()
+        self.given_up = False  # once asked for: the scene was too large, and its hours are those of the bins
 
     def shade(self) -> Shade:
         with self._lock:
             if self._task:
-                self._shade, self._task = _trace_hours(*self._task) or self._shade, None
+                found, self._task = _trace_hours(*self._task), None
+                self._shade, self.given_up = found or self._shade, found is None
             return self._shade
 
 
@@ -170,14 +172,14 @@ def _trace_hours(
     faced: np.ndarray,
     effort: Effort,
 ) -> Shade | None:
-    """None if no edge crosses a cell, or if even the cheapest look would take more than the effort allows."""
+    """None if even the cheapest look would take more than the effort allows."""
     cells = np.flatnonzero(receivers.is_cell & (visible.min(axis=1) < 1 - _DOUBT))
     if len(cells) * len(suns.label) > _MOST_CELL_HOURS:
         return None
     doubt = _near_an_edge(visible[cells], faced[cells], suns)
     cells, doubt = cells[doubt.any(axis=1)], doubt[doubt.any(axis=1)]
     if not len(cells):
-        return None
+        return Shade(np.full(len(visible), -1), np.zeros((0, 0), np.uint8))
     in_doubt = doubt.sum(axis=0)
     for degrees, few, count, allowed in _CARE:
         path = _path(daylight, suns, degrees)

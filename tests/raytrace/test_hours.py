@@ -1,8 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from sunform.raytrace import EFFORTS
+from sunform.scenes.build import Inputs
 from sunform.scenes.evaluate import start_run
 from sunform.scenes.results import open_study
+from sunform.scenes.results.words.run_warnings import warnings_of
 
 CHIMNEY = np.array([[0.65, -1.85, 0], [1.15, -1.35, 2.5]])
 
@@ -28,3 +33,15 @@ def test_each_hour_has_the_shadow_of_its_own_sun(data_folder):
 
     assert hourly.incident[62, row_of(9, 11, 11)] == pytest.approx(147, rel=0.03)
     assert own.hours.power["dc"][row_of(8, 12, 10)] == pytest.approx(93, rel=0.1)
+
+
+def test_a_scene_too_large_for_single_hours_says_so(data_folder, monkeypatch):
+    def warnings():
+        return warnings_of(start_run(open_study(data_folder / "chimney" / "study.toml"), inputs))
+
+    inputs = Inputs()
+    monkeypatch.setitem(EFFORTS, "standard", replace(EFFORTS["draft"], hour_rays=10**8))
+    traced = warnings()
+    monkeypatch.setitem(EFFORTS, "standard", replace(EFFORTS["draft"], hour_rays=1000))
+    (added,) = set(warnings()) - set(traced)
+    assert added.startswith("Shadows cross too many cells for each hour's own sun to be traced. Yearly")

@@ -49,6 +49,8 @@ class SurfaceLight:
     hourly: Callable[..., list[Hourly]] | None
     warnings: tuple[str, ...] = ()
     relative: np.ndarray | float = 1.0  # (modules,) each one's light over its group's, where that is known
+    # Once hours have been asked for: the share of the sky's rows for which the scene was too large to trace them.
+    untraced_hours: Callable[[], float] = lambda: 0.0
 
 
 def targets_of(
@@ -203,5 +205,9 @@ def _surface_light(
         parts = (np.split(getattr(both, field.name), len(targets)) for field in fields(Hourly))
         return [Hourly(*side) for side in zip(*parts, strict=True)]
 
+    def untraced_hours() -> float:
+        given_up = [course.hour_shadows.given_up for course in light.courses]
+        return float(np.average(given_up, weights=[len(course.rows) for course in light.courses]))
+
     sides = tuple(light.take(slice(receivers.first[target], receivers.first[target + 1])) for target in targets)
-    return SurfaceLight(group, sides, hourly, warnings)
+    return SurfaceLight(group, sides, hourly, warnings, untraced_hours=untraced_hours)

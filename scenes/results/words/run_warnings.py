@@ -11,7 +11,7 @@ from sunform.scenes.results.words.optics_warnings import optics_warnings
 from sunform.scenes.study import AnySurface, MeshFile, TileKeys
 from sunform.sky import is_pvgis
 
-_WORTH_SAYING = 0.01  # of a surface's area
+_WORTH_SAYING = 0.01  # of a surface's area, or of its hours
 _MANY_UNDERSIDES = 0.2
 _NOISY_CELLS = 0.02
 _POOR_FOCUS = 0.5
@@ -36,6 +36,7 @@ def warnings_of(run: Run) -> list[str]:
             *(text for own in run.surfaces for text in own.hours.warnings),
             *(text for own in run.surfaces for text in own.delivery.warnings()),
             *_unused_inverter_keys(run),
+            *_untraced_hours(run),
         ]
         if settings.site.horizon_azimuths and (settings.site.horizon is None or is_pvgis(settings.site.horizon)):
             found.append("[site] horizon_azimuths is ignored: it describes a horizon of points, or a file.")
@@ -58,6 +59,16 @@ def warnings_of(run: Run) -> list[str]:
     found += [warning for keys in settings.surface for warning in _unused_keys(filled.get(keys.name, keys))]
     found += [warning for own in run.surfaces for warning in _of_surface(run, own)]
     return list(dict.fromkeys(found))
+
+
+def _untraced_hours(run: Run) -> Iterator[str]:
+    if (share := max(own.lit.light.untraced_hours() for own in run.surfaces)) > _WORTH_SAYING:
+        yield (
+            "Shadows cross too many cells for each hour's own sun to be traced"
+            + f", in {share:.0%} of the hours" * (share < 0.995)
+            + ". Yearly and monthly light are right, but a shadow's edge is blurred over a few degrees of the sun's "
+            "path, so do not rely on single hours of shaded cells. For those, simulate a part of the PV."
+        )
 
 
 def _unused_inverter_keys(run: Run) -> Iterator[str]:

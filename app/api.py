@@ -17,7 +17,7 @@ from typing import Any
 
 import pandas as pd
 
-from sunform.progress import progress_bar
+from sunform.progress import Show, progress_bar
 from sunform.result import Result
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.results import (
@@ -27,12 +27,9 @@ from sunform.scenes.results import (
     read_record,
 )
 from sunform.scenes.results import simulate as simulate_study
-from sunform.scenes.search import Report
-from sunform.scenes.search import optimize as optimize_study
 from sunform.scenes.study import Study, copy_example, example_titles
 from sunform.sky import Weather, load_weather
 from sunform.surfaces import METRES_PER_UNIT
-from sunform.surfaces.readers import list_names, read_model
 
 PathLike = str | os.PathLike[str]
 StudyLike = PathLike | Mapping[str, Any] | Result
@@ -50,7 +47,7 @@ def _reserved(output: PathLike | None, searching: bool = False) -> AbstractConte
     return nullcontext() if output is None else Folder(Path(output)).reserved(searching=searching)
 
 
-def _finish(record: Record, folder: Folder | None, report: bool, show: Report) -> Result:
+def _finish(record: Record, folder: Folder | None, report: bool, show: Show) -> Result:
     result = Result(record)
     if folder:
         show("Writing the results", 0, 0)
@@ -94,6 +91,8 @@ def optimize(
 
     With `output` there is a checkpoint after each generation, from which `resume` goes on.
     """
+    from sunform.scenes.search import optimize as optimize_study
+
     opened = opened_study(study, changes, as_given=True)
     if resume and output is None:
         raise InputError("resume needs the folder that holds the checkpoint. Give output.")
@@ -160,6 +159,8 @@ def model(
 
     The table's `attrs` hold the model's size, units and warnings. The keywords are the study's keys of those names.
     """
+    from sunform.surfaces.readers import list_names, read_model
+
     if not math.isfinite(north):
         raise InputError(f"north = {north} is not a direction. Give degrees clockwise from the model's +y.")
     with blaming():

@@ -1,5 +1,7 @@
 """The command line. The heavy libraries load only inside a command."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -7,6 +9,7 @@ import typer
 
 import sunform
 from sunform.commands import browsing, compare, export, model, runs, studio, weather
+from sunform.commands.loading import with_library
 
 app = typer.Typer(
     help="Simulate and optimise curved photovoltaic surfaces. Start with: sunform studio, or sunform examples",
@@ -33,8 +36,8 @@ def _options(
     pass
 
 
+app.command()(studio.studio)
 for command in (
-    studio.studio,
     runs.simulate,
     runs.optimize,
     runs.validate,
@@ -43,12 +46,13 @@ for command in (
     browsing.view,
     weather.weather,
     model.model,
-    browsing.examples,
 ):
-    app.command()(command)
+    app.command()(with_library(command))
+app.command()(browsing.examples)
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # or Python searches every object for garbage on its way out
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a Windows pipe may know no ² or ±

@@ -18,12 +18,14 @@ import sam
 import scale
 import search_examples
 import searches
+import startup
 import yearly
 from harness import hardware
 
 CASES: dict[str, list[Callable[[], None]]] = {
     "district": [partial(yearly.against_peers, reflecting=False)],
     "bounces": [partial(yearly.against_peers, reflecting=True)],
+    "startup": [startup.commands, startup.first_run],
     "cores": [yearly.cores],
     "tiles": [searches.tiles, searches.electricity],
     "examples": [search_examples.examples],

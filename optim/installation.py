@@ -1,13 +1,14 @@
 """What two machines must share to give a design the same score."""
 
 import hashlib
+import os
 import pickle
 import platform
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from glob import glob
 from importlib import metadata, util
-from pathlib import Path
 from typing import Any
 
 _SCORING_CODE = ("analytic", "optim", "power", "raytrace", "scenes", "sky", "surfaces")
@@ -23,10 +24,12 @@ def _code_digest() -> str:
     for package in _SCORING_CODE:
         spec = util.find_spec(f"sunform.{package}")
         assert spec and spec.origin
-        folder = Path(spec.origin).parent
-        for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("[!.]*.py")):
-            # Git may change line ends on Windows.
-            digest.update(name.encode() + (folder / name).read_bytes().replace(b"\r\n", b"\n"))
+        folder = os.path.dirname(spec.origin)
+        # Not pathlib, which takes twice as long, and every command pays for this.
+        for name in sorted(name.replace(os.sep, "/") for name in glob("**/*.py", root_dir=folder, recursive=True)):
+            with open(os.path.join(folder, name), "rb") as file:
+                # Git may change line ends on Windows.
+                digest.update(name.encode() + file.read().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:10]
 
 

@@ -15,9 +15,10 @@ from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import glass_table
 from sunform.raytrace.passes import Bundle, Found, Stop, Tally, trace_patches
 from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
-from sunform.raytrace.scene import Scene
+from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.sources import Bins, Source
 from sunform.raytrace.threads import in_order
+from sunform.surfaces.triangles import thickness
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,12 @@ def _bundle(binned: Sequence[Bins], strength: np.ndarray, scouting: bool) -> Bun
     )
 
 
+def _shading(world: World) -> World:
+    """Without the scene's own bodies if they all lie in one plane, since a ray that leaves it cannot come back."""
+    flat = not world.space.endless and thickness(world.triangles.vertices) < world.triangles.lift.min() / 2
+    return world._replace(space=world.space._replace(tree=0)) if flat else world
+
+
 def trace_direct(
     scene: Scene,
     receivers: Receivers,
@@ -72,6 +79,7 @@ def trace_direct(
     bundle = _bundle([source.bins(count) for source, count, _ in sources], strength, patches.scouts.size > 0)
     least = least_passes(patches, effort.rays / len(bundle.energy), 1)
     stop = Stop(least, effort.most_passes, effort.tolerance, float(floor), stream_key(effort.seed, 0))
+    world = _shading(scene.world)
     count, columns, bins = len(receivers), bundle.first_column[-1], bundle.first_bin[1]
     light, unshaded = np.empty((2, count, columns))
     through_glass, variance = np.ones((len(sources), count)), np.empty((2, count))
@@ -80,7 +88,7 @@ def trace_direct(
         starts = patches.starts[chunk[0] : chunk[1] + 1]
         cells = slice(patches.cell[chunk[0]], patches.cell[chunk[1] - 1] + 1)
         found = Found(light, through_glass, variance, np.zeros((2, cells.stop - cells.start, bins), np.float32))
-        trace_patches(scene.world, patches, bundle, stop, Tally.blank(bundle, np.diff(starts).max()), found, *chunk)
+        trace_patches(world, patches, bundle, stop, Tally.blank(bundle, np.diff(starts).max()), found, *chunk)
         some = slice(starts[0], starts[-1])  # not the chunk's own receivers, but every one comes up once
         unshaded[some] = np.hstack([source.unshaded(receivers.normal[some], count) for source, _, _ in sources])
         return cells, found.by_cell

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -31,8 +32,7 @@ class SunArcs:
 
     def mean_cos_zenith(self, later_hours: float = 0.0) -> np.ndarray:
         """(H,) mean over the interval, or over one that much later, counting 0 while the sun is down."""
-        sunset = self._sunset(0.0)
-        whole_day = 2 * (self.level * sunset + self.swing * np.sin(sunset))
+        sunset, whole_day = self._day
 
         def integral(angle: np.ndarray) -> np.ndarray:
             days = np.round(angle / TURN)
@@ -57,6 +57,12 @@ class SunArcs:
         middle = ((begin + end) / 2)[lengths.argmax(axis=0), np.arange(len(share))]
         partly = (share > 0) & (sunset < np.pi)
         return share, np.where(partly, middle - self.hour_angle, 0) / RADIANS_PER_HOUR
+
+    @cached_property
+    def _day(self) -> tuple[np.ndarray, np.ndarray]:
+        """The hour angle of sunset, and cos(zenith) integrated over the day."""
+        sunset = self._sunset(0.0)
+        return sunset, 2 * (self.level * sunset + self.swing * np.sin(sunset))
 
     def _sunset(self, sine_elevation: float) -> np.ndarray:
         return np.arccos(np.clip((sine_elevation - self.level) / self.swing, -1, 1))

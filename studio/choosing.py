@@ -15,7 +15,8 @@ from sunform.scenes.study import MeshFile, SelectionKeys, Study
 from sunform.studio.edits import Tables, host_of, with_cladding, without_surface
 from sunform.surfaces import GeometryError
 from sunform.surfaces.readers import Model, named, patches_of, select_faces
-from sunform.surfaces.readers.arrays import area_vectors, length
+from sunform.surfaces.readers.arrays import length
+from sunform.surfaces.triangles import area_vectors
 
 _CLICKED_KEYS = ("select", "exclude", "select_tilt", "select_azimuth", "select_points")
 _MARGIN = 5  # degrees round a range, so that a wall that is redrawn a little stays within it

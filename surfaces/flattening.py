@@ -6,10 +6,10 @@ A conformal map (Lévy et al. 2002) gives the start, and the local and global st
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from sunform.surfaces.errors import GeometryError
+from sunform.surfaces.triangles import components, vertex_pieces
 
 _THINNEST = 1e-8  # a triangle's height, as a share of its longest side
 _STIFFEST = 1e3  # a sliver weighs no more than a triangle of this aspect, which keeps the equations well conditioned
@@ -34,7 +34,7 @@ def flatten(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     a, b = (per_face(values / 2, faces, len(vertices)) for values in (slopes.conj(), slopes))
     pull = (a.conj().T @ sparse.diags(weights)).tocsr()
     stiffness = 2 * (pull @ a).real
-    piece = _pieces(faces, len(vertices))
+    piece = vertex_pieces(faces, len(vertices))
     held = np.zeros(len(vertices))
     held[np.unique(piece, return_index=True)[1]] = 1
     solver = splu((stiffness + sparse.diags(held)).tocsc())
@@ -86,16 +86,6 @@ def gradients(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def per_face(values: np.ndarray, faces: np.ndarray, count: int) -> sparse.csr_matrix:
     """(m, count) the matrix that sums each face's corners, weighted by `values` (m, 3)."""
     return sparse.csr_matrix((values.ravel(), (np.arange(faces.size) // 3, faces.ravel())), shape=(len(faces), count))
-
-
-def components(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
-    """(count,) a label for each item, the same for those that the pairs (first, second) link."""
-    links = sparse.coo_matrix((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1].astype(np.int64)
-
-
-def _pieces(faces: np.ndarray, count: int) -> np.ndarray:
-    return components(faces[:, :2].ravel(), faces[:, 1:].ravel(), count)
 
 
 def _conformal_turns(vertices: np.ndarray, faces: np.ndarray, slopes: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -3,7 +3,6 @@
 from sunform.scenes.build.climate import Climate, monthly_albedo
 from sunform.scenes.build.collisions import cuts_into, doubled_share, heights, underside_share
 from sunform.scenes.build.equipment import cell_of, inverter_of
-from sunform.scenes.build.faces.selection import ChosenFaces, chosen_faces
 from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.laid import Laid, as_bent
@@ -14,7 +13,6 @@ from sunform.scenes.build.surface import Surface
 from sunform.scenes.build.tracking import Stance, hourly_rotations, stances
 
 __all__ = [
-    "ChosenFaces",
     "Climate",
     "Inputs",
     "Laid",
@@ -24,7 +22,6 @@ __all__ = [
     "as_bent",
     "build_layout",
     "cell_of",
-    "chosen_faces",
     "cuts_into",
     "doubled_share",
     "ground_of",

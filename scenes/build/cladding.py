@@ -6,16 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sunform.scenes.build.faces.selection import ChosenFaces, chosen_faces
+from sunform.scenes.build.faces.selection import chosen_faces
 from sunform.scenes.build.inputs import Inputs
-from sunform.scenes.build.laid import HostFaces, Laid
+from sunform.scenes.build.laid import ChosenFaces, Laid
 from sunform.scenes.build.placement import Placement, rotation
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.study import AnyTile, Quality, SelectionKeys, Study
 from sunform.surfaces import Mesh, tessellate
 from sunform.surfaces.cladding import Host, Laying, lay
-
-Triangles = tuple[np.ndarray, np.ndarray]
+from sunform.surfaces.triangles import Triangles, joined, joined_copies
 
 
 def laid_surface(keys: AnyTile, built: Sequence[Surface], study: Study, inputs: Inputs, quality: Quality) -> Surface:
@@ -26,11 +25,13 @@ def laid_surface(keys: AnyTile, built: Sequence[Surface], study: Study, inputs: 
     selection = [getattr(keys, name) for name in SelectionKeys.model_fields]
     # The faces outlive the tiles of other surfaces, which a search may change while this host stays.
     standing = [surface for surface in built if not surface.placement.laid]
-    chosen, faces = inputs.keep(
-        ("host faces", keys.name), (keys.on, standing, selection), lambda: _faces(keys, standing, study, inputs)
+    chosen = inputs.keep(
+        ("host faces", keys.name),
+        (keys.on, standing, selection),
+        lambda: chosen_faces(next(surface for surface in standing if surface.name == keys.on), keys, study, inputs),
     )
     others = [surface for surface in built if surface.name != keys.on]
-    host = inputs.keep(("host", keys.name), (faces, others), lambda: _host(chosen, others))
+    host = inputs.keep(("host", keys.name), (chosen, others), lambda: _host(chosen, others))
     north = study.settings.site.north
     laying = _laying(keys, mesh, north, equator=180 if inputs.latitude(study) >= 0 else 0)
     tiling = inputs.keep(("tiling", keys.name), (host, laying), lambda: lay(host, laying))
@@ -48,7 +49,7 @@ def laid_surface(keys: AnyTile, built: Sequence[Surface], study: Study, inputs: 
     )
     placement = _placement(tiling.centres, tiling.rotations, laid)
     warnings = chosen.warnings + tuple(f'Surface "{keys.name}": {warning}' for warning in tiling.warnings)
-    return Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, warnings=warnings, host_faces=faces)
+    return Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, warnings=warnings, host_faces=chosen)
 
 
 def _laying(keys: AnyTile, mesh: Mesh, north: float, equator: float) -> Laying:
@@ -79,17 +80,9 @@ def _placement(centres: np.ndarray, rotations: np.ndarray, laid: Laid) -> Placem
     return Placement(1, len(centres), (1, 1), centres, offsets, rotations, frame, azimuth, 0.0, np.zeros(3), laid)
 
 
-def _faces(keys: AnyTile, built: Sequence[Surface], study: Study, inputs: Inputs) -> tuple[ChosenFaces, HostFaces]:
-    chosen = chosen_faces(next(surface for surface in built if surface.name == keys.on), keys, study, inputs)
-    return chosen, HostFaces(chosen.vertices[chosen.faces])
-
-
 def _host(chosen: ChosenFaces, surfaces: Sequence[Surface]) -> Host:
     others = [(chosen.others_vertices, chosen.others_faces), *map(_in_the_way, surfaces)]
-    first = np.cumsum([0, *(len(vertices) for vertices, _ in others)])
-    vertices = np.vstack([vertices for vertices, _ in others])
-    faces = np.vstack([faces + start for (_, faces), start in zip(others, first, strict=False)])
-    return Host(chosen.vertices, chosen.faces, vertices, faces)
+    return Host(chosen.vertices, chosen.faces, *joined(others))
 
 
 def _in_the_way(surface: Surface) -> Triangles:
@@ -100,5 +93,4 @@ def _in_the_way(surface: Surface) -> Triangles:
 
         around = box(bounds=[vertices.min(axis=0), vertices.max(axis=0)])
         vertices, faces = np.asarray(around.vertices), np.asarray(around.faces)
-    copies = faces + len(vertices) * np.arange(surface.modules)[:, None, None]
-    return surface.placement.points(vertices).reshape(-1, 3), copies.reshape(-1, 3)
+    return joined_copies(surface.placement.points(vertices), faces)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from sunform.raytrace import Ground
@@ -9,8 +11,10 @@ from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.placement import rotation
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.study import MeshFile, Study
-from sunform.surfaces.readers import Model
-from sunform.surfaces.readers.arrays import area_vectors
+from sunform.surfaces.triangles import area_vectors
+
+if TYPE_CHECKING:
+    from sunform.surfaces.readers import Model
 
 AT_ZERO = 0.3  # m: a ground floor's slab lies this near to z = 0
 _DEEPEST_CELLAR = 15.0  # m

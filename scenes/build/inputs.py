@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.study import MeshFile, Nurbs, ShapeKeys, Study, geometry_file
 from sunform.sky import Weather
 from sunform.surfaces import Shape, read_geomdl
-from sunform.surfaces.readers import Model, read_model
+
+if TYPE_CHECKING:
+    from sunform.surfaces.readers import Model
 
 Kept = TypeVar("Kept")
 
@@ -115,6 +117,8 @@ class Inputs:
         return self.keep(("shape", file), None, read, file=True)
 
     def model(self, study: Study, keys: MeshFile) -> Model:
+        from sunform.surfaces.readers import read_model
+
         north = study.settings.site.north
 
         def read() -> Model:

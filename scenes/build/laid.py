@@ -10,10 +10,14 @@ from sunform.surfaces import bent
 
 
 @dataclass(frozen=True, eq=False)
-class HostFaces:
-    """The selected faces of a host. Designs on the same host share one of these, by which it is recognised."""
+class ChosenFaces:
+    """A host parted by a selection, in model coordinates as placed. Designs on the same host share one of these."""
 
-    triangles: np.ndarray  # (m, 3, 3)
+    vertices: np.ndarray  # (n, 3)
+    faces: np.ndarray  # (m, 3) anticlockwise seen from the active side
+    others_vertices: np.ndarray  # the host's remaining faces; there may be none
+    others_faces: np.ndarray
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""From a study's keys to its surfaces and ground."""
+"""From a study's keys to its surfaces and ground. The code for models and hosts loads only if the study has one."""
 
 from __future__ import annotations
 
@@ -8,10 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunform.raytrace import Ground
-from sunform.scenes.build.cladding import laid_surface
 from sunform.scenes.build.collisions import check_height, check_pairs, check_rows, height_warnings, shape_warnings
 from sunform.scenes.build.equipment import as_sold
-from sunform.scenes.build.faces.selection import bearing_on, split_drawing
 from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.build.placement import place
@@ -20,7 +18,6 @@ from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError, blaming, nearest
 from sunform.scenes.study import AnySurface, AnyTile, MeshFile, Panel, Quality, Study, with_defaults
 from sunform.surfaces import MAX_TRIANGLES, GeometryError, tessellate
-from sunform.surfaces.readers import refine
 
 MOST_PV_TRIANGLES = 5_000_000
 
@@ -70,7 +67,7 @@ def build_layout(
             tracker = None if keys.rides is None else tracker_of(keys, built)
             built += inputs.keep(
                 ("surface", keys.name, quality),
-                (keys, ground, settings.site.north, bearing_on(keys, study), tracker),
+                (keys, ground, settings.site.north, _bearing_on(keys, study), tracker),
                 functools.partial(_build, keys, tracker, study, inputs, ground, quality),
             )
     # Tiles are laid last, so that they keep clear of all the rest wherever it stands in the study.
@@ -124,9 +121,13 @@ def _build(
 def _placed(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, quality: Quality) -> list[Surface]:
     north, mover = study.settings.site.north, None if keys.tracking == "fixed" else keys
     if isinstance(keys, MeshFile):
+        from sunform.scenes.build.faces.selection import file_warnings, split_drawing
+
         model = inputs.model(study, keys)
         placement = place(keys, model.vertices, None, ground, north)
-        whole = Surface(keys, model.vertices, model.faces, placement, mover=mover, warnings=model.warnings)
+        whole = Surface(
+            keys, model.vertices, model.faces, placement, mover=mover, warnings=file_warnings(model, keys, study)
+        )
         try:
             parts = split_drawing(whole, study, inputs)
         except (InputError, GeometryError) as error:
@@ -142,6 +143,14 @@ def _placed(keys: AnySurface, study: Study, inputs: Inputs, ground: Ground, qual
     return [Surface(keys, mesh.vertices, mesh.faces, placement, shape, mesh, mover, shape_warnings(keys, mesh))]
 
 
+def _bearing_on(keys: AnySurface, study: Study) -> object:
+    if not isinstance(keys, MeshFile):
+        return None
+    from sunform.scenes.build.faces.selection import bearing_on
+
+    return bearing_on(keys, study)
+
+
 def _opaque(rest: Surface) -> Surface:
     """What a selection leaves of a file is not of the selection's material."""
     return replace(rest, keys=rest.keys.model_copy(update={"transmittance": 0.0, "finish": "matt"}))
@@ -149,6 +158,8 @@ def _opaque(rest: Surface) -> Surface:
 
 def _sensor_on(chosen: Surface, keys: MeshFile, study: Study) -> Surface:
     """A sensor lies on the faces that it selects. It neither takes them from their owner nor brings in the rest."""
+    from sunform.surfaces.readers import refine
+
     owners = [s for s in study.settings.surface if s.role != "sensor" and getattr(s, "file", None) == keys.file]
     if keys.selects and not owners:
         advice = f'Sensor "{keys.name}" is not shaded by the rest of its file. For that, add the file as an obstacle.'
@@ -162,6 +173,8 @@ def _sensor_on(chosen: Surface, keys: MeshFile, study: Study) -> Surface:
 def _laid(
     keys: AnyTile, built: list[Surface], study: Study, inputs: Inputs, ground: Ground, quality: Quality
 ) -> Surface:
+    from sunform.scenes.build.cladding import laid_surface
+
     def make() -> Surface:
         surface = laid_surface(keys, built, study, inputs, quality)
         _check_counts([surface])

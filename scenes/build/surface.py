@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunform.raytrace import Body, closed_pieces, cluster_labels, split_points
-from sunform.scenes.build.laid import HostFaces
+from sunform.scenes.build.laid import ChosenFaces
 from sunform.scenes.build.materials import materials_of
 from sunform.scenes.build.placement import Placement
 from sunform.scenes.study import AnySurface
 from sunform.surfaces import Mesh, Shape, panel, tessellate
+from sunform.surfaces.triangles import joined_copies
 
 # Rows, columns and tiles this far from an edge are traced on their own; those further in share a result.
 _EDGE_ROWS, _EDGE_COLUMNS, _EDGE_TILES = 3, 1, 2
@@ -31,7 +32,7 @@ class Surface:
     # (cells,) their area on a finer mesh over their area on this one. A coarse mesh catches the right light
     # on too little area, so a search divides by the finer one.
     stretch: np.ndarray | float = 1.0
-    host_faces: HostFaces | None = None  # what it is laid on
+    host_faces: ChosenFaces | None = None  # what it is laid on
     active: np.ndarray | None = None  # (modules,) False for the blanks; None if all have cells
     carrier: Surface | None = None  # the tracker that `rides` names
 
@@ -148,8 +149,7 @@ class Surface:
         if keys.most_transmittance and self.active is not None:
             kept = self.active[:, None] & (np.ones(len(self.grid), bool) if kept is None else kept)
         return Body(
-            self.placement.points(self.vertices, rotations).reshape(-1, 3),
-            (self.faces + len(self.vertices) * np.arange(count)[:, None, None]).reshape(-1, 3),
+            *joined_copies(self.placement.points(self.vertices, rotations), self.faces),
             front,
             back,
             None if normals is None else normals.reshape(-1, 3),

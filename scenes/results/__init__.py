@@ -1,7 +1,8 @@
 """What a run found, as plain data: on disk, back again, and out to CAD."""
 
+from typing import TYPE_CHECKING
+
 from sunform.scenes.results.alternatives import alternatives_of
-from sunform.scenes.results.cad.export import Export
 from sunform.scenes.results.disk.folder import Folder
 from sunform.scenes.results.disk.result_files import read_record, write_record, write_summary
 from sunform.scenes.results.figure import MAPS, Figure, figure_of, figures_of, joined_mesh
@@ -15,6 +16,19 @@ from sunform.scenes.results.words.headline import headline
 from sunform.scenes.results.words.numbers import figure, lookup
 from sunform.scenes.results.words.search_headline import objectives_against_flat
 from sunform.scenes.results.words.value_words import VALUE_LINES, shows_value, value_rows, value_terms, value_text
+
+if TYPE_CHECKING:
+    from sunform.scenes.results.cad.export import Export
+else:
+
+    def __getattr__(name: str) -> type:
+        """The CAD writers load only for an export."""
+        if name != "Export":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from sunform.scenes.results.cad.export import Export
+
+        return Export
+
 
 __all__ = [
     "MAPS",

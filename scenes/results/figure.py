@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sunform.scenes.build import Laid, Surface, as_bent, materials_of
 from sunform.scenes.evaluate import Run, WiredSurface, tile_types
 from sunform.surfaces import Patch, bent_patches, cell_outlines
-from sunform.surfaces.writers import Part
+from sunform.surfaces.triangles import joined, joined_copies
+
+if TYPE_CHECKING:
+    from sunform.surfaces.writers import Part
 
 MAPS = ("front", "rear", "beam", "sky", "reflected", "absorbed")
 
@@ -53,8 +57,7 @@ class Figure:
 
     def mesh(self) -> tuple[np.ndarray, np.ndarray]:
         """All modules' vertices and faces, in model coordinates."""
-        first = len(self.vertices) * np.arange(len(self.anchors))
-        return self.place(self.vertices).reshape(-1, 3), (self.faces + first[:, None, None]).reshape(-1, 3)
+        return joined_copies(self.place(self.vertices), self.faces)
 
     def values(self, which: str | int = "front") -> np.ndarray:
         """kWh/m² on each face of `mesh`: one of MAPS, or the front in month 1 to 12."""
@@ -106,6 +109,8 @@ class Figure:
         return replace(middle, anchors=np.zeros((1, 3)), offsets=-centre, rotations=np.eye(3)[None])
 
     def part(self) -> Part:
+        from sunform.surfaces.writers import Part
+
         shapes = [self.patch] * len(self.anchors) if self.patch else []
         if self.patch and self.laid and self.laid.bends is not None:
             shapes = bent_patches(self.patch, self.laid.bends, self.laid.size)
@@ -119,9 +124,7 @@ class Figure:
 
 def joined_mesh(figures: Sequence[Figure]) -> tuple[np.ndarray, np.ndarray]:
     """Several figures' vertices and faces, one figure after the other."""
-    vertices, faces = zip(*(figure.mesh() for figure in figures), strict=True)
-    first = np.cumsum([0, *map(len, vertices)])
-    return np.vstack(vertices), np.vstack([own + start for own, start in zip(faces, first, strict=False)])
+    return joined(figure.mesh() for figure in figures)
 
 
 def _bare(surface: Surface) -> Figure:

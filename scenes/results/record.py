@@ -11,6 +11,7 @@ import pandas as pd
 
 from sunform.scenes.results.figure import MAPS, Figure
 from sunform.scenes.study import Study
+from sunform.surfaces.triangles import area_vectors, unit_normals
 
 # Format 2 added tiles laid on a host, which a reader of format 1 would refuse as damage. Format 1 opens unchanged.
 FORMAT = 2
@@ -38,24 +39,22 @@ class Record:
 
 def triangles_of(figure: Figure) -> pd.DataFrame:
     assert figure.cell is not None
-    a, b, c = figure.vertices[figure.faces.T]
-    doubled, modules = np.cross(b - a, c - a), len(figure.anchors)
-    size = np.linalg.norm(doubled, axis=1)
-    centres = figure.place((a + b + c) / 3).reshape(-1, 3)
-    normals = (doubled / size[:, None] @ figure.rotations.swapaxes(1, 2)).reshape(-1, 3)
+    areas, modules = np.linalg.norm(area_vectors(figure.vertices, figure.faces), axis=1), len(figure.anchors)
     if figure.laid and figure.laid.bends is not None:
-        a, b, c = figure.place(figure.vertices)[:, figure.faces].reshape(-1, 3, 3).swapaxes(0, 1)
-        centres, doubled = (a + b + c) / 3, np.cross(b - a, c - a)
-        normals = doubled / np.linalg.norm(doubled, axis=1, keepdims=True)
+        vertices, faces = figure.mesh()
+        centres, normals = vertices[faces].mean(axis=1), unit_normals(vertices, faces)
+    else:
+        centres = figure.place(figure.vertices[figure.faces].mean(axis=1)).reshape(-1, 3)
+        normals = (unit_normals(figure.vertices, figure.faces) @ figure.rotations.swapaxes(1, 2)).reshape(-1, 3)
     return pd.DataFrame(
         {
             "surface": figure.name,
             **dict(zip("xyz", centres.T, strict=True)),
-            "area_m2": np.tile(size / 2, modules),
+            "area_m2": np.tile(areas, modules),
             **{f"{name}_kwh_m2": figure.values(name) for name in MAPS},
             **dict(zip(("nx", "ny", "nz"), normals.T, strict=True)),
-            "row": np.repeat(figure.row + 1, len(size)),
-            "module": np.repeat(np.arange(modules) + 1, len(size)),
+            "row": np.repeat(figure.row + 1, len(areas)),
+            "module": np.repeat(np.arange(modules) + 1, len(areas)),
             "cell": np.tile(figure.cell + 1, modules),
             "is_cell": figure.is_cell(),
         }

@@ -5,7 +5,7 @@ from sunform.surfaces.readers.formats.registry import MODEL_SUFFIXES
 from sunform.surfaces.readers.layers import Fate, cut_layers
 from sunform.surfaces.readers.listing import list_names
 from sunform.surfaces.readers.load import read_georeference, read_model
-from sunform.surfaces.readers.model import Model
+from sunform.surfaces.readers.model import FLIP_ADVICE, Model
 from sunform.surfaces.readers.overlaps import JUST_BEFORE_M
 from sunform.surfaces.readers.patches import patches_of
 from sunform.surfaces.readers.refinement import refine
@@ -13,6 +13,7 @@ from sunform.surfaces.readers.selection import named, named_on_back, select_face
 from sunform.surfaces.readers.sheets import find_sheets
 
 __all__ = [
+    "FLIP_ADVICE",
     "JUST_BEFORE_M",
     "MODEL_SUFFIXES",
     "Fate",

@@ -5,12 +5,6 @@ import numpy as np
 from sunform.surfaces.readers.model import Floats, Ints
 
 
-def area_vectors(vertices: Floats, faces: Ints) -> Floats:
-    """(m, 3) normals whose lengths are the triangles' areas."""
-    first = vertices[faces[:, 0]]
-    return np.cross(vertices[faces[:, 1]] - first, vertices[faces[:, 2]] - first) / 2
-
-
 def dot(a: Floats, b: Floats) -> Floats:
     return np.einsum("...i,...i->...", a, b)
 

@@ -14,11 +14,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from sunform.surfaces.readers.arrays import area_vectors, dot, edge_lengths, length
+from sunform.surfaces.readers.arrays import dot, edge_lengths, length
 from sunform.surfaces.readers.exposure import Surroundings
 from sunform.surfaces.readers.model import Floats, Ints, Mask
 from sunform.surfaces.readers.overlaps import Overlaps, find_overlaps, plane_axes, plane_tolerance
 from sunform.surfaces.readers.sheets import Sheets, find_sheets
+from sunform.surfaces.triangles import area_vectors
 
 _LARGE_SHEET = 1000  # faces. Such a sheet is trusted not to lie on itself, which saves most of the search.
 _NARROW_GAP = 0.2  # of the width of the sheet before it. Light gets in between louvres.

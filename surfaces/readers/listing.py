@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from sunform.surfaces.readers.arrays import area_vectors, length
+from sunform.surfaces.readers.arrays import length
 from sunform.surfaces.readers.layers import Fate, cut_layers
 from sunform.surfaces.readers.model import Floats, Ints, Model
+from sunform.surfaces.triangles import area_vectors
 
 WHOLE = "*"
 DIRECTIONS = ("up", "north", "east", "south", "west", "down")

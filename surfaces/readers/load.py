@@ -8,12 +8,13 @@ import numpy as np
 
 from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.georeference import Georeference
-from sunform.surfaces.readers.arrays import area_vectors, length
+from sunform.surfaces.readers.arrays import length
 from sunform.surfaces.readers.formats.registry import read_file
 from sunform.surfaces.readers.model import Model
 from sunform.surfaces.readers.repair import repair
 from sunform.surfaces.readers.soup import Piece, Reading
 from sunform.surfaces.readers.winding import faces_to_turn
+from sunform.surfaces.triangles import area_vectors
 from sunform.surfaces.units import METRES_PER_UNIT
 
 

@@ -10,6 +10,9 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Names = tuple[str, ...]
 
+# How each warning about the direction of faces ends.
+FLIP_ADVICE = ". Check the active side in the picture, and set flip = true if it is the wrong one"
+
 
 @dataclass(frozen=True, eq=False)
 class Model:

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.readers.arrays import area_vectors, dot, first_equal_row, length
+from sunform.surfaces.readers.arrays import dot, first_equal_row, length
 from sunform.surfaces.readers.model import Ints, Mask, Model
+from sunform.surfaces.triangles import area_vectors, components
 
 _SMOOTH = np.cos(np.radians(20))
 _REACH_M = 0.5  # how far a wall may move between two exports and still be found by its point
@@ -29,8 +28,7 @@ def patches_of(model: Model) -> Ints:
         pairs = np.array([face[same], face[same + step]])
         links.append(pairs[:, dot(normals[pairs[0]], normals[pairs[1]]) > _SMOOTH])
     a, b = np.hstack(links)
-    graph = coo_array((np.ones(len(a), dtype=bool), (a, b)), shape=(len(normals),) * 2)
-    return connected_components(graph, directed=False)[1].astype(np.int64)
+    return components(a, b, len(normals))
 
 
 def patches_at(model: Model, points: Sequence[Sequence[float]], among: Mask) -> Mask:

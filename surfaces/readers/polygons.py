@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import mapbox_earcut
 import numpy as np
 
-from sunform.surfaces.readers.arrays import area_vectors, dot, ragged
+from sunform.surfaces.readers.arrays import dot, ragged
 from sunform.surfaces.readers.model import Floats, Ints
+from sunform.surfaces.triangles import area_vectors
 
 _AREA_TOLERANCE = 1e-3
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from sunform.surfaces.errors import MAX_TRIANGLES, GeometryError
-from sunform.surfaces.readers.arrays import area_vectors, dot, edge_lengths, length, ragged
+from sunform.surfaces.readers.arrays import dot, edge_lengths, length, ragged
 from sunform.surfaces.readers.model import Floats, Ints
+from sunform.surfaces.triangles import area_vectors
 
 # An edge of exactly max_edge stays whole in spite of rounding.
 _ROUNDING = 1 + 1e-9

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.readers.arrays import area_vectors, dot, edge_lengths, first_equal_row, length, square_metres
+from sunform.surfaces.readers.arrays import dot, edge_lengths, first_equal_row, length, square_metres
 from sunform.surfaces.readers.model import Floats, Ints, Names
 from sunform.surfaces.readers.sheets import twin_sheets
 from sunform.surfaces.readers.soup import Piece, clean
+from sunform.surfaces.triangles import area_vectors
 
 # Beyond this a coordinate is a program's mark for "unset" (Rhino writes −1.2e308), not a place.
 _FARTHEST_M = 1e12

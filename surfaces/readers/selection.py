@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.readers.arrays import area_vectors, length
+from sunform.surfaces.readers.arrays import length
 from sunform.surfaces.readers.model import Mask, Model
 from sunform.surfaces.readers.patches import patches_at
+from sunform.surfaces.triangles import area_vectors
 
 # Degrees. Rounded coordinates must not push a wall out of [90, 90], nor give a flat roof an azimuth.
 _SLACK = 0.05

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from sunform.surfaces.readers.arrays import dot, first_equal_row, length, ragged
 from sunform.surfaces.readers.model import Floats, Ints, Mask
+from sunform.surfaces.triangles import components
 
 _SMOOTH = np.cos(np.radians(10))
 _FLAT = 1 - 1e-4  # projected over true area
@@ -36,8 +35,7 @@ def find_sheets(joints: Ints, normals: Floats, *, through_junctions: bool = True
     a, b = a[only], b[only]
     rim = np.ones(joints.size, dtype=bool)
     rim[a] = rim[b] = False
-    graph = coo_array((np.ones(len(a), dtype=bool), (a // 3, b // 3)), shape=(len(joints), len(joints)))
-    return Sheets(connected_components(graph, directed=False)[1].astype(np.int64), rim.reshape(-1, 3))
+    return Sheets(components(a // 3, b // 3, len(joints)), rim.reshape(-1, 3))
 
 
 def _meeting_sides(joints: Ints, most: int) -> NDArray[np.int32]:

@@ -11,12 +11,11 @@ Triangles that share edges form patches, wound alike. Each patch faces, by the f
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from sunform.surfaces.readers.arrays import area_vectors, dot, length
+from sunform.surfaces.readers.arrays import dot, length
 from sunform.surfaces.readers.exposure import Surroundings
-from sunform.surfaces.readers.model import Floats, Ints, Mask
+from sunform.surfaces.readers.model import FLIP_ADVICE, Floats, Ints, Mask
+from sunform.surfaces.triangles import area_vectors, components
 
 # Net opening over area: 0.2 for a cube without a floor, 0.33 for three of its walls, 0.5 for a bowl.
 _NEARLY_CLOSED = 0.25
@@ -62,7 +61,7 @@ def faces_to_turn(vertices: Floats, faces: Ints, joints: Ints) -> tuple[Mask, li
     if result.any():
         warnings.append(
             f"triangles turned over to agree with their neighbours and face outward or skyward: "
-            f"{result.sum():,} of {len(faces):,}. Set flip = true if the other side is the active one"
+            f"{result.sum():,} of {len(faces):,}{FLIP_ADVICE}"
         )
     if doubled := int((watertight & ~hollow)[patch].sum()):
         warnings.append(
@@ -138,8 +137,7 @@ def _patches(count: int, pairs: Ints, opposed: Mask) -> tuple[Ints, Mask, Mask]:
     a, b = pairs.astype(np.int32).T
     shift = opposed.astype(np.int32) * count
     rows, columns = np.concatenate([a, a + count]), np.concatenate([b + shift, b + count - shift])
-    graph = coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape=(2 * count, 2 * count))
-    as_is, reversed_ = connected_components(graph, directed=False)[1].reshape(2, count)
+    as_is, reversed_ = components(rows, columns, 2 * count).reshape(2, count)
     patch = np.unique(np.minimum(as_is, reversed_), return_inverse=True)[1]
     return patch, as_is > reversed_, as_is == reversed_
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sunform.surfaces.writers.part import Body, Model, face_vectors
+from sunform.surfaces.triangles import area_vectors
+from sunform.surfaces.writers.part import Body, Model
 
 CELLS, BLANKS, SOLIDS, IRRADIATION = "Cells", "Blanks", "Solids", "Irradiation"
 ROLE_LAYERS = {"pv": "PV", "mirror": "Mirrors", "obstacle": "Obstacles"}
@@ -37,7 +38,7 @@ def vertex_colours(body: Body, model: Model) -> np.ndarray:
         return np.bincount(body.faces.ravel(), per_face.repeat(3), minlength=len(body.vertices))
 
     known = np.isfinite(body.values)
-    areas = np.linalg.norm(face_vectors(body.vertices, body.faces), axis=1) * known
+    areas = np.linalg.norm(area_vectors(body.vertices, body.faces), axis=1) * known
     with np.errstate(invalid="ignore"):
         values = around(areas * np.where(known, body.values, 0)) / around(areas)
     return _colours(values, around(body.is_cell) > 0, body.role, model)

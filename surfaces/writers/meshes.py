@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sunform.surfaces.triangles import Triangles, joined
 from sunform.surfaces.units import METRES_PER_UNIT
 from sunform.surfaces.writers.appearance import by_layer, face_colours, vertex_colours
 from sunform.surfaces.writers.part import Model
@@ -136,12 +137,8 @@ def write_glb(path: Path, model: Model) -> list[str]:
     ]
 
 
-def _joined(model: Model) -> tuple[np.ndarray, np.ndarray]:
-    starts = np.cumsum([0] + [len(body.vertices) for body in model.bodies])
-    return (
-        np.concatenate([body.vertices for body in model.bodies]),
-        np.concatenate([body.faces + start for body, start in zip(model.bodies, starts, strict=False)]),
-    )
+def _joined(model: Model) -> Triangles:
+    return joined((body.vertices, body.faces) for body in model.bodies)
 
 
 def _single_precision_loss(vertices: np.ndarray, units: str) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.georeference import Georeference
 from sunform.surfaces.patch import Patch
+from sunform.surfaces.triangles import area_vectors, components
 from sunform.surfaces.writers.tiling import Tiling
 
 ROLES = ("pv", "obstacle", "mirror")
@@ -104,7 +105,7 @@ def welded(part: Part) -> Body:
         tuple(np.asarray(outline, dtype=float) for outline in part.outlines),
         opacity=part.opacity,
     )
-    sound = np.linalg.norm(face_vectors(vertices, faces), axis=1) > 0
+    sound = np.linalg.norm(area_vectors(vertices, faces), axis=1) > 0
     if not sound.any():
         raise GeometryError(f"surface {part.name!r} has no area, so there is nothing to export.")
     return body.only(sound)
@@ -120,29 +121,15 @@ def first_coincident(points: np.ndarray) -> np.ndarray:
 
     # Survey coordinates round more coarsely than the model's size alone would suggest.
     tolerance = 1e-9 * np.ptp(points, axis=0).max() + 16 * np.spacing(np.abs(points).max())
-    groups = linked_groups(len(points), KDTree(points).query_pairs(tolerance, output_type="ndarray"))
+    first, second = KDTree(points).query_pairs(tolerance, output_type="ndarray").T
+    groups = components(first, second, len(points))
     return np.unique(groups, return_index=True)[1][groups]
-
-
-def linked_groups(count: int, links: np.ndarray) -> np.ndarray:
-    """Group numbers (count,) that the items joined by `links` (k, 2) share."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_matrix((np.ones(len(links), dtype=bool), (links[:, 0], links[:, 1])), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)
-
-
-def face_vectors(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
-    """Each face's normal times its area, (m, 3)."""
-    a, b, c = vertices[faces.T]
-    return np.cross(b - a, c - a) / 2
 
 
 def signed_volume(vertices: np.ndarray, faces: np.ndarray) -> float:
     """The volume inside closed faces; negative if they face inwards."""
     heights = vertices[faces[:, 0]] - vertices[faces[0, 0]]
-    return float((face_vectors(vertices, faces) * heights).sum() / 3)
+    return float((area_vectors(vertices, faces) * heights).sum() / 3)
 
 
 def _check(part: Part) -> None:

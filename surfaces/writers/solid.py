@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from sunform.surfaces.errors import GeometryError
-from sunform.surfaces.writers.part import Body, face_vectors, linked_groups, signed_volume
+from sunform.surfaces.triangles import area_vectors, components
+from sunform.surfaces.writers.part import Body, signed_volume
 
 # Faces that meet at less than about 11° share one offset direction instead of being mitred.
 MITRE_CUTOFF = 0.01
@@ -18,7 +19,7 @@ RAYS_AT_ONCE = 300_000
 def thickened(body: Body, thickness: float) -> tuple[Body, list[str]]:
     """The solid, whose front faces are the body's own and come first, and any warnings. In metres."""
     vertices, front, border = _manifold(body)
-    normals = face_vectors(vertices, front)
+    normals = area_vectors(vertices, front)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     backwards = -_mitres(vertices, front, normals)
     count, (a, b) = len(vertices), border.T
@@ -78,7 +79,7 @@ def _manifold(body: Body) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         )
     twin = order[edges[order].searchsorted(opposite).clip(max=len(edges) - 1)]
     inner = edges[twin] == opposite
-    fan = linked_groups(len(corner), np.column_stack([corner, following[twin]])[inner])
+    fan = components(corner[inner], following[twin][inner], len(corner))
     vertices = body.vertices[start[np.unique(fan, return_index=True)[1]]]
     return vertices, fan.reshape(-1, 3), np.column_stack([fan, fan[following]])[~inner]
 
@@ -129,7 +130,7 @@ def _crosses_itself(solid: Body) -> bool:
     TriangleMesh(scene, local.astype(np.float32), solid.faces.astype(np.int32))
     lift, inset = 5e-7, 2e-5  # of the model's size: clear of float32 rounding, and of sharp valleys
     for faces in np.array_split(solid.faces, 3 * len(solid.faces) // RAYS_AT_ONCE + 1):
-        corners, vectors = local[faces], face_vectors(local, faces)
+        corners, vectors = local[faces], area_vectors(local, faces)
         opposite = np.linalg.norm(np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1), axis=2)
         areas, perimeters = np.linalg.norm(vectors, axis=1), opposite.sum(axis=1)
         wide = areas > inset * perimeters

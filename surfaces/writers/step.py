@@ -10,14 +10,8 @@ import numpy as np
 
 from sunform.surfaces.errors import GeometryError
 from sunform.surfaces.patch import Patch
-from sunform.surfaces.writers.part import (
-    Body,
-    Model,
-    face_vectors,
-    first_coincident,
-    linked_groups,
-    signed_volume,
-)
+from sunform.surfaces.triangles import area_vectors, components
+from sunform.surfaces.writers.part import Body, Model, first_coincident, signed_volume
 from sunform.surfaces.writers.step_text import StepText, listed, reals
 
 # Each triangle is a face of its own, and CAD programs slow to a halt on many more.
@@ -87,7 +81,8 @@ def _shells(faces: list[_Face]) -> list[np.ndarray]:
     """The indices of each set of faces that shared edges hold together."""
     first_user: dict[str, int] = {}
     links = [(i, first_user.setdefault(edge, i)) for i, face in enumerate(faces) for edge in face.edges]
-    groups = linked_groups(len(faces), np.array(links))
+    first, second = np.array(links).T
+    groups = components(first, second, len(faces))
     return np.split(groups.argsort(kind="stable"), np.bincount(groups).cumsum()[:-1])
 
 
@@ -105,7 +100,7 @@ def _flat_faces(step: StepText, body: Body) -> list[_Face]:
     edges: dict[tuple[int, int], str] = {}
     directions: dict[tuple[int, int], str] = {}
     faces = []
-    for triangle, normal in zip(body.faces.tolist(), face_vectors(body.vertices, body.faces), strict=True):
+    for triangle, normal in zip(body.faces.tolist(), area_vectors(body.vertices, body.faces), strict=True):
         loop = []
         for start, end in pairwise([*triangle, triangle[0]]):
             a, b = min(start, end), max(start, end)

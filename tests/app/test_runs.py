@@ -73,7 +73,7 @@ def hidden(folder):
 
 
 def test_a_second_run_is_refused_before_it_works(result, tmp_path, monkeypatch):
-    for work in ("api.simulate_study", "api.optimize_study", "scenes.validation.validate"):
+    for work in ("api.simulate_study", "scenes.search.optimize", "scenes.validation.validate"):
         monkeypatch.setattr(f"sunform.{work}", lambda *_, **__: pytest.fail("the work began"))
     with Folder(tmp_path / "new" / "out").reserved() as held:
         for run in (sunform.simulate, sunform.optimize, sunform.validate, lambda _, folder: result.save(folder)):
@@ -89,7 +89,7 @@ def test_the_folder_is_held_during_the_work(result, tmp_path, monkeypatch):
             result.save(tmp_path)
         return result._record
 
-    monkeypatch.setattr("sunform.api.optimize_study", work)
+    monkeypatch.setattr("sunform.scenes.search.optimize", work)
     sunform.optimize(ABSORBER, tmp_path, report=False)
     assert hidden(tmp_path) == [".sunform.json"]
 

@@ -11,6 +11,7 @@ from matplotlib.colors import to_hex, to_rgb
 
 from sunform.scenes.errors import InputError, nearest
 from sunform.scenes.results import MAPS, Figure, Record
+from sunform.surfaces.triangles import joined
 from sunform.viz import style
 from sunform.viz.charts.chart import MONTHS, PALE
 from sunform.viz.charts.to_plotly import UNLIT, Spec, colour_axis, page_layout, plain
@@ -21,7 +22,6 @@ from sunform.viz.staging import (
     Stage,
     are_plates,
     is_blank,
-    joined,
     line_layers,
     neutral_colour,
     normals_of,

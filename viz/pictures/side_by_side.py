@@ -11,6 +11,7 @@ import numpy as np
 
 from sunform.scenes.results import Record
 from sunform.scenes.results import figure as number
+from sunform.surfaces.triangles import joined
 from sunform.viz import style
 from sunform.viz.pictures.sheet import IMAGE, MARGIN, TOP, sheet
 from sunform.viz.render import NoOpenGL, Shot, View, darkroom
@@ -21,7 +22,6 @@ from sunform.viz.staging import (
     ground_layers,
     has_plain,
     is_blank,
-    joined,
     light_layers,
     stage_of,
 )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from sunform.surfaces.triangles import vertex_pieces
+
 _TOUCHING = 1.0  # m between the boxes round two pieces of one building
 _WIDEST = 3.0  # times the building's size so far: a wider piece is terrain or a street
 _LEAST_REACH = 100.0  # m from the tiles that belong to the building, even in a city that is all one piece
@@ -11,11 +13,7 @@ _LEAST_REACH = 100.0  # m from the tiles that belong to the building, even in a 
 
 def pieces_of(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """(m,) numbers from 0 that connected faces share."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(faces.size), (faces.ravel(), np.roll(faces, 1, axis=1).ravel())), (len(vertices),) * 2)
-    return np.unique(connected_components(links, directed=False)[1][faces[:, 0]], return_inverse=True)[1]
+    return np.unique(vertex_pieces(faces, len(vertices))[faces[:, 0]], return_inverse=True)[1]
 
 
 def building_of(vertices: np.ndarray, faces: np.ndarray, carrying: np.ndarray, tiles: np.ndarray) -> np.ndarray:

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunform.scenes.results import Figure
+from sunform.surfaces.triangles import joined
 from sunform.viz.render import View
 from sunform.viz.staging.building import building_of, pieces_of
-from sunform.viz.staging.meshes import joined, normals_of
+from sunform.viz.staging.meshes import normals_of
 
 _SAMPLES = 600
 _ELEVATIONS = {-25: 0.35, 12: 0.8, 22: 0.95, 32: 1.0, 45: 0.88, 60: 0.72, 75: 0.55}  # degrees, and how well each reads

@@ -140,9 +140,3 @@ def edges_of(figure: Figure) -> Edges:
     order = np.argsort(key, kind="stable")
     starts = np.flatnonzero(np.diff(key[order], prepend=-1))
     return Edges(figure, ends[order[starts]], order[[starts, np.append(starts[1:], len(order)) - 1]] // 3)
-
-
-def joined(meshes: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
-    first = np.cumsum([0] + [len(vertices) for vertices, _ in meshes])
-    faces = [faces + start for (_, faces), start in zip(meshes, first, strict=False)]
-    return np.vstack([vertices for vertices, _ in meshes]), np.vstack(faces)

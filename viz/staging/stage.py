@@ -12,11 +12,12 @@ from matplotlib.colors import to_rgb
 from sunform.raytrace import Ground
 from sunform.scenes.preview import ground_of, latitude_of
 from sunform.scenes.results import Figure, Record
+from sunform.surfaces.triangles import joined
 from sunform.viz import style
 from sunform.viz.render import Layer
 from sunform.viz.staging.camera import Outlook, Solids, outlook
 from sunform.viz.staging.cladding import as_plates, is_blank
-from sunform.viz.staging.meshes import MOST_TRIANGLES, edges_of, for_display, joined, origin_of, receivers_of
+from sunform.viz.staging.meshes import MOST_TRIANGLES, edges_of, for_display, origin_of, receivers_of
 
 _LEAST_LINE_GAP = 5  # pixels: closer lines would grey the colours out
 _LEAST_TILE = 16  # pixels

@@ -8,7 +8,8 @@ from sunform.raytrace import Body, Scene, cast
 from sunform.raytrace.compiled import GOLDEN
 from sunform.raytrace.sources import spiral
 from sunform.surfaces.readers import Model
-from sunform.surfaces.readers.arrays import area_vectors, length, ragged
+from sunform.surfaces.readers.arrays import length, ragged
+from sunform.surfaces.triangles import area_vectors
 
 _SKY_RAYS = 64
 _LIFT = 0.002  # m

@@ -2,28 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from sunform.scenes.build.faces.taking import NOBODY, Drawing, Request, compact, take
 from sunform.scenes.build.ground import ground_of
 from sunform.scenes.build.inputs import Inputs
+from sunform.scenes.build.laid import ChosenFaces
 from sunform.scenes.build.surface import Surface
 from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.study import AnySurface, MeshFile, SelectionKeys, Study
-from sunform.surfaces.readers import Model, refine
-
-
-@dataclass(frozen=True, eq=False)
-class ChosenFaces:
-    """A host parted by a selection, in model coordinates as placed."""
-
-    vertices: np.ndarray  # (n, 3)
-    faces: np.ndarray  # (m, 3) anticlockwise seen from the active side
-    others_vertices: np.ndarray  # the host's remaining faces; there may be none
-    others_faces: np.ndarray
-    warnings: tuple[str, ...]
+from sunform.surfaces.readers import FLIP_ADVICE, Model, refine
+from sunform.surfaces.triangles import joined_copies
 
 
 def chosen_faces(host: Surface, keys: SelectionKeys, study: Study, inputs: Inputs) -> ChosenFaces:
@@ -38,8 +29,7 @@ def chosen_faces(host: Surface, keys: SelectionKeys, study: Study, inputs: Input
         model = Model(host.name, host.vertices, host.faces, ((),), np.zeros(len(host.faces), int), 0, ())
         own = np.ones(len(host.faces), bool)
     copies = np.tile(np.arange(len(model.faces)), host.modules)
-    faces = (model.faces + len(model.vertices) * np.arange(host.modules)[:, None, None]).reshape(-1, 3)
-    placed = Drawing.of(model.remade(host.placement.points(model.vertices).reshape(-1, 3), faces, copies))
+    placed = Drawing.of(model.remade(*joined_copies(host.placement.points(model.vertices), model.faces), copies))
     site = study.settings.site
     neighbours = _neighbours([host.name, *(part.name for part in parts)], study, inputs)
     ground, guessed = ground_of(study, inputs), site.ground_level == "model"
@@ -67,13 +57,27 @@ def _sharing_file(keys: AnySurface, study: Study) -> list[MeshFile]:
     return [other for other in study.settings.surface if own and isinstance(other, MeshFile) and drawing(other) == own]
 
 
-def bearing_on(keys: AnySurface, study: Study) -> object:
+def bearing_on(keys: MeshFile, study: Study) -> object:
     """All that the study's other surfaces add to how this one is built, to tell when it must be built again."""
-    if not isinstance(keys, MeshFile):
-        return None
     drawn = [other for other in study.settings.surface if isinstance(other, MeshFile) and _as_drawn(other, study)]
     files = [(other.file, other.units, other.up, other.role, other.selects) for other in drawn]
-    return _sharing_file(keys, study), files, study.settings.site.ground_level
+    return _sharing_file(keys, study), files, study.settings.site.ground_level, _flip_advice(keys, study)
+
+
+def file_warnings(model: Model, keys: MeshFile, study: Study) -> tuple[str, ...]:
+    return tuple(warning.replace(FLIP_ADVICE, _flip_advice(keys, study)) for warning in model.warnings)
+
+
+def _flip_advice(keys: MeshFile, study: Study) -> str:
+    """The same for all surfaces of one file, so that each of its warnings is given once."""
+    surfaces = study.settings.surface
+    roles = {other.name: other.role for other in surfaces if isinstance(other, MeshFile) and other.file == keys.file}
+    if set(roles.values()) != {"obstacle"}:
+        return FLIP_ADVICE
+    host = next((on for other in surfaces if (on := getattr(other, "on", None)) in roles), None)
+    if host is None:
+        return ". An obstacle shades and reflects alike on both sides"
+    return f'. Only if the tiles lie on the inside of "{host}", set flip = true on that surface'
 
 
 def _as_drawn(keys: MeshFile, study: Study) -> bool:

@@ -23,7 +23,8 @@ from sunform.surfaces.readers import (
     refine,
     select_faces,
 )
-from sunform.surfaces.readers.arrays import area_vectors, length, square_metres
+from sunform.surfaces.readers.arrays import length, square_metres
+from sunform.surfaces.triangles import area_vectors
 
 NOBODY = -1
 _WORTH_SAYING = 0.02  # of the selected area

@@ -10,6 +10,7 @@ from sunform.scenes.build import Climate, Layout, Surface, hourly_rotations, mon
 from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate.light.traced import SurfaceLight
 from sunform.scenes.study import Site
+from sunform.surfaces.triangles import joined_copies, unit_normals
 
 _LEVEL_ENOUGH = 0.1  # degrees
 
@@ -21,9 +22,8 @@ def hay_light(surface: Surface, site: Site, latitude: float) -> SurfaceLight:
     turned = rotation(0, 180 - site.north) @ surface.placement.rotations[np.unique(group, return_index=True)[1]]
     normals = (surface.area_vectors / surface.face_area[:, None] @ turned.swapaxes(1, 2)).reshape(-1, 3)
     if surface.placement.laid:
-        a, b, c = surface.placement.points(surface.vertices)[:, surface.faces].reshape(-1, 3, 3).swapaxes(0, 1)
-        doubled = np.cross(b - a, c - a) @ rotation(0, 180 - site.north).T
-        normals = doubled / np.linalg.norm(doubled, axis=1, keepdims=True)
+        placed = joined_copies(surface.placement.points(surface.vertices), surface.faces)
+        normals = unit_normals(*placed) @ rotation(0, 180 - site.north).T
     climate = {"latitude": latitude, "albedo": monthly_albedo(site), "sunshine_hours": site.sunshine_hours}
     sides = (hay1979_parts(sign * normals, **climate) for sign in (1, -1)[: 1 + surface.keys.bifacial])  # type: ignore[arg-type]
     return SurfaceLight(group, tuple(Light.untraced(side.beam, side.sky, side.ground) for side in sides), None)

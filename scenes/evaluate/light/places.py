@@ -24,7 +24,7 @@ def place_light(surface: Surface, layout: Layout, inputs: Inputs, daylight: Dayl
     probes, light = inputs.keep(
         ("places", surface.name),
         (around, daylight, layout.ground, host),
-        lambda: _probe(host.triangles, around, layout.ground, daylight, threads),
+        lambda: _probe(host.vertices[host.faces], around, layout.ground, daylight, threads),
     )
     where = np.hstack([feet(surface), _TURN_M * surface.placement.rotations[:, :, 2]])
     return light[probes.query(where, _PROBES_FOR_A_TILE)[1]].mean(axis=1)

@@ -10,7 +10,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.cluster.vq import vq
 from scipy.spatial import KDTree
 
 from sunform.raytrace import cluster_labels, split_points, sum_by
@@ -37,6 +36,8 @@ class StandIns:
 
 def stand_ins(surface: Surface, places: np.ndarray, kinds: np.ndarray, count: int) -> StandIns:
     """About `count` groups. `places` (modules, 2) is from `place_light`; tiles of different `kinds` never mix."""
+    from scipy.cluster.vq import vq
+
     places = places / max(places.sum(axis=1).mean(), 1e-300)
     facing = _FACING * surface.placement.rotations[:, :, 2]
     traits = np.round(np.column_stack([places, facing, _open_sides(surface), kinds]), 6)

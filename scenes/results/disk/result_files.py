@@ -15,7 +15,7 @@ from sunform.scenes.build import Inputs
 from sunform.scenes.errors import InputError
 from sunform.scenes.results.disk.geometry_file import read_figures, write_figures
 from sunform.scenes.results.disk.study_copy import copy_inputs, study_text
-from sunform.scenes.results.figure import MAPS, joined_mesh
+from sunform.scenes.results.disk.vtp_file import write_vtp
 from sunform.scenes.results.record import FORMAT, Record
 from sunform.scenes.study import read_study
 from sunform.sky import horizon_table, is_pvgis
@@ -38,14 +38,24 @@ def _text_columns(table: pd.DataFrame) -> Iterable[str]:
     return [name for name in table if pd.api.types.is_string_dtype(table[name]) or table[name].dtype == object]
 
 
+def _iso_times(times: pd.DatetimeIndex, unit: str) -> np.ndarray:
+    """As `isoformat` writes them, to the second or minute, in a tenth of its time."""
+    local = times.tz_localize(None)
+    texts = np.datetime_as_string(local.to_numpy().astype(f"datetime64[{unit}]")).astype(object)
+    if times.tz is None:
+        return texts
+    _, first, zone = np.unique(local - times.tz_convert(None), return_index=True, return_inverse=True)
+    return texts + np.array([time.isoformat(timespec="hours")[13:] for time in times[first]], object)[zone]
+
+
 def write_table(table: pd.DataFrame, path: Path, *, exact: bool = False) -> None:
     table = table.copy(deep=False)
     for name in _text_columns(table):
         table[name] = table[name].astype(str).astype("category").map(_as_text)
     if "time" in table:
         codes, times = pd.factorize(table["time"])
-        finest = "seconds" if "minutes" in table and (table["minutes"] % 1).any() else "minutes"
-        table["time"] = np.array([time.isoformat(timespec=finest) for time in times], object)[codes]
+        finest = "s" if "minutes" in table and (table["minutes"] % 1).any() else "m"
+        table["time"] = _iso_times(pd.DatetimeIndex(times), finest)[codes]
     for name in [] if exact else table.select_dtypes("floating"):
         # Seven digits of each column's largest value, and a micrometre of any coordinate.
         values = table[name].astype(float)
@@ -74,9 +84,9 @@ def write_record(record: Record, folder: Path) -> None:
     write_figures(record.figures, folder / "geometry.npz")
     if record.sensors:
         write_figures(record.sensors, folder / "sensors.npz")
-    if any(figure.maps is not None for figure in record.figures):
+    if lit := [figure for figure in record.figures if figure.maps is not None]:
         write_table(record.triangles(), folder / "triangles.csv")
-        _write_vtp(record, folder / "irradiance.vtp")
+        write_vtp(lit, folder / "irradiance.vtp")
 
 
 def write_summary(record: Record, folder: Path) -> None:
@@ -109,19 +119,6 @@ def _horizon_copy(record: Record, folder: Path) -> dict[str, Any]:
     (folder / "inputs").mkdir(exist_ok=True)
     (folder / _HORIZON).write_text(horizon_table(record.summary["horizon"]["points"]), "utf-8")
     return {"horizon": _HORIZON, "horizon_azimuths": None}
-
-
-def _write_vtp(record: Record, path: Path) -> None:
-    import pyvista
-
-    lit = [figure for figure in record.figures if figure.maps is not None]
-    data = pyvista.PolyData.from_regular_faces(*joined_mesh(lit))
-    for name in MAPS:
-        data.cell_data[f"{name}_kwh_m2"] = np.concatenate([figure.values(name) for figure in lit])
-    data.cell_data["is_cell"] = np.concatenate([figure.is_cell() for figure in lit]).astype(np.uint8)
-    data.cell_data["surface"] = np.repeat(np.arange(len(lit)) + 1, [len(f.faces) * len(f.anchors) for f in lit])
-    data.set_active_scalars("front_kwh_m2")
-    data.save(path)
 
 
 def read_record(folder: Path) -> Record:

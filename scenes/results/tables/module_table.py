@@ -10,11 +10,9 @@ from sunform.scenes.evaluate import WiredSurface, tile_types
 
 def module_table(own: WiredSurface) -> pd.DataFrame:
     surface, lit, place = own.surface, own.lit, own.surface.placement
-    middle = surface.vertices.mean(axis=0) if surface.keys.drawn else np.zeros(3)
-    is_turned = surface.keys.drawn or surface.carrier or getattr(surface.keys, "focus_of", None)
-    normal = surface.mean_normal if is_turned else np.eye(3)[2]
-    if getattr(surface.keys, "focus_of", None):
-        middle = surface.vertices.mean(axis=0)
+    is_moved = surface.keys.drawn or getattr(surface.keys, "focus_of", None)
+    middle = surface.vertices.mean(axis=0) if is_moved else np.zeros(3)
+    normal = surface.mean_normal if is_moved or surface.carrier else np.eye(3)[2]
     types = tile_types(lit.kept)
     has_hours = lit.light.hourly is not None
     plan = own.delivery.plan if has_hours else None

@@ -11,8 +11,9 @@ from sunform.surfaces.cladding.parts.part import Part, main_direction, turned
 from sunform.surfaces.cladding.parts.walls import joined_walls
 from sunform.surfaces.cladding.parts.welding import shared_edges, welded
 from sunform.surfaces.cladding.triangles import clipped, fanned, normals_and_areas, unit
-from sunform.surfaces.flattening import components, flatten, stretches
+from sunform.surfaces.flattening import flatten, stretches
 from sunform.surfaces.readers.arrays import dot, length
+from sunform.surfaces.triangles import components
 
 STEEPEST_FOR_RACKS = 10  # degrees
 _FLAT = 3e-3  # m off its plane

@@ -12,8 +12,9 @@ from scipy.sparse.linalg import splu
 
 from sunform.surfaces.cladding.parts.welding import welded
 from sunform.surfaces.cladding.triangles import clipped, fanned, normals_and_areas, unit
-from sunform.surfaces.flattening import components, gradients, per_face
+from sunform.surfaces.flattening import gradients, per_face
 from sunform.surfaces.readers.arrays import dot
+from sunform.surfaces.triangles import vertex_pieces
 
 _LEAST_SLOPE = np.sin(np.radians(15))
 _UNEVEN = 0.2  # the share by which the distance between two level lines may vary along them
@@ -31,7 +32,7 @@ def contour_chart(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, 
         return None
     else:
         vertices, faces = _without_tips(vertices[faces])
-        pieces = components(faces[:, :2].ravel(), faces[:, 1:].ravel(), len(vertices))[faces[:, 0]]
+        pieces = vertex_pieces(faces, len(vertices))[faces[:, 0]]
         shares = np.bincount(pieces, normals_and_areas(vertices[faces])[1])
         if shares.max(initial=0) < 0.97 * areas.sum():  # the two sides of a vault
             return None
@@ -137,7 +138,7 @@ def _distance_along(vertices: np.ndarray, faces: np.ndarray, laps: np.ndarray) -
     weights = gradients(triangles)[1]
     upright = is_upright(triangles)
     wanted = np.ones(len(faces))
-    anchors = np.unique(components(faces[:, :2].ravel(), faces[:, 1:].ravel(), len(vertices)), return_index=True)[1]
+    anchors = np.unique(vertex_pieces(faces, len(vertices)), return_index=True)[1]
     for _ in range(1 if upright else 4):
         pull = along.T @ sparse.diags(weights / wanted**2)
         stiffness = pull @ along + (1 if upright else 30) * across.T @ sparse.diags(weights / wanted**2) @ across

@@ -4,8 +4,8 @@ import numpy as np
 
 from sunform.surfaces.cladding.parts.welding import shared_edges
 from sunform.surfaces.cladding.triangles import normals_and_areas
-from sunform.surfaces.flattening import components
 from sunform.surfaces.readers.arrays import dot, edge_lengths
+from sunform.surfaces.triangles import components
 
 _ALWAYS = np.radians(31)  # a twelve-sided tower may still be meant to be round
 _NEVER = np.radians(2)

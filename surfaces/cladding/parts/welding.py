@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sunform.surfaces.cladding.triangles import normals_and_areas
-from sunform.surfaces.flattening import components
 from sunform.surfaces.readers.arrays import dot, edge_lengths, first_equal_row, length, ragged
+from sunform.surfaces.triangles import components
 
 _WELD = 3e-4  # m
 _CRACK = 1.5e-3  # m from an edge to a corner that belongs on it, enough for coordinates rounded to millimetres

@@ -3,12 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sunform.surfaces.readers.arrays import area_vectors, dot, length, ragged
+from sunform.surfaces.readers.arrays import dot, length, ragged
+from sunform.surfaces.readers.model import FLIP_ADVICE
 from sunform.surfaces.readers.soup import Soup
+from sunform.surfaces.triangles import area_vectors
 
 _CONTRARY = (
-    "faces whose stored normals point against the order of their corners: {count}. The normals were not used. "
-    "Check the active side in the picture, and set flip = true if it is the wrong one"
+    "faces whose stored normals point against the order of their corners: {count}. The normals were not used"
+    + FLIP_ADVICE
 )
 # Smoothed normals lean far from their face at a sharp edge, but not this far.
 _OPPOSED = np.cos(np.radians(120))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from sunform.surfaces.triangles import area_vectors
 from sunform.surfaces.writers.flat.unrolled import Unrolled
-from sunform.surfaces.writers.part import face_vectors
 
 _SIMPLIFIED_M = 5e-6
 
@@ -53,7 +53,7 @@ def pattern_of(unrolled: Unrolled, kept: np.ndarray) -> Pattern:
 
 
 def _folds(unrolled: Unrolled, ends: np.ndarray, twin: np.ndarray, candidates: np.ndarray) -> list[Fold]:
-    vectors, folds = face_vectors(unrolled.vertices, unrolled.faces), []
+    vectors, folds = area_vectors(unrolled.vertices, unrolled.faces), []
     for crease in unrolled.creases:
         edges = np.flatnonzero(candidates & crease[ends].all(axis=1))
         left, right = vectors[edges // 3], vectors[twin[edges] // 3]

@@ -9,7 +9,8 @@ from sunform.surfaces.flattening import flatten, stretches
 from sunform.surfaces.patch import Patch
 from sunform.surfaces.shapes import Shape
 from sunform.surfaces.spacing import CREASE_RAD, GridLines, grid_lines
-from sunform.surfaces.writers.part import face_vectors, first_coincident
+from sunform.surfaces.triangles import area_vectors
+from sunform.surfaces.writers.part import first_coincident
 
 EXACT_STRAIN = 1e-3  # below a millimetre in a metre, a pattern counts as exact
 MESH_FOLD_DEG = 10.0  # the faces of an imported mesh that meet at less stand for a smooth curve
@@ -84,7 +85,7 @@ def _unrolled(
     whole = (faces != np.roll(faces, 1, axis=1)).all(axis=1)
     faces, cell = faces[whole], cell[whole]
     flat = flatten(vertices, faces)
-    vectors = face_vectors(vertices, faces)
+    vectors = area_vectors(vertices, faces)
     areas = np.linalg.norm(vectors, axis=1)
     if areas[stretches(vertices, faces, flat)[:, 1] < 0.2].sum() > 0.01 * areas.sum():
         raise GeometryError(

@@ -10,7 +10,8 @@ import trimesh
 from scipy.spatial.transform import Rotation
 
 import sunform
-from sunform.scenes.build import Inputs, chosen_faces
+from sunform.scenes.build import Inputs
+from sunform.scenes.build.faces.selection import chosen_faces
 from sunform.scenes.study import SelectionKeys
 
 SAMPLES = Path(__file__).resolve().parents[4] / "shared" / "samples" / "meshes"

@@ -194,3 +194,20 @@ def test_poses_say_that_they_leave_out_the_rear(study_tables):
         study_tables({"kind": "panel", "bifacial": True, "cells": [1, 1]}, poses={"tilt": [0, 30]})
     )
     assert any("front alone" in warning for warning in result.warnings)
+
+
+def test_flip_is_advised_only_where_a_side_matters(run_of, obj_file):
+    def layout(*others, **keys):
+        corners = [[0, 0, 3], [4, 0, 3], [4, 4, 3], [0, 4, 3]]
+        return run_of(obj_file(corners, [[0, 2, 1], [0, 3, 2]], "roof", **keys), *others).layout
+
+    def advice(built):
+        (warning,) = (warning for warning in built.warnings if "turned over" in warning)
+        return warning.partition("2 of 2. ")[2]
+
+    tiles = {"name": "tiles", "kind": "panel", "on": "roof", "standoff": 0.1}
+    assert "active side" in advice(layout())
+    assert "flip" not in advice(layout({"kind": "panel"}, role="obstacle"))
+    clad, flipped = (layout(tiles, role="obstacle", flip=flip) for flip in (False, True))
+    assert 'tiles lie on the inside of "roof", set flip = true' in advice(clad)
+    assert clad.pv[0].placement.anchors[:, 2].min() > 3 > flipped.pv[0].placement.anchors[:, 2].max()

@@ -5,7 +5,8 @@ import pytest
 import trimesh
 
 import sunform
-from sunform.scenes.build import Inputs, chosen_faces
+from sunform.scenes.build import Inputs
+from sunform.scenes.build.faces.selection import chosen_faces
 from sunform.scenes.study import SelectionKeys
 
 ROOF = {"select_tilt": [0, 60], "select_height": [2.5, 100], "select_sky": 0.3}

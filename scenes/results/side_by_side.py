@@ -12,7 +12,7 @@ import pandas as pd
 
 from sunform.power.value import CashFlow, Terms
 from sunform.scenes.results.differences import differing_keys
-from sunform.scenes.results.disk.result_files import write_table
+from sunform.scenes.results.disk.csv_file import write_table
 from sunform.scenes.results.record import Record, json_ready
 from sunform.scenes.results.tables.value_tables import balance_table, is_priced
 from sunform.scenes.results.words.numbers import SAME, figure

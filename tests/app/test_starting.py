@@ -4,11 +4,7 @@ import subprocess
 import sys
 import threading
 
-import pandas as pd
-import pytest
-
 from sunform import progress
-from sunform.scenes.results.disk.result_files import write_table
 
 LIST_MODULES = """
 import atexit, sys
@@ -62,11 +58,3 @@ def test_a_log_gets_each_tenth_and_is_never_silent_for_long(monkeypatch):
     with progress.progress_bar(True) as show:
         show("Polishing", 0, 0)
         assert heard.wait(60)
-
-
-@pytest.mark.parametrize("zone", [None, "UTC", "Asia/Kathmandu", "America/St_Johns"])
-@pytest.mark.parametrize(("minutes", "timespec"), [(60, "minutes"), (7.5, "seconds")])
-def test_times_are_written_as_python_writes_them(tmp_path, zone, minutes, timespec):
-    times = pd.date_range("1969-10-25", periods=400, freq=pd.Timedelta(minutes=minutes), tz=zone)
-    write_table(pd.DataFrame({"time": times, "minutes": minutes}), tmp_path / "table.csv")
-    assert list(pd.read_csv(tmp_path / "table.csv")["time"]) == [time.isoformat(timespec=timespec) for time in times]

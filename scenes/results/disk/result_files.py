@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import json
 import zipfile
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from sunform.scenes.build import Inputs
 from sunform.scenes.errors import InputError
+from sunform.scenes.results.disk.csv_file import read_table, write_table
 from sunform.scenes.results.disk.geometry_file import read_figures, write_figures
 from sunform.scenes.results.disk.study_copy import copy_inputs, study_text
 from sunform.scenes.results.disk.vtp_file import write_vtp
@@ -20,57 +17,8 @@ from sunform.scenes.results.record import FORMAT, Record
 from sunform.scenes.study import read_study
 from sunform.sky import horizon_table, is_pvgis
 
-# A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _HORIZON = "inputs/pvgis-horizon.csv"
 _EXACT = ("designs", "populations")  # their values are read back into studies
-
-
-def _as_text(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value
-
-
-def _from_text(value: Any) -> Any:
-    return value.removeprefix("'") if isinstance(value, str) else value
-
-
-def _text_columns(table: pd.DataFrame) -> Iterable[str]:
-    return [name for name in table if pd.api.types.is_string_dtype(table[name]) or table[name].dtype == object]
-
-
-def _iso_times(times: pd.DatetimeIndex, unit: str) -> np.ndarray:
-    """As `isoformat` writes them, to the second or minute, in a tenth of its time."""
-    local = times.tz_localize(None)
-    texts = np.datetime_as_string(local.to_numpy().astype(f"datetime64[{unit}]")).astype(object)
-    if times.tz is None:
-        return texts
-    _, first, zone = np.unique(local - times.tz_convert(None), return_index=True, return_inverse=True)
-    return texts + np.array([time.isoformat(timespec="hours")[13:] for time in times[first]], object)[zone]
-
-
-def write_table(table: pd.DataFrame, path: Path, *, exact: bool = False) -> None:
-    table = table.copy(deep=False)
-    for name in _text_columns(table):
-        table[name] = table[name].astype(str).astype("category").map(_as_text)
-    if "time" in table:
-        codes, times = pd.factorize(table["time"])
-        finest = "s" if "minutes" in table and (table["minutes"] % 1).any() else "m"
-        table["time"] = _iso_times(pd.DatetimeIndex(times), finest)[codes]
-    for name in [] if exact else table.select_dtypes("floating"):
-        # Seven digits of each column's largest value, and a micrometre of any coordinate.
-        values = table[name].astype(float)
-        largest = values[np.isfinite(values)].abs().max()
-        digits = 6 if name in ("x", "y", "z") or not largest > 0 else 7 - int(np.log10(largest))
-        table[name] = values if name == "area_m2" else values.round(digits) + 0.0
-    table.rename(columns=_as_text).to_csv(path, index=False, lineterminator="\n")
-
-
-def _read_table(path: Path) -> pd.DataFrame:
-    options = {"keep_default_na": False, "na_values": [""]}
-    table = pd.read_csv(path, dtype={"surface": str}, **options).rename(columns=_from_text)
-    for name in _text_columns(table):
-        table[name] = pd.to_datetime(table[name], format="ISO8601") if name == "time" else table[name].map(_from_text)
-    return table
 
 
 def write_record(record: Record, folder: Path) -> None:
@@ -133,7 +81,7 @@ def read_record(folder: Path) -> Record:
             raise InputError(
                 f"{folder} has result format {summary['format']}, and this sunform reads up to {FORMAT}. Upgrade it."
             )
-        tables = {name: _read_table(folder / f"{name}.csv") for name in summary.pop("tables")}
+        tables = {name: read_table(folder / f"{name}.csv") for name in summary.pop("tables")}
         figures = read_figures(folder / "geometry.npz")
         best = read_study(folder / "best.toml") if "search" in summary else None
         sensors = read_figures(folder / "sensors.npz") if "sensors" in summary else ()

@@ -11,7 +11,7 @@ from glob import glob
 from importlib import metadata, util
 from typing import Any
 
-_SCORING_CODE = ("analytic", "optim", "power", "raytrace", "scenes", "sky", "surfaces")
+_SCORING_CODE = ("analytic", "kernels", "optim", "power", "raytrace", "scenes", "sky", "surfaces")
 _SCORING_LIBRARIES = (
     "demandlib", "embreex", "geomdl", "llvmlite", "mapbox-earcut", "numba", "numpy", "pandas", "pvlib", "scipy",
     "shapely", "trimesh",

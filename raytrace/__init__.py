@@ -1,7 +1,7 @@
 """Embree: visibility, reflection, and the light on every triangle."""
 
+from sunform.kernels import loading_time
 from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, split_points, sum_by
-from sunform.raytrace.compiled import loading_time
 from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.direct import ratio
 from sunform.raytrace.effort import EFFORTS, Effort

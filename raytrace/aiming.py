@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.kernels import by_reference
 from sunform.raytrace.compiled import Vector, cross, dot, helper, moved, row, scaled
 from sunform.raytrace.hits import barycentric
 from sunform.raytrace.materials import SLOPE_ERROR
@@ -18,6 +19,7 @@ _MOST_AIMED_SHARE = 0.5  # of a face: aiming at more gains nothing
 _SPREAD = 8  # slope errors: reflection doubles the angle, and four deviations hold nearly all
 
 
+@by_reference
 class Aim(NamedTuple):
     centre: Vector  # of a sphere round all receivers
     radius: float

@@ -1,53 +1,24 @@
-"""The numba decorator that every kernel uses, and the arithmetic they share."""
+"""The tracer's numba decorators, and the arithmetic that its kernels share."""
 
 from __future__ import annotations
 
-import hashlib
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
 
-import numba
 import numpy as np
-from numba.core import event
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from sunform.kernels import Kernels
+
 Vector = tuple[float, float, float]
 
-# numba's cache watches only a kernel's own file, not the files of the kernels it calls.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_STAMP = hashlib.sha256(_SOURCES).hexdigest()[:8]
-
-njit: Any = numba.njit  # its type stubs know only some of its options
 # Reordering sums lets the loops over a patch use vector instructions; infinities stay as they are.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"reassoc", "nsz"}}
+_KERNELS = Kernels(Path(__file__).parent, {"reassoc", "nsz"})
+helper, inlined, kernel = _KERNELS.helper, _KERNELS.inlined, _KERNELS.kernel
 
 # Steps of additive low-discrepancy sequences: golden ratio, the plastic number's pair, √2 and √3.
 GOLDEN = 0.6180339887498949
 PLASTIC_U, PLASTIC_V = 0.7548776662466927, 0.5698402909980532
 ROOT_TWO, ROOT_THREE = 0.4142135623730951, 0.7320508075688772
-
-
-def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. It may not allocate: counting references to
-    arrays that threads share would make them wait for one another."""
-    return njit(function, **_OPTIONS, no_cpython_wrapper=True, forceinline=True)
-
-
-def seldom(function: Function) -> Function:
-    """The same for one that most scenes never call. It stays a call, which keeps the kernels small."""
-    return njit(function, **_OPTIONS, no_cpython_wrapper=True)
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, without the GIL, and keep it on disk if there is a place."""
-    function.__qualname__ += f"_{_STAMP}"
-    try:
-        return njit(function, **_OPTIONS, nogil=True, cache=True)
-    except RuntimeError:
-        return njit(function, **_OPTIONS, nogil=True)
 
 
 @helper
@@ -128,14 +99,6 @@ def variance_of_mean(total: float, squares: float, count: int) -> float:
     if count < 2:
         return 0.0
     return max(squares - total * total / count, 0.0) / (count * (count - 1))
-
-
-@contextmanager
-def loading_time() -> Iterator[Callable[[], float]]:
-    """Gives a function for the seconds spent meanwhile on compiling kernels or reading them from disk."""
-    timer = event.TimingListener()
-    with event.install_listener("numba:compiler_lock", timer):
-        yield lambda: timer.duration if timer.done else 0.0
 
 
 def stream_key(*words: int) -> np.uint64:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.kernels import by_reference
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.compiled import (
     GOLDEN,
@@ -21,7 +22,6 @@ from sunform.raytrace.compiled import (
     kernel,
     mirrored,
     row,
-    seldom,
     stream,
     stream_key,
     turned,
@@ -54,6 +54,7 @@ class Reflected:
     variance: np.ndarray  # (2, receivers) as for direct light
 
 
+@by_reference
 class _Rules(NamedTuple):
     bounces: int
     paths: int  # in a pass
@@ -64,6 +65,7 @@ class _Rules(NamedTuple):
     glints: bool  # trace only the sources that a receiver itself sees in windows; otherwise all but those
 
 
+@by_reference
 class _Sums(NamedTuple):
     light: np.ndarray  # (2, n) incident, and through the glass
     by_bin: np.ndarray  # (n, lamp bins) a patch's stands at its first receiver
@@ -122,7 +124,7 @@ def _follow(
     return light, nearest
 
 
-@seldom
+@helper
 def _in_windows(
     world: World,
     lamps: Lamps,

@@ -18,7 +18,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from sunform.raytrace.compiled import Vector, helper, njit
+from sunform.raytrace.compiled import Vector, helper, inlined
 
 # From Embree 4's rtcore_common.h, rtcore_buffer.h and rtcore_scene.h.
 _TRIANGLES, _INDEX_BUFFER, _VERTEX_BUFFER = 0, 0, 1
@@ -110,7 +110,7 @@ def _ray_on_stack(typing_context: Any) -> Any:
     return both(), generate
 
 
-@njit(inline="always", _nrt=False)
+@inlined
 def _aim(floats: Any, integers: Any, start: Vector, direction: Vector, reach: float) -> None:
     floats[0], floats[1], floats[2], floats[3] = start[0], start[1], start[2], 0.0
     floats[4], floats[5], floats[6], floats[7] = direction[0], direction[1], direction[2], 0.0

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.kernels import by_reference
 from sunform.raytrace.clusters import sum_by
-from sunform.raytrace.compiled import Vector, dot, helper, mirrored, row, seldom, stream, uniform
+from sunform.raytrace.compiled import Vector, dot, helper, mirrored, row, stream, uniform
 from sunform.raytrace.rays import clearness, first_hit
 from sunform.raytrace.receivers import Receivers
 from sunform.raytrace.scene import Scene, World
@@ -20,6 +21,7 @@ _MOST_MIRRORINGS = 2  # in a row: a third would carry about a thousandth of the 
 _VIEWPOINTS = 16
 
 
+@by_reference
 class Facings(NamedTuple):
     code: np.ndarray  # (k,) as in `Triangles.facing`
     normal: np.ndarray  # (k, 3)
@@ -41,7 +43,7 @@ def facings_of(scene: Scene, receivers: Receivers) -> Facings:
     return Facings(codes, normal / np.linalg.norm(normal, axis=1, keepdims=True), np.append(0, running / running[-1]))
 
 
-@seldom
+@helper
 def _drawn(facings: Facings, mark: float) -> int:
     low, high = 0, len(facings.code)
     while high - low > 1:
@@ -50,7 +52,7 @@ def _drawn(facings: Facings, mark: float) -> int:
     return low
 
 
-@seldom
+@helper
 def glint(
     world: World, facings: Facings, start: Vector, normal: Vector, towards: Vector, turns: int, key: np.uint64
 ) -> tuple[float, Vector, float]:

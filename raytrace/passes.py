@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.kernels import by_reference
 from sunform.raytrace.compiled import (
     GOLDEN,
     PLASTIC_U,
@@ -32,6 +33,7 @@ _PAIR_SHARE = 2**-0.5
 _ZERO = np.float32(0)
 
 
+@by_reference
 class Stop(NamedTuple):
     """When a patch has had enough passes."""
 
@@ -42,6 +44,7 @@ class Stop(NamedTuple):
     key: np.uint64
 
 
+@by_reference
 class Bundle(NamedTuple):
     """The bins of all sources. Their weights are sparse, since a bin of suns shines in few months."""
 
@@ -58,6 +61,7 @@ class Bundle(NamedTuple):
     glass: np.ndarray
 
 
+@by_reference
 class Found(NamedTuple):
     """The results, to which each patch adds its own part."""
 
@@ -67,6 +71,7 @@ class Found(NamedTuple):
     by_cell: np.ndarray  # (2, the chunk's cells, the first source's bins) area × cosine: seen, and faced
 
 
+@by_reference
 class Tally(NamedTuple):
     """One patch's sums over its passes, receivers last."""
 

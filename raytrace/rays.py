@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from sunform.raytrace.compiled import Vector, dot, helper, kernel, moved, row, scaled, seldom, uniform
+from sunform.raytrace.compiled import Vector, dot, helper, kernel, moved, row, scaled, uniform
 from sunform.raytrace.embree import PACKET, query, unblocked
 from sunform.raytrace.hits import FIXED, GROUND, NOTHING, RELATIVE_LIFT, Hit, plain_hit, point_on, surface_at
 from sunform.raytrace.scene import LATTICE_REACH, Scene, Space, World
@@ -71,7 +71,7 @@ def _nearest(
     return found, distance, u, v, False
 
 
-@seldom
+@helper
 def _next_veil(
     world: World, start: Vector, direction: Vector, reach: float, entered: Entered
 ) -> tuple[Hit, Vector, Entered]:
@@ -95,7 +95,7 @@ def _next_veil(
     return plain_hit(NOTHING, reach, start, direction, 0.0), start, entered
 
 
-@seldom
+@helper
 def _through_veils(world: World, start: Vector, direction: Vector) -> float:
     share, entered = 1.0, _NONE_ENTERED
     for _ in range(_MOST_VEILS):
@@ -142,7 +142,7 @@ def distance_to_bodies(world: World, start: Vector, direction: Vector) -> float:
     return distance
 
 
-@seldom
+@helper
 def _among_veils(world: World, start: Vector, direction: Vector, behind: Hit, key: np.uint64, catching: bool) -> Hit:
     """The veil at which a ray stops by chance, or else what lies `behind` them all; weighted to be right on average."""
     size = max(abs(start[0]), abs(start[1]), abs(start[2])) + behind.distance

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.kernels import by_reference
 from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.materials import GLASS, REFLECTANCE
@@ -36,6 +37,7 @@ class Target:
     wired: bool = False  # its cells limit one another, so their differences in each hour matter
 
 
+@by_reference
 class Patches(NamedTuple):
     """Receivers in patch order, as the kernels read them."""
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.kernels import by_reference
 from sunform.raytrace.compiled import Vector
 from sunform.raytrace.embree import Tree
 from sunform.raytrace.materials import GLASS, REFLECTANCE, REFLECTIVITY, TRANSMITTANCE, Material
@@ -57,6 +58,7 @@ class Ground:
     normal: Vector = (0.0, 0.0, 1.0)
 
 
+@by_reference
 class Triangles(NamedTuple):
     vertices: np.ndarray  # (n, 3) float32, from the scene's origin
     faces: np.ndarray  # (m, 3) int32
@@ -70,6 +72,7 @@ class Triangles(NamedTuple):
     facing: np.ndarray  # (m,) above 0, and equal for parallel windows; empty without any
 
 
+@by_reference
 class Space(NamedTuple):
     """All that a shadow ray needs. A tree is 0 where there is none."""
 
@@ -89,6 +92,7 @@ class Space(NamedTuple):
     top: float
 
 
+@by_reference
 class World(NamedTuple):
     space: Space
     triangles: Triangles

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from sunform.kernels import by_reference
 from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, split_points, sum_by
 from sunform.sky import Skyline
 
@@ -147,6 +148,7 @@ class Channel:
         return np.bincount(self.label, self.energy, len(self.periods)) + 1e-300
 
 
+@by_reference
 class Lamps(NamedTuple):
     """Directions drawn by energy, for the kernels. Row 1 is drawn by what reaches the ground instead."""
 

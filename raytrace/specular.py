@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.kernels import by_reference
 from sunform.raytrace.aiming import Aim, aim_at, aimed_start, unaimed
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.compiled import (
@@ -45,6 +46,7 @@ _BATCHES = 8  # independent ones, whose spread gives the sampling error
 ARRIVING, LEAVING, INTERCEPTED, ESCAPED = range(4)
 
 
+@by_reference
 class _Emitters(NamedTuple):
     side: np.ndarray  # 2 × face + (1 on the back)
     running_area: np.ndarray
@@ -58,6 +60,7 @@ class _Emitters(NamedTuple):
     aim: Aim
 
 
+@by_reference
 class _Sums(NamedTuple):
     light: np.ndarray  # (2, receivers) incident and through the glass, × area
     by_bin: np.ndarray  # (cells, bins)

@@ -128,6 +128,31 @@ def test_format_1_still_opens_exports_and_resumes(data_folder, tmp_path):
     pd.testing.assert_frame_equal(resumed.designs[old.designs.columns], old.designs)
 
 
+def test_format_2_still_opens_exports_and_resumes(data_folder, tmp_path):
+    """A search on a clad host, with strings and money. Never regenerate it: users hold folders like it."""
+    shutil.unpack_archive(data_folder / "format-2.zip", tmp_path)
+    folder = tmp_path / "result"
+    saved, old = json.loads((folder / "summary.json").read_text("utf-8")), sunform.load(folder)
+    assert saved["format"] == 2 and list(old.tables) == saved.pop("tables") and old.summary == saved
+    for name, table in old.tables.items():
+        assert table.shape == pd.read_csv(folder / f"{name}.csv").shape
+    assert list(old.tables["modules"]["string"]) == [1] * 4
+    assert old.tables["cash_flow"]["discounted_balance"].iloc[-1] == pytest.approx(saved["total"]["npv"], rel=1e-6)
+    placed = ["x", "y", "z", "nx", "ny", "nz", "front_kwh_m2"]
+    written = pd.read_csv(folder / "triangles.csv")[placed].to_numpy()
+    assert old.triangles[placed].to_numpy() == pytest.approx(written, rel=1e-6, abs=1e-6)
+    laid = next(figure.laid for figure in old._record.figures if figure.name == "tiles")
+    assert (laid.host, laid.host_area) == ("shed", pytest.approx(4.4 * 5**0.5))
+
+    sunform.export(folder, tmp_path / "tiles.stl", surface="tiles")
+    assert trimesh.load(tmp_path / "tiles.stl").area == pytest.approx(saved["total"]["area_m2"], rel=1e-5)
+    resumed = sunform.optimize(tmp_path / "study.toml", folder, resume=True, report=False)
+    history = old.tables["history"].dropna(axis="columns")
+    pd.testing.assert_frame_equal(resumed.tables["history"][history.columns], history)
+    assert resumed.summary["search"]["design"] == saved["search"]["design"]
+    assert resumed.summary["total"]["npv"] == pytest.approx(saved["total"]["npv"], rel=0.01)
+
+
 @pytest.mark.parametrize("suffix", [".stl", ".obj", ".ply", ".glb"])
 def test_a_result_exports_its_mesh(result, tmp_path, suffix):
     sunform.export(result, tmp_path / f"tile{suffix}")

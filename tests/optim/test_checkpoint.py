@@ -125,3 +125,28 @@ def test_format_1_still_opens(problems, tmp_path, name, objectives):
     assert outcome.history[1].evaluations == saved["history"][1]["evaluations"] < outcome.evaluations
     assert [c.design["x"] for c in outcome.snapshots[1]] == [m["genes"][0] for m in saved["snapshots"]["1"]]
     assert all(c.score == problem.evaluate(c.design) for c in outcome.snapshots[2] if not c.score.failure)
+
+
+@pytest.mark.parametrize(("name", "generations_left"), [("cma-es", [3, 4]), ("ga", [])])
+def test_format_2_still_opens(problems, tmp_path, name, generations_left):
+    """One file was saved after generation 2, the other during the polish. Never regenerate them."""
+    path = Path(shutil.copy(Path(__file__).parent / "data" / f"format-2-{name}.json", tmp_path))
+    document = json.loads(path.read_text())
+    saved, reports, scored = document["search"], [], []
+    assert document["format"] == 2 and bool(saved["polished"]) == (not generations_left)
+    problem = problems.SPHERE if name == "cma-es" else problems.mixed(1)
+    outcome = search(
+        replace(problem, evaluate=lambda design: scored.append(design) or problem.evaluate(design)),
+        Settings(name, 6, 4, seed=1, polish=60),
+        checkpoint=path,
+        resume=True,
+        fingerprint="kept",
+        on_generation=reports.append,
+    )
+    assert [report.generation for report in reports] == generations_left
+    done = saved["history"][-1]["evaluations"] + len(saved["polished"][1:])  # the polish starts from a known design
+    assert scored and outcome.evaluations == done + len(scored)
+    assert json.loads(path.read_text())["search"]["polished"][: len(saved["polished"])] == saved["polished"]
+    best = outcome.front[0]
+    assert best.score == problem.evaluate(best.design)
+    assert best.score.objectives[0] < saved["front"][0]["objectives"][0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -63,6 +64,20 @@ def _keep(picture: Path, name: str, width: int) -> None:
     image.save(DOCS / "images" / f"{name}.png", optimize=True)
 
 
+def _first_page(report: Path) -> Path:
+    """As Chromium shows it on a laptop."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        options = ["--enable-unsafe-swiftshader", "--disable-background-networking"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=options)
+        page = browser.new_page(viewport={"width": 1200, "height": 1220})
+        page.goto(report.as_uri())
+        page.wait_for_selector("html.ready", timeout=120_000)
+        page.screenshot(path=report.with_suffix(".png"))
+    return report.with_suffix(".png")
+
+
 def gallery() -> str:
     parts = ["# Gallery\n\nEach example runs as it is. `sunform examples NAME` copies it for you to edit.\n"]
     for name, line in sunform.examples().itertuples(index=False):
@@ -82,6 +97,8 @@ def main(only: list[str]) -> None:
             with tempfile.TemporaryDirectory() as folder:
                 _run([line.partition(":")[0], f"example:{name}", "-o", folder])
                 _keep(Path(folder, SHOWN.get(name, "irradiance.png")), name, 1200 if name == "office" else 900)
+                if name == "office":
+                    _keep(_first_page(Path(folder, "report.html")), "report", 1220)
     for page, pictures in TUTORIALS.items():
         if page in only or not only:
             with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):

@@ -125,7 +125,7 @@ def keep(session: Session, name: str, picture: str = "") -> None:
 
 @action
 def restore(session: Session, option: str) -> None:
-    session.edit(lambda _: session.shelf.option(option)["study"])
+    session.edit(lambda study: edits.with_project(session.shelf.option(option)["study"], study))
 
 
 @action

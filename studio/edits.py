@@ -86,6 +86,12 @@ def with_model(study: Study, file: str) -> Tables:
     return study.changed({f"{name}.{key}": value for name in parts for key, value in keys.items()}).data
 
 
+def with_project(tables: Tables, study: Study) -> Tables:
+    """Other tables, under the [project] of this study."""
+    own = {"project": study.data["project"]} if study.data.get("project") else {}
+    return own | {name: table for name, table in tables.items() if name != "project"}
+
+
 def with_cladding(study: Study, host: str, selection: Tables) -> Tables:
     new = {"name": _free_name(study, "cladding"), **NEW_CLADDING, "on": host}
     return study.data | {"surface": [*study.data["surface"], new | {k: v for k, v in selection.items() if v}]}

@@ -29,7 +29,7 @@ def objectives_of(study: Study) -> list[dict[str, Any]]:
     for way in ("maximize", "minimize") if plan else ():
         for name in getattr(plan, way):
             with suppress(InputError):  # the search itself says what is wrong with it
-                measure = Measure(*split_metric(name, study)[::-1])
+                measure = Measure(*split_metric(name, study)[::-1], study.settings.cost.currency)
                 found.append(
                     {"name": name, "way": way, "label": measure.label, "unit": measure.unit, "factor": measure.factor}
                 )
@@ -38,7 +38,7 @@ def objectives_of(study: Study) -> list[dict[str, Any]]:
 
 def question_of(study: Study) -> str:
     """All of a study but the keys that its search varies. While this stays the same, so does the front."""
-    plan, tables = study.settings.optimize, study.settings.model_dump(mode="json")
+    plan, tables = study.settings.optimize, study.settings.model_dump(mode="json", exclude={"project"})
     for name in plan.vary if plan else ():
         with suppress(InputError):
             address = study.address(name)

@@ -10,10 +10,9 @@ from typing import Any
 from sunform.power import COLOURS
 from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate import METRICS
-from sunform.scenes.study import KINDS, TABLES, Study, Table, example_titles, with_defaults
+from sunform.scenes.study import KINDS, TABLES, Study, Table, example_titles, key_label, key_unit, with_defaults
 from sunform.sky.builtin import BUILTIN_WEATHER, CLEAR_SKY
 from sunform.studio import words
-from sunform.viz.labels import key_unit
 
 _WIDEST_SLIDER = 1.0  # a key whose own bounds lie this close gets a slider between them
 
@@ -23,7 +22,7 @@ def forms() -> dict[str, Any]:
     return {
         "kinds": {kind: _groups(table, "Shape") for kind, table in KINDS.items()},
         "tables": {
-            name: _groups(table, _label(name))[0] | {"fields": _fields(table)} for name, table in TABLES.items()
+            name: _groups(table, key_label(name))[0] | {"fields": _fields(table)} for name, table in TABLES.items()
         },
         "colours": {name: colour._asdict() for name, colour in COLOURS.items()},
         "weather": [name for name in BUILTIN_WEATHER if name != CLEAR_SKY],
@@ -44,10 +43,6 @@ def values_of(study: Study) -> dict[str, Any]:
     return values
 
 
-def _label(key: str) -> str:
-    return words.LABELS.get(key, key.replace("_", " ").capitalize())
-
-
 def _groups(table: type[Table], own_title: str) -> list[dict[str, Any]]:
     """Keys go with the class that brings them in. Its docstring reads "Title: what they are for"."""
     groups: dict[type, dict[str, Any]] = {}
@@ -63,7 +58,8 @@ def _groups(table: type[Table], own_title: str) -> list[dict[str, Any]]:
 
 def _fields(table: type[Table]) -> list[dict[str, Any]]:
     schema = table.model_json_schema()["properties"]
-    return [_field(key, own) for key, own in schema.items() if key not in ("name", "kind")]
+    # A surface's name and kind have controls of their own.
+    return [_field(key, own) for key, own in schema.items() if "kind" not in schema or key not in ("name", "kind")]
 
 
 def _field(key: str, schema: dict[str, Any]) -> dict[str, Any]:
@@ -72,9 +68,9 @@ def _field(key: str, schema: dict[str, Any]) -> dict[str, Any]:
     only = branches[0] if len(branches) == 1 else {}
     field = {
         "key": key,
-        "label": _label(key),
+        "label": key_label(key),
         "help": schema.get("description", "").replace("`", ""),
-        "unit": "m" if key in words.IN_METRES else key_unit(key),
+        "unit": key_unit(key),
         "default": schema.get("default"),
         "type": only.get("type") if only.get("type") in ("number", "integer", "boolean", "string") else "any",
     }

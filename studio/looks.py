@@ -144,7 +144,8 @@ class Looks:
     def record(self, study: Study, subject: Hashable, inputs: Inputs | None = None) -> Record:
         """The last few are kept, so that undo is answered at once."""
         if (record := self._records.get(subject)) is None:
-            record = record_of(start_run(study, inputs or copy.copy(self._inputs)), "simulate", time.perf_counter())
+            run = start_run(study.without("optimize", "validate"), inputs or copy.copy(self._inputs))
+            record = record_of(run, "simulate", time.perf_counter())
             self._records = dict([*self._records.items(), (subject, record)][-_MOST_RECORDS:])
         return record
 

@@ -8,6 +8,7 @@ import json
 import threading
 from collections.abc import Callable, Hashable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from sunform.scenes.results import Record, json_ready
 from sunform.scenes.study import Study
 from sunform.studio.choosing import Building, choosers
 from sunform.studio.document import Document
-from sunform.studio.edits import Tables, host_of
+from sunform.studio.edits import Tables, host_of, with_project
 from sunform.studio.evolving import NOTES, evolve, objectives_of, question_of
 from sunform.studio.forms import values_of
 from sunform.studio.lane import Job, Lane
@@ -29,6 +30,7 @@ from sunform.studio.shelf import Shelf
 
 LANES = ("site", "daylight", "design", "search", "files")
 _WATCH_S = 0.4
+_NOT_THE_DESIGN = ("project", "optimize", "validate")
 
 
 class _Compiling(event.Listener):
@@ -148,7 +150,7 @@ class Session:
             self.start_design()
 
     def _subject(self, study: Study) -> Hashable:
-        return self._stamps, json.dumps(study.without("optimize", "validate").data, sort_keys=True, default=str)
+        return self._stamps, json.dumps(study.without(*_NOT_THE_DESIGN).data, sort_keys=True, default=str)
 
     def _bare_subject(self, study: Study) -> Hashable:
         solids = [keys.model_dump(exclude={"role"}) for keys in study.settings.surface if keys.role == "obstacle"]
@@ -199,7 +201,7 @@ class Session:
             # The design's own job is on its way to the same result.
             while (design := self.lanes["design"]).subject == subject and design.state["status"] == "running":
                 job.pause(0.1)
-            job.publish(warnings=work(study, looks.record(study, subject)) or [])
+            job.publish(warnings=work(study, _titled(looks.record(study, subject), study)) or [])
 
         self.lanes["files"].start(run, None, **{"download": None, "warnings": []} | found)
 
@@ -243,4 +245,11 @@ class Session:
 
 
 def _same(tables: Tables, study: Study) -> bool:
-    return {**tables, "optimize": None} == {**study.data, "optimize": None}
+    left_out = dict.fromkeys(_NOT_THE_DESIGN)
+    return tables | left_out == study.data | left_out
+
+
+def _titled(record: Record, study: Study) -> Record:
+    """A record outlasts a change of [project], which needs no new trace."""
+    settings = record.study.settings.model_copy(update={"project": study.settings.project})
+    return replace(record, study=replace(record.study, data=with_project(record.study.data, study), settings=settings))

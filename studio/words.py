@@ -1,43 +1,6 @@
-"""What the studio calls things, and how far its sliders go. A key that is missing here still gets a field."""
+"""The studio's figures, objectives and downloads, and how far its sliders go."""
 
 from __future__ import annotations
-
-LABELS = {
-    "amplitude_u": "Wave depth, across",
-    "amplitude_v": "Wave depth, upwards",
-    "shift_u": "Wave lean, across",
-    "shift_v": "Wave lean, upwards",
-    "depth_u": "Fold depth, across",
-    "depth_v": "Fold depth, upwards",
-    "ridge_u": "Ridge position, across",
-    "ridge_v": "Ridge position, upwards",
-    "heights": "Control point heights",
-    "cells": "Cells, across × up",
-    "coverage": "Share with cells",
-    "color": "Colour",
-    "color_factor": "Power with this colour",
-    "active": "Cells on tiles",
-    "min_kwh_m2": "Least light, kWh/m²",
-    "max_kw": "Most power, kWp",
-    "on": "Host",
-    "select_height": "Between heights",
-    "select_sky": "Least share of open sky",
-    "setback": "Clear of edges",
-    "yearly_kwh": "Use in a year, kWh",
-    "pitch": "Row pitch",
-    "up": "Up axis",
-    "utc_offset": "UTC offset",
-    "dc_ac_ratio": "DC/AC ratio",
-    "cell_price": "Cells, per m²",
-    "cladding_price": "Plain cladding, per m²",
-    "electricity_price": "Electricity, per kWh",
-    "population": "Designs in a generation",
-    "cpvt": "CPVT",
-    "trace": "Accuracy",
-    "cost": "Prices",
-    "optimize": "Search",
-}
-IN_METRES = ("joint", "setback", "standoff", "diameter", "bend_radius", "max_edge", "select_height")
 
 # Lowest, highest and step. Other values can still be typed.
 SLIDERS = {

@@ -8,12 +8,9 @@ from typing import Any
 
 from sunform.scenes.evaluate import METRICS, label_of, split_metric
 from sunform.scenes.results import Record, figure, lookup
+from sunform.scenes.study import Cost, Study, dotted_label, key_unit
 
 _NOT_SHARES = ("poses.fitness", "poses.k", "absorber.efficiency_factor", "absorber.heat_removal_factor")
-_KEY_UNITS = {
-    "m": ("width", "length", "pitch", "row_gap", "gap", "clearance", "position", "plot", "altitude", "ground_level"),
-    "°": ("tilt", "azimuth", "angle", "slope", "turn", "latitude", "longitude", "north"),
-}
 MISSING = "–"
 
 
@@ -34,6 +31,7 @@ class Axis:
 class Measure:
     metric: str
     surface: str | None = None  # None: all PV together
+    currency: str | None = None
 
     @property
     def label(self) -> str:
@@ -41,7 +39,7 @@ class Measure:
 
     @property
     def unit(self) -> str:
-        unit = METRICS[self.metric].unit.replace("money", "currency")
+        unit = METRICS[self.metric].unit.replace("money", self.currency or "currency")
         return unit or ("ratio" if self.metric in _NOT_SHARES else "%")
 
     @property
@@ -65,7 +63,7 @@ class Measure:
 def measure_of(name: str, record: Record) -> Measure:
     """For a metric as a search names it."""
     surface, metric = split_metric(name, record.study)
-    return Measure(metric, surface)
+    return Measure(metric, surface, record.shown.settings.cost.currency)
 
 
 def has(metrics: dict[str, Any], name: str) -> bool:
@@ -76,6 +74,17 @@ def has(metrics: dict[str, Any], name: str) -> bool:
 
 def number(value: float | None, digits: int = 4) -> str:
     return MISSING if value is not None and math.isnan(value) else figure(value, digits).replace("-", "−")
+
+
+def rounded(value: float) -> str:
+    """A yield or a price, to no more digits than can be known."""
+    digits = 3 if abs(value) < 1000 else 4
+    return number(float(f"{value:.{digits}g}"), digits)
+
+
+def mass(kg: float) -> tuple[str, str]:
+    """An amount and its unit."""
+    return (rounded(kg / 1000), "t") if abs(kg) >= 1000 else (rounded(kg), "kg")
 
 
 def signed(value: float, digits: int = 3) -> str:
@@ -89,6 +98,10 @@ def percent(share: float | None, decimals: int = 1) -> str:
         return MISSING
     rounded = round(100 * share, decimals)
     return (f"{rounded:+,.{decimals}f}" if rounded else f"{0:.{decimals}f}").replace("-", "−") + "%"
+
+
+def listed(items: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def counted(count: int, thing: str) -> str:
@@ -105,10 +118,27 @@ def differs_from_flat(record: Record) -> bool:
     return any(own["flat"]["baseline"] != "itself" for own in record.summary["surfaces"].values())
 
 
+def is_priced(record: Record) -> bool:
+    """Whether the study has prices of its own. No client is shown money that rests wholly on placeholders."""
+    cost = record.shown.settings.cost
+    return cost != Cost(currency=cost.currency)
+
+
 def is_endless(record: Record) -> bool:
     return any(own["endless"] for own in record.summary["surfaces"].values())
 
 
-def key_unit(key: str) -> str:
-    """Of a study's dotted key; counts and shares have none."""
-    return next((unit for unit, endings in _KEY_UNITS.items() if key.partition("[")[0].endswith(endings)), "")
+def key_axis(dotted: str, study: Study) -> Axis:
+    return Axis(dotted_label(dotted, study), key_unit(dotted))
+
+
+def setting(value: Any) -> str:
+    """A key's value, to as many digits as anybody would build it to."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(round(value, 4), 3) if isinstance(value, float) else str(value)
+
+
+def title_of(record: Record) -> str:
+    project = record.shown.settings.project
+    return project.title or project.name or record.summary["study"]

@@ -14,8 +14,15 @@ from sunform.scenes.results.tables.csv_tables import cell_hours
 from sunform.scenes.results.tables.schedule import schedule_of, tiles_of, type_name
 from sunform.scenes.results.words.headline import headline
 from sunform.scenes.results.words.numbers import figure, lookup
-from sunform.scenes.results.words.search_headline import objectives_against_flat
-from sunform.scenes.results.words.value_words import VALUE_LINES, shows_value, value_rows, value_terms, value_text
+from sunform.scenes.results.words.search_headline import gain_sentences, objectives_against_flat, search_paragraphs
+from sunform.scenes.results.words.value_words import (
+    VALUE_LINES,
+    flat_pays_best,
+    shows_value,
+    value_rows,
+    value_terms,
+    value_text,
+)
 
 if TYPE_CHECKING:
     from sunform.scenes.results.cad.export import Export
@@ -45,6 +52,8 @@ __all__ = [
     "figure",
     "figure_of",
     "figures_of",
+    "flat_pays_best",
+    "gain_sentences",
     "headline",
     "is_result_folder",
     "joined_mesh",
@@ -55,6 +64,7 @@ __all__ = [
     "read_record",
     "record_of",
     "schedule_of",
+    "search_paragraphs",
     "shows_value",
     "simulate",
     "tiles_of",

@@ -12,7 +12,7 @@ from sunform.scenes.study import Study, named_files
 
 ABSENT = "–"
 _SET = ""  # in a surface's table: its keys that are not at their defaults
-_LEFT_OUT = {"surface", "optimize", "validation"}
+_LEFT_OUT = {"project", "surface", "optimize", "validation"}
 
 
 class _File(NamedTuple):

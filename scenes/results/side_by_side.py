@@ -17,6 +17,7 @@ from sunform.scenes.results.record import Record, json_ready
 from sunform.scenes.results.tables.value_tables import balance_table, is_priced
 from sunform.scenes.results.words.numbers import SAME, figure
 from sunform.scenes.results.words.value_words import VALUE_LINES, value_rows, value_text
+from sunform.scenes.study import Study, with_defaults
 
 _LINES = {
     "rated_kw": ("Rated power", "kWp"),
@@ -126,8 +127,18 @@ def compared(records: Mapping[str, Record]) -> Compared:
         elif "npv" not in total and "payback_years" in total:
             flow = _plain_cash_flow(record)
             flows[name], totals[name] = balance_table(flow), total | json_ready(_value_of(record, flow))
-    differences = differing_keys([record.shown for record in records.values()])
+    differences = differing_keys([_filled(record) for record in records.values()])
     return Compared(dict(records), totals, flows, differences, list(_cautions(records, differences)))
+
+
+def _filled(record: Record) -> Study:
+    """A study that asks for a search keeps its defaults open, which would pass for differences."""
+    study, weather = record.shown, record.summary["weather"]
+    if not (study.settings.optimize or study.settings.validation):
+        return study
+    latitude = weather["latitude"] if weather else study.settings.site.latitude or 0.0
+    filled = {keys.name: with_defaults(keys, study.settings, latitude) for keys in study.settings.surface}
+    return study.without("optimize", "validate").as_built(filled)
 
 
 def _plain_cash_flow(record: Record) -> CashFlow:

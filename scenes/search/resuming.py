@@ -57,7 +57,8 @@ def fingerprint_to_resume(scorer: Scorer, checkpoint: Path) -> str:
 
 
 def _written(study: Study) -> dict[str, Any]:
-    return {name: table for name, table in study.changed({"trace.threads": None}).data.items() if table}
+    tables = study.changed({"trace.threads": None}).data
+    return {name: table for name, table in tables.items() if table and name != "project"}
 
 
 def _led_to(saved: SavedSearch, record: Record) -> bool:

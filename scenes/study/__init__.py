@@ -2,6 +2,7 @@
 
 from sunform.scenes.study.defaults import pose_values, with_defaults
 from sunform.scenes.study.examples import copy_example, example_titles, read_example
+from sunform.scenes.study.key_names import dotted_label, key_label, key_unit
 from sunform.scenes.study.keys.base import Quality, Table
 from sunform.scenes.study.keys.cladding import ActiveTileKeys
 from sunform.scenes.study.keys.kinds import AnySurface, AnyTile, Nurbs, Panel, ShapeKeys, Tile, TileKeys
@@ -39,11 +40,14 @@ __all__ = [
     "Tile",
     "TileKeys",
     "copy_example",
+    "dotted_label",
     "example_titles",
     "find_file",
     "geometry_file",
     "is_ond",
     "is_pan",
+    "key_label",
+    "key_unit",
     "named_files",
     "pose_values",
     "read_example",

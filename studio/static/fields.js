@@ -71,7 +71,8 @@ function Control({ form, value, send }) {
     );
   }
   const read = form.type === "string" ? (/** @type {string} */ text) => text.trim() || null : typed;
-  return html`<${Text} value=${value} label=${label} onCommit=${(/** @type {string} */ text) => send(read(text))} />`;
+  return html`<${Text} value=${value} label=${label} placeholder=${form.type === "string" ? "none" : undefined}
+    onCommit=${(/** @type {string} */ text) => send(read(text))} />`;
 }
 
 /** Why a key's value was refused, or why the design that it led to cannot be built. @param {string} key */

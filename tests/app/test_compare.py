@@ -39,7 +39,7 @@ def test_the_page(results, cli, tmp_path):
     assert code == 0 and "“sloping” gives the most electricity" in " ".join(out.split())
     assert list(pd.read_csv("both/comparison.csv")["study"]) == ["sloping", "'=upright"]
     page = (tmp_path / "both" / "report.html").read_text("utf-8")
-    assert '<td>roof.tilt</td><td class="number">30</td><td class="number">90</td>' in page
+    assert '<td>Tilt (°)</td><td class="number">30</td><td class="number">90</td>' in page
     assert "<td>&lt;b&gt;€</td>" in page and "<b>€" not in page
 
 

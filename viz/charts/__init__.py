@@ -18,7 +18,7 @@ from sunform.viz.charts.validation import (
     sweep_chart,
 )
 from sunform.viz.charts.value import balance_chart, compared_months_chart, typical_days
-from sunform.viz.charts.web_mesh import central_modules, shrunk
+from sunform.viz.charts.web_mesh import central_modules, shrunk, within_budget
 from sunform.viz.charts.year import hour_charts, loss_charts, month_charts, row_charts
 
 __all__ = [
@@ -54,4 +54,5 @@ __all__ = [
     "sun_chart",
     "sweep_chart",
     "typical_days",
+    "within_budget",
 ]

@@ -1,4 +1,4 @@
-"""The model in 3D, to turn and hover over: in the report, and from `Result.plot`."""
+"""The model in 3D, as the plotly figure that `Result.plot` gives."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from sunform.surfaces.triangles import joined
 from sunform.viz import style
 from sunform.viz.charts.chart import MONTHS, PALE
 from sunform.viz.charts.to_plotly import UNLIT, Spec, colour_axis, page_layout, plain
-from sunform.viz.charts.web_mesh import shrunk, size_of
+from sunform.viz.charts.web_mesh import within_budget
 from sunform.viz.labels import Axis, number, period
 from sunform.viz.staging import (
     Solids,
@@ -84,24 +84,7 @@ class Model:
 
 def model_of(record: Record) -> Model:
     figures = [figure.repeated(3, 3) for figure in record.figures]
-    pv = np.vstack(
-        [
-            figure.place(figure.vertices[:: len(figure.vertices) // 200 + 1]).reshape(-1, 3)
-            for figure in figures
-            if figure.role == "pv"
-        ]
-    )
-    focus = (pv.min(axis=0) + pv.max(axis=0)) / 2, float(np.linalg.norm(np.ptp(pv, axis=0))) or 1.0
-    small = list(figures)
-    for is_pv in (True, False):
-        # The smallest first, so that what they leave goes to the large ones.
-        order = sorted(
-            (i for i, f in enumerate(figures) if (f.role == "pv") == is_pv), key=lambda i: size_of(figures[i])
-        )
-        left = _MOST_SIZE
-        for done, index in enumerate(order):
-            small[index] = shrunk(figures[index], max(left // (len(order) - done), 100), None if is_pv else focus)
-            left -= size_of(small[index])
+    small = within_budget(figures, _MOST_SIZE)
     stage = stage_of(replace(record, figures=tuple(small)), _SIZE)
     if any(figure.periods is not None for figure in record.figures):
         stage = replace(stage, ground=None)

@@ -43,7 +43,11 @@ def colour_axis(scale: Axis, colours: str = style.SCALE) -> Spec:
 def page_layout(height: int) -> Spec:
     return {
         "height": height,
-        "font": {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "size": 12, "color": style.INK},
+        "font": {
+            "family": "Inter, system-ui, 'Segoe UI', Helvetica, Arial, sans-serif",
+            "size": 12,
+            "color": style.INK,
+        },
         "paper_bgcolor": style.PAPER,
         "plot_bgcolor": style.PAPER,
         "hoverlabel": {"bgcolor": style.PAPER, "bordercolor": GREY, "font": {"color": style.INK}, "align": "left"},

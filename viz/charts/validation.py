@@ -20,7 +20,7 @@ from sunform.viz.charts.chart import (
     either_side,
     padded,
 )
-from sunform.viz.labels import Axis, key_unit
+from sunform.viz.labels import Axis
 
 QUANTITIES = {
     "shaded_fraction": "Shaded fraction",
@@ -110,7 +110,7 @@ def bias_chart(year: pd.DataFrame, file: str) -> Chart:
     )
 
 
-def sweep_chart(lines: pd.DataFrame, key: str, quantity: str, models: list[str], file: str) -> Chart:
+def sweep_chart(lines: pd.DataFrame, key: str, axis: Axis, quantity: str, models: list[str], file: str) -> Chart:
     """`lines` are of one surface, key and quantity. A model's place in `models` gives its colour."""
     is_number = lines["value"].notna().all()
     places = {label: float(index) for index, label in enumerate(lines["label"].unique())}
@@ -123,8 +123,8 @@ def sweep_chart(lines: pd.DataFrame, key: str, quantity: str, models: list[str],
             series.append(Series("line" if is_number else "points", model, own["value"], **look, **_bias(own)))
     ticks = {} if is_number else {at: label.removeprefix(f"{key} = ") for label, at in places.items()}
     return Chart(
-        f"{QUANTITIES[quantity]}: error over {key}",
-        Axis(key, key_unit(key), ends, ticks),
+        f"{QUANTITIES[quantity]}: error by {axis.label[0].lower()}{axis.label[1:]}",
+        Axis(axis.label, axis.unit, ends, ticks),
         Axis("Model − traced", "% of traced"),
         series,
         "Over the whole weather. The whiskers are the tracer's 95% sampling margin.",

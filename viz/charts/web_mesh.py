@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -40,6 +41,23 @@ def shrunk(figure: Figure, most: int, focus: tuple[np.ndarray, float] | None = N
         away = np.linalg.norm(figure.place(figure.vertices)[0] - focus[0], axis=1)
         coarseness = np.log2(np.maximum(away / focus[1], 1)).astype(np.int64)
     return _clustered(figure, most, coarseness)
+
+
+def within_budget(figures: Sequence[Figure], most: int, *, instanced: bool = False) -> list[Figure]:
+    """All PV together of about this size, and again all else. `instanced` counts each surface's module only once."""
+    some = [f.place(f.vertices[:: len(f.vertices) // 200 + 1]).reshape(-1, 3) for f in figures if f.role == "pv"]
+    pv = np.vstack(some)
+    focus = (pv.min(axis=0) + pv.max(axis=0)) / 2, float(np.linalg.norm(np.ptp(pv, axis=0))) or 1.0
+    small, free = list(figures), [len(figure.anchors) if instanced else 1 for figure in figures]
+    for is_pv in (True, False):
+        own = [index for index, figure in enumerate(figures) if (figure.role == "pv") == is_pv]
+        left = most
+        # The smallest first, so that what they leave goes to the large ones.
+        for done, index in enumerate(sorted(own, key=lambda index: size_of(figures[index]) // free[index])):
+            share = max(left // (len(own) - done), 100)
+            small[index] = shrunk(figures[index], share * free[index], None if is_pv else focus)
+            left -= size_of(small[index]) // free[index]
+    return small
 
 
 def _clustered(figure: Figure, most: int, coarseness: np.ndarray) -> Figure:

@@ -28,6 +28,7 @@ from sunform.viz.labels import Axis, differs_from_flat, is_endless, number, perc
 MONTH_AXIS = Axis("Month", ends=(0.4, 12.6), ticks={float(month): name for month, name in enumerate(MONTHS, 1)})
 _PARTS = (("beam", "Direct sun", ORANGE), ("sky", "Sky", SKY), ("reflected", "Reflected", GREEN))
 _CONVERSION = "cell efficiency"  # the step of the loss chain at which light becomes electricity
+_MOST_ROW_LINES, _MOST_ROW_NAMES = 3, 40  # surfaces
 _NO_STEP = 5e-5  # of what is left: a smaller change is rounding
 
 
@@ -101,9 +102,12 @@ def hour_charts(record: Record) -> dict[str, Chart]:
 
 
 def row_charts(record: Record) -> list[Chart]:
-    """For the surfaces that have several rows."""
-    fields = [(name, rows) for name, rows in record.tables["rows"].groupby("surface", sort=False) if len(rows) > 1]
+    """For the PV surfaces that have several rows."""
+    surfaces = record.tables["rows"].groupby("surface", sort=False)
+    fields = [(str(name), rows) for name, rows in surfaces if len(rows) > 1 and name in record.summary["surfaces"]]
     sides = [side for side in ("front", "rear") if any(rows[f"{side}_kwh_m2"].any() for _, rows in fields)]
+    if len(fields) > _MOST_ROW_LINES:
+        return [_row_grid(fields, side) for side in sides]
     charts = []
     for side in sides:
         series = [
@@ -125,6 +129,21 @@ def row_charts(record: Record) -> list[Chart]:
             Chart(f"Light on the {side}, row by row", x, y, series, caption, height=280, wide=len(sides) == 1)
         )
     return charts
+
+
+def _row_grid(fields: list[tuple[str, pd.DataFrame]], side: str) -> Chart:
+    """A band of colours for each surface, where lines would tangle."""
+    table = pd.DataFrame([rows.set_index("row")[f"{side}_kwh_m2"] for _, rows in fields]).sort_index(axis=1)
+    values, places = table.to_numpy(), np.arange(len(fields))
+    known = values[np.isfinite(values)]
+    scale = Axis(f"Light on the {side}", "kWh/m²", style.round_range(known, np.ones(len(known))))
+    step = len(fields) // _MOST_ROW_NAMES + 1
+    y = Axis("Surface", ends=(len(fields) - 0.5, -0.5), ticks={float(at): fields[at][0] for at in places[::step]})
+    x = Axis("Row", ends=(0.5, table.columns.max() + 0.5), whole=True)
+    grid, height = Series("grid", "", table.columns, places, shade=values), max(80 + 20 * len(y.ticks), 240)
+    return Chart(
+        f"{scale.label}, row by row", x, y, [grid], "Row 1 is in front.", scale=scale, height=height, wide=True
+    )
 
 
 def loss_charts(record: Record) -> list[Chart]:

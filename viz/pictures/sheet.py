@@ -107,7 +107,7 @@ def sheet(path: Path, title: str, subtitle: str) -> Iterator[Sheet]:
 
 
 def title(record: Record, what: str) -> str:
-    name = record.summary["study"]
+    name = record.shown.settings.project.name or record.summary["study"]
     return what if name == "study" else f"{what}: {name}"
 
 

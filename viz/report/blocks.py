@@ -25,6 +25,24 @@ class Card:
 
 
 @dataclass(frozen=True)
+class Option:
+    name: str
+    value: str
+    unit: str
+    bar: float  # its value over the greatest
+    change: str  # against the design
+    lines: Sequence[tuple[str, str]]
+    is_ours: bool = False
+
+
+@dataclass(frozen=True)
+class Options:
+    """Designs side by side."""
+
+    options: Sequence[Option]
+
+
+@dataclass(frozen=True)
 class Text:
     text: str
     title: str = ""
@@ -123,13 +141,25 @@ class Choice:
     all_in_print: bool = False
 
 
-Block = Text | Bullets | Table | Listing | Picture | Drawings | Widget | Choice | Chart
+Block = Options | Text | Bullets | Table | Listing | Picture | Drawings | Widget | Choice | Chart
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: Sequence[Block]
+    in_appendix: bool = False  # which prints only when asked
+
+
+@dataclass(frozen=True)
+class Cover:
+    title: str
+    over_title: str = ""
+    byline: Sequence[tuple[str, str]] = ()
+    answer: Sequence[str] = ()  # paragraphs, of which the first stands out
+    cards: Sequence[Card] = ()
+    lacking: str = ""  # which cards the study cannot give
+    view: Widget | None = None
 
 
 def command(verb: str, folder: Path, options: str = "") -> str:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import base64
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,23 +13,19 @@ from sunform.scenes.errors import InputError, blaming
 from sunform.scenes.preview import Preview
 from sunform.scenes.results import Figure, Record, design_values, figure_of
 from sunform.viz import style
-from sunform.viz.charts import central_modules, colour_steps, objectives_of, shrunk
-from sunform.viz.labels import key_unit, measure_of, number, period
+from sunform.viz.charts import central_modules, objectives_of, shrunk
+from sunform.viz.labels import is_endless, key_axis, measure_of, period, setting
 from sunform.viz.report.blocks import Widget, command
-from sunform.viz.staging import as_one, equator_of, outlook, patch_around, showpiece, thinned, tile_keys
+from sunform.viz.report.views import pooled
+from sunform.viz.staging import patch_around, showpiece, tile_keys
+from sunform.viz.web import scene_of, setting_of
 
-_BYTES = 2_400_000  # for all designs' shapes
-_MOST_FACES = 9000  # of one surface: the page paints them one by one
+_BYTES = 3_000_000  # for all designs' shapes
+_MODULE_BYTES = 100
+_MOST_ACROSS = 25  # tiles of a host
 _MOST_TRACED, _MOST_TRACED_SCENE = 200, 60_000  # designs, and triangles in the scene of each
-_STEPS = 64  # of the colour scale. The codes after them are plain colours.
-_PLAIN = {"cladding": style.CLADDING, "pv": "#5b7fb5", "mirror": style.MIRROR, "obstacle": style.OBSTACLE}
 _ALSO = ("front_kwh_m2", "cell_area_m2")
 _MOST_KEYS = 12
-
-
-def setting(value: Any) -> str:
-    """A varied key's value."""
-    return number(value) if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def design_browser(record: Record, shown_as: Path) -> tuple[Widget, list[str]]:
@@ -46,11 +41,12 @@ def design_browser(record: Record, shown_as: Path) -> tuple[Widget, list[str]]:
     names = [*objectives_of(record), *search["afresh"], *(name for name in _ALSO if name in table)]
     measures = {name: measure_of(name, record) for name in names}
     prefixes = ["", "traced."] if any(name.startswith("traced.") for name in table) else [""]
+    axes = [key_axis(key, record.study) for key in search["variables"][:_MOST_KEYS]]
     data: dict[str, Any] = {
         "chosen": search["chosen"],
         "headings": [search["model"], "Ray tracer"] if len(prefixes) > 1 else ["In the search"],
         "metrics": [[measure.label, measure.unit] for measure in measures.values()],
-        "keys": [[key, key_unit(key)] for key in search["variables"][:_MOST_KEYS]],
+        "keys": [[axis.label, axis.unit] for axis in axes],
         "more_keys": len(search["variables"][_MOST_KEYS:]),
         "designs": [
             {
@@ -63,15 +59,13 @@ def design_browser(record: Record, shown_as: Path) -> tuple[Widget, list[str]]:
             for design, line in zip(designs, table.to_dict("records"), strict=True)
         ],
     }
-    caption = "The command also writes .3dm, .ifc, .step, .dxf, .stl, .ply and .glb." * bool(record.figures)
+    caption = ""
     if shapes:
-        data |= _packed(record, shapes, is_lit)
-        what = (
-            "The light is a rough trace, on one scale for all designs." if is_lit else "Its plan lies under it in grey."
-        )
+        data |= _scenes(record, shapes) | {"period": period(record)}
+        what = " The light is a rough trace, on one scale for all designs." * is_lit
         what += " The surroundings are not drawn." * (len(shapes[0]) < len(record.figures))
         what += " Only some of the tiles are shown." * any(figure.laid for figure in record.figures)
-        caption = f"Drag to turn it. {what} {caption}"
+        caption = f"Drag to turn it.{what}"
     return Widget("designs", data, caption), warnings
 
 
@@ -80,6 +74,10 @@ def _shapes(record: Record, designs: list[dict[str, Any]], is_lit: bool) -> list
     study, preview = record.study, Preview(record.study)
     varied = {study.address(key).path[:2] for key in record.summary["search"]["variables"]}
     names = [k.name for i, k in enumerate(study.settings.surface) if k.role != "obstacle" or ("surface", i) in varied]
+    # Beside the tiles that change, a patch of another cladding would only float in the air.
+    changing = [keys.name for index, keys in enumerate(study.settings.surface) if ("surface", index) in varied]
+    if changing and set(changing) <= {figure.name for figure in record.figures if figure.laid}:
+        names = changing
     share = _BYTES // (len(designs) * len(names))
     places, shapes = {figure.name: showpiece(figure) for figure in record.figures if figure.laid}, []
     with blaming(study.label):
@@ -102,73 +100,28 @@ def _unlit(surface: Surface) -> Figure:
         surface.vertices,
         surface.faces,
         *poses,
+        patch=surface.shape.patch if surface.shape else None,
         periods=surface.periods,
         laid=place.laid,
     )
 
 
 def _near(figure: Figure, place: np.ndarray, room: int) -> Figure:
-    """The tiles round one place of a host. The page can repeat a rigid tile, but cannot bend one."""
-    assert figure.laid is not None
-    is_bent = figure.laid.bends is not None
-    across = (min(room // (20 * len(figure.faces) if is_bent else 60), _MOST_FACES // len(figure.faces))) ** 0.5
-    tiles = patch_around(figure, place, int(np.clip(across, 3, 5 if figure.maps is not None else 25)))
-    return as_one(tiles) if is_bent else replace(tiles, laid=None)
+    """The tiles round one place of a host."""
+    across = (room // _MODULE_BYTES) ** 0.5
+    return patch_around(figure, place, int(np.clip(across, 3, 5 if figure.maps is not None else _MOST_ACROSS)))
 
 
 def _fitted(figure: Figure, room: int) -> Figure:
     """Within about so many bytes. Modules share their mesh, and most designs their faces."""
-    figure = thinned(central_modules(figure, int(np.clip(room // 40, 10, _MOST_FACES // 2))), _MOST_FACES)
-    modules = len(figure.anchors)
-    return shrunk(figure, int(min(max(room // 5, 200) * modules, 2 * _MOST_FACES)))
+    figure = central_modules(figure, max(room // _MODULE_BYTES, 10))
+    return figure if figure.laid else shrunk(figure, max(room // 8, 200) * len(figure.anchors))
 
 
-@dataclass
-class _Pool:
-    """Arrays as base64, each distinct one once."""
-
-    numbers: dict[bytes, int] = field(default_factory=dict)
-
-    def add(self, values: np.ndarray, kind: str) -> int:
-        return self.numbers.setdefault(np.ascontiguousarray(values, kind).tobytes(), len(self.numbers))
-
-
-def _packed(record: Record, shapes: list[list[Figure]], is_lit: bool) -> dict[str, Any]:
-    pool, ends = _Pool(), style.range_of(figure for figures in shapes for figure in figures)
-    chosen = shapes[record.summary["search"]["chosen"] - 1]
-    middle = _middle(chosen)
-    near = [replace(figure, anchors=figure.anchors - middle) for figure in chosen]
-    eye = outlook(near, 1.3, equator_of(record)).view.axes[2]
-    return {
-        "shapes": [[_part(figure, _middle(figures), ends, pool) for figure in figures] for figures in shapes],
-        "arrays": [base64.b64encode(data).decode() for data in pool.numbers],
-        "colours": [*colour_steps(style.SCALE, _STEPS), *_PLAIN.values()],
-        "steps": _STEPS,
-        "scale": [number(ends[0]), f"kWh/m² {period(record)}", number(ends[1])] if is_lit else None,
-        "eye": [float(np.arctan2(eye[0], eye[1])), float(np.arcsin(eye[2]))],
-        "north": float(np.radians(record.shown.settings.site.north)),
-    }
-
-
-def _middle(figures: list[Figure]) -> np.ndarray:
-    return figures[0].place(figures[0].vertices.mean(axis=0, keepdims=True))[:, 0].mean(axis=0)
-
-
-def _part(figure: Figure, origin: np.ndarray, ends: tuple[float, float], pool: _Pool) -> dict[str, Any]:
-    """Vertex p of module k lies at centres[k] + rotations[k] @ (step × p); lists of one serve every module."""
-    middle = (figure.vertices.min(axis=0) + figure.vertices.max(axis=0)) / 2
-    step = float(np.abs(figure.vertices - middle).max()) / 32000
-    if figure.maps is None:
-        codes = np.full((1, 1), _STEPS + list(_PLAIN).index(figure.role))
-    else:
-        codes = ((figure.values() - ends[0]) / (ends[1] - ends[0]) * _STEPS).clip(0, _STEPS - 1)
-        codes = np.where(figure.is_cell(), codes, _STEPS).reshape(len(figure.anchors), -1)
-    rotations, codes = (own[:1] if (own == own[0]).all() else own for own in (figure.rotations, codes))
-    return {
-        "step": step,
-        "vertices": pool.add(np.round((figure.vertices - middle) / step), "<i2"),
-        "faces": pool.add(figure.faces, "<u2"),
-        "centres": pool.add(figure.place(middle[None])[:, 0] - origin, "<f4"),
-        "rotations": pool.add(rotations, "<f4"),
-        "codes": pool.add(codes, "u1"),
-    }
+def _scenes(record: Record, shapes: list[list[Figure]]) -> dict[str, Any]:
+    """All on one colour scale. Tiles that are cut out of a building stand on no ground."""
+    setting, ends = setting_of(record), style.range_of(figure for figures in shapes for figure in figures)
+    if is_endless(record) or any(figure.laid for figure in record.figures):
+        setting = replace(setting, ground=None)
+    scenes = [scene_of(figures, setting) for figures in shapes]
+    return pooled(own | {"scale": own["scale"] and own["scale"] | {"ends": ends}} for own in scenes)

@@ -14,11 +14,12 @@ import numpy as np
 from markupsafe import Markup
 
 from sunform.viz.charts import plotly_spec
-from sunform.viz.report.blocks import Section
+from sunform.viz.report.blocks import Cover, Section
+from sunform.viz.web import VIEW_FOLDER, import_map
 
 
-def page_html(opening: dict[str, Any], sections: list[Section], folder: Path) -> str:
-    """`folder` holds the pictures."""
+def page_html(cover: Cover, sections: list[Section], folder: Path, *, warnings: int, version: str) -> str:
+    """`folder` holds the pictures. `warnings` counts those under "Notes". Empty sections are left out."""
     templates = files("sunform.viz.report") / "templates"
     pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     pages.filters |= {
@@ -28,12 +29,17 @@ def page_html(opening: dict[str, Any], sections: list[Section], folder: Path) ->
         "script_json": script_json,
         "picture": lambda name: _data_address(folder / name),
     }
-    scripts = [files("plotly") / "package_data" / "plotly.min.js", templates / "designs.js", templates / "report.js"]
+    modules = [(templates / name).read_text("utf-8") for name in ("views.js", "report.js")]
     return pages.from_string((templates / "report.html").read_text("utf-8")).render(
-        **opening,
-        sections=sections,
+        cover=cover,
+        sections=[section for section in sections if section.blocks],
+        warnings=warnings,
+        version=version,
         css=Markup((templates / "report.css").read_text("utf-8")),
-        scripts=[Markup(script.read_text("utf-8")) for script in scripts],
+        typeface=base64.b64encode((VIEW_FOLDER / "inter.woff2").read_bytes()).decode(),
+        plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")),
+        import_map=Markup(import_map()),
+        module=Markup("\n".join(modules)),
     )
 
 

@@ -4,48 +4,38 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from sunform.scenes.results import Record, objectives_against_flat
+from sunform.scenes.results import Record, gain_sentences, search_paragraphs
 from sunform.viz.charts import convergence_chart, front_charts, objectives_of, runs_chart, score_axis
-from sunform.viz.labels import MISSING, Axis, counted, key_unit, measure_of, number, percent
-from sunform.viz.report.blocks import Block, Card, Listing, Picture, Section, Table, Text, command
-from sunform.viz.report.designs import design_browser, setting
+from sunform.viz.labels import MISSING, counted, key_axis, measure_of, number, setting
+from sunform.viz.report.blocks import Block, Bullets, Listing, Picture, Section, Table, Text, command
+from sunform.viz.report.designs import design_browser
 
 _SIGNIFICANT = 0.05
-_YEARLY_LIGHT = ("front_kwh_m2", "incident_kwh")
 
 
 def choice_section(record: Record, shown_as: Path) -> tuple[Section, list[str]]:
     """What the search chose, and from what. With warnings."""
     search = record.summary["search"]
     blocks: list[Block] = [Text(_aim(record))]
+    if record.figures:
+        blocks.append(Bullets("", [gain_sentences(record.summary), *search_paragraphs(record.summary)]))
     warnings: list[str] = []
     if search["designs"] > 1:
         browser, warnings = design_browser(record, shown_as)
         charts = front_charts(record)
         beside = 1 if charts[0].wide else 2  # the shape stays in sight of the charts that are clicked most
         blocks += [*charts[:beside], browser, *charts[beside:]]
-    blocks += [_keys(record), _scores(record)]
-    if search["designs"] == 1 and record.figures:
+    blocks.append(_keys(record))
+    return Section("The trade-off" if search["designs"] > 1 else "What the search chose", blocks), warnings
+
+
+def progress_section(record: Record, shown_as: Path) -> Section:
+    blocks: list[Block] = [_scores(record), convergence_chart(record)]
+    if record.summary["search"]["designs"] == 1 and record.figures:
         blocks.append(Listing("To take it into CAD", command("export", shown_as, "--to design.obj")))
-    return Section("The trade-off" if search["designs"] > 1 else "The design", blocks), warnings
-
-
-def objective_cards(record: Record) -> list[Card]:
-    """The gain in a search's first objective, unless that is the year's light, which has its own card."""
-    if "search" not in record.summary:
-        return []
-    name, value, flat = objectives_against_flat(record.summary)[0]
-    if name in _YEARLY_LIGHT or value is None or flat is None or min(value, flat) <= 0:
-        return []
-    note = "The search's objective, for the same cell area."
-    return [Card(measure_of(name, record).label, percent(value / flat - 1), "against flat", note)]
-
-
-def progress_section(record: Record) -> Section:
-    blocks: list[Block] = [convergence_chart(record)]
     if len(record.tables["runs"]) > 1:
         blocks += [runs_chart(record), _runs(record)]
-    return Section("The search", [*blocks, Picture("gallery.png", "The population at several generations")])
+    return Section("The search", [*blocks, Picture("gallery.png", "The population at several generations", large=True)])
 
 
 def _aim(record: Record) -> str:
@@ -79,9 +69,13 @@ def _keys(record: Record) -> Table:
         values = next((own for start, own in given.items() if path[: len(start)] == start), [])
         is_range = len(values) == 2 and all(type(end) in (int, float) for end in values)
         rows.append(
-            [Axis(key, key_unit(key)).title, (" to " if is_range else ", ").join(map(setting, values)), setting(value)]
+            [
+                key_axis(key, record.study).title,
+                (" to " if is_range else ", ").join(map(setting, values)),
+                setting(value),
+            ]
         )
-    return Table("The chosen design", ["Key", "Allowed", "Chosen"], rows, words=2, wide=False, folded=len(rows) > 16)
+    return Table("The chosen design", ["", "Allowed", "Chosen"], rows, words=2, folded=len(rows) > 16)
 
 
 def _scores(record: Record) -> Table:
@@ -104,7 +98,7 @@ def _scores(record: Record) -> Table:
     if "converged" in search and any(keys.coverage for keys in record.shown.settings.surface):
         caption += " Objectives count exactly the cell area that the coverage asks for; limits count whole cells."
     headings = ["", "Aim", "In the search", "Final check", *["Best plain fold"] * bool(fold)]
-    return Table("Its scores", headings, rows, caption.strip(), words=2, wide=False)
+    return Table("Its scores", headings, rows, caption.strip(), words=2)
 
 
 def _runs(record: Record) -> Table:

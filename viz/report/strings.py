@@ -34,7 +34,7 @@ _LOSSES = {
 }
 
 
-def system_notes(record: Record) -> list[str]:
+def system_note(record: Record) -> str:
     surfaces, settings = record.summary["surfaces"].values(), record.shown.settings
     found = [_TOPOLOGIES[name] for name in sorted({own.get("topology", "module") for own in surfaces})]
     if model := next((own["inverter"] for own in surfaces if own.get("inverter")), None):
@@ -42,7 +42,11 @@ def system_notes(record: Record) -> list[str]:
         found.append(f"The inverter is the {model if is_ond(written) else written}.")
     else:
         found.append(f"The inverter's nominal efficiency is {settings.inverter.efficiency:.0%}.")
-    notes = [" ".join(found)]
+    return " ".join(found)
+
+
+def system_caveats(record: Record) -> list[str]:
+    settings, notes = record.shown.settings, []
     if left_out := [_LOSSES[name] for name in record.summary.get("not_counted", _LOSSES)]:
         notes.append(f"Not counted, so that the yield is optimistic: {'; '.join(left_out)}.")
     if settings.losses.ageing:

@@ -1,4 +1,4 @@
-"""The report's opening figures, its tables of metrics, and what the result assumes."""
+"""The report's tables of metrics, and what the result assumes."""
 
 from __future__ import annotations
 
@@ -7,11 +7,9 @@ from typing import Any
 
 from sunform.scenes.evaluate import METRICS
 from sunform.scenes.results import Record, lookup
-from sunform.scenes.study import Cost
-from sunform.viz.labels import Measure, counted, differs_from_flat, has, is_endless, number, percent, period
-from sunform.viz.report.alternatives import whole_host_cards
-from sunform.viz.report.blocks import Block, Card, Table
-from sunform.viz.report.strings import system_notes
+from sunform.viz.labels import Measure, counted, differs_from_flat, has, is_endless, is_priced, number, period
+from sunform.viz.report.blocks import Block, Table
+from sunform.viz.report.strings import system_caveats, system_note
 
 _MAIN = (
     "front_kwh_m2", "rear_kwh_m2", "footprint_kwh_m2", "incident_kwh", "concentration", "intercept_factor", "dc_kwh",
@@ -37,69 +35,6 @@ _CPVT = (
     ("Pump running", "pump_hours", "h"),
     ("Pump stalled in sunlight", "stalled_hours", "h"),
 )
-
-
-def site_line(record: Record) -> str:
-    weather, site = record.summary["weather"], record.shown.settings.site
-    latitude = weather["latitude"] if weather else site.latitude
-    if latitude is None or not record.figures:
-        return ""
-    place = f"{abs(latitude):.2f}° {'NS'[latitude < 0]}"
-    if weather:
-        place += f", {abs(weather['longitude']):.2f}° {'EW'[weather['longitude'] < 0]}"
-    return f"{weather['name']} · {place}" if weather and weather["name"] else place
-
-
-def cards(record: Record) -> list[Card]:
-    total, span = record.summary["total"], period(record)
-    if not record.figures:
-        names = (
-            "absorber.cost_per_m2",
-            "absorber.efficiency_factor",
-            "absorber.metal_kg_m2",
-            "absorber.pressure_drop_pa",
-        )
-        return [Card(own.label, own.text_in(total), own.unit.replace("ratio", "")) for own in map(Measure, names)]
-    if cpvt := record.summary.get("cpvt"):
-        found = [
-            Card(label, number(cpvt[key]), f"kWh {span}", f"{cpvt[share]:.1%} of the light on the receiver")
-            for label, key, share in (
-                ("Electricity", "electric_kwh", "electrical_efficiency"),
-                ("Heat into the tank", "heat_kwh", "thermal_efficiency"),
-            )
-        ]
-    else:
-        light, ground = total["front_kwh_m2"] + total["rear_kwh_m2"], number(total["footprint_kwh_m2"])
-        found = [Card("Light on the cells", number(light), f"kWh/m² {span}", f"{ground} for each m² of footprint")]
-        if "dc_kwh" in total:
-            where = "each tile, with " * is_endless(record) + f"{number(total['cell_area_m2'], 3)} m² of cells"
-            energy, unit = (total["dc_kwh"] / 1000, "MWh") if total["dc_kwh"] >= 1e5 else (total["dc_kwh"], "kWh")
-            found.insert(0, Card("DC electricity", number(energy), f"{unit} {span}", f"From {where}"))
-    found += _comparisons(record) + whole_host_cards(record)
-    if "sampling_error" in total:
-        note = "One standard error of the traced light. The weather and the models are less sure than this."
-        found.append(Card("Sampling error", f"±{max(total['sampling_error'], 1e-4):.2%}", note=note))
-    elif record.summary["model"] == "hay1979":
-        found.append(Card("How sure", "No shading", note="Hay's monthly model overstates curved surfaces."))
-    return found
-
-
-def _comparisons(record: Record) -> list[Card]:
-    total, flat, found = record.summary["total"], record.summary["flat"], []
-    if differs_from_flat(record) and "gain_over_flat" in total:
-        note = "For the same cell area."
-        if flat.get("dc_kwh"):
-            note += f" Electricity: {percent(total['dc_kwh'] / flat['dc_kwh'] - 1)}."
-        found.append(Card("Against flat", percent(total["gain_over_flat"]), "light", note))
-    elif "concentration" in total:
-        found.append(Card("Concentration", number(total["concentration"], 3), "suns", "From the mirrors, as a mean"))
-    elif "unshaded_overstatement" in total:
-        change = percent(1 / (1 + total["unshaded_overstatement"]) - 1)
-        found.append(Card("Shade", change, "light", "Front side, against an unshaded plane, with reflections."))
-    if "poses" in total:
-        note = f"Against flat. Stable poses: {total['poses']['stability']:.0%}; flat {flat['poses']['stability']:.0%}"
-        found.append(Card("Over all poses", percent(total["poses"]["gain"] - 1), "light", note))
-    return found
 
 
 def _columns(record: Record) -> list[tuple[str, dict[str, Any]]]:
@@ -133,11 +68,17 @@ def figure_tables(record: Record) -> list[Block]:
         ]
         rows = [[name, *(measure.text_in(own) for measure in measures)] for name, own in surfaces.items()]
         tables.append(Table("Each surface", ["", *(own.axis.title for own in measures)], rows, folded=len(rows) > 12))
-    if sensors := record.summary.get("sensors"):
-        sides = [Measure(name) for name in ("front_kwh_m2", "rear_kwh_m2") if any(s[name] for s in sensors.values())]
-        rows = [[name, *(side.text_in(own) for side in sides)] for name, own in sensors.items()]
-        tables.append(Table("Sensors", ["", *(side.axis.title for side in sides)], rows))
-    return [*tables, _metrics(record, "Every figure", METRICS, explained=True, folded=True)]
+    caption += " Money is at placeholder prices." * (not is_priced(record))
+    return [*tables, _metrics(record, "Every figure", METRICS, explained=True, folded=True, caption=caption)]
+
+
+def sensor_tables(record: Record) -> list[Block]:
+    if not (sensors := record.summary.get("sensors")):
+        return []
+    sides = [Measure(name) for name in ("front_kwh_m2", "rear_kwh_m2") if any(s[name] for s in sensors.values())]
+    rows = [[name, *(side.text_in(own) for side in sides)] for name, own in sensors.items()]
+    caption = "Sensors only measure light. They count in no total."
+    return [Table("Sensors", ["", *(side.axis.title for side in sides)], rows, caption)]
 
 
 def pose_table(record: Record) -> Table:
@@ -147,6 +88,7 @@ def pose_table(record: Record) -> Table:
 
 def row_table(record: Record) -> Table:
     table = record.tables["rows"]
+    table = table[table["surface"].isin(record.summary["surfaces"])]
     measures = [Measure(name) for name in table if name in METRICS and table[name].any()]
     rows = [
         [line["surface"], str(line["row"]), *(own.text(line[own.metric]) for own in measures)]
@@ -176,19 +118,37 @@ def _ground(record: Record) -> str:
     return text
 
 
-def assumptions(record: Record) -> list[str]:
+def caveats(record: Record) -> list[str]:
+    """What a client must know of the figures."""
+    weather, found = record.summary["weather"], []
+    if weather:
+        found += [
+            f"The weather covers {weather['days']:g} days, with {number(weather['ghi_kwh_m2'])} kWh/m² on open level "
+            "ground. Other years will differ, and so will the yield.",
+            f"{'Apart from the horizon, only' if record.shown.settings.site.horizon else 'Only'} what is in the model "
+            "casts shadows.",
+            *system_caveats(record),
+        ]
+        wirings = {own["wiring"] for own in record.summary["surfaces"].values()}
+        if record.shown.settings.trace.quality == "draft" and wirings != {"ideal"} and "cpvt" not in record.summary:
+            found.append("The light was traced at draft quality, which can understate the electricity by about 2%.")
+    if is_endless(record):
+        found.append("The cladding is endless: each tile has neighbours on all sides.")
+    return found
+
+
+def method(record: Record) -> list[str]:
     if not record.figures:
         return ["The absorber is worked out alone, in a steady state, with the sizes and prices of the study below."]
     settings, weather = record.shown.settings, record.summary["weather"]
     site, trace, found = settings.site, settings.trace, []
     if weather:
         found += [
-            f"The weather covers {weather['days']:g} days, with {number(weather['ghi_kwh_m2'])} kWh/m² on open level "
-            "ground. Other years will differ, and so will the yield.",
             f"Sky light follows {_SKIES[site.sky]}. {_ground(record)}",
-            f"Light is traced at {trace.quality} quality, through {counted(trace.bounces, 'reflection')}. "
-            f"{'Apart from the horizon, only' if site.horizon else 'Only'} what is in the model casts shadows.",
+            f"Light is traced at {trace.quality} quality, through {counted(trace.bounces, 'reflection')}.",
         ]
+        if (error := record.summary["total"].get("sampling_error")) is not None:
+            found[-1] += f" Its standard error is ±{max(error, 1e-4):.2%}; the weather and the models are less sure."
         if (error := record.summary["total"].get("triangle_error")) is not None:
             found[-1] += f" A single triangle's sampling error is about {max(error, 1e-3):.1%} of the mean."
         wirings = sorted({own["wiring"] for own in record.summary["surfaces"].values()})
@@ -197,9 +157,7 @@ def assumptions(record: Record) -> list[str]:
             if settings.cpvt
             else f"The cells' wiring is {' or '.join(wirings)}."
         )
-        if trace.quality == "draft" and wirings != ["ideal"] and not settings.cpvt:
-            electricity += " Draft quality can understate the electricity by about 2%."
-        found += [electricity, *system_notes(record)]
+        found += [electricity, system_note(record)]
     else:
         sky = "the given hours of sunshine" if site.sunshine_hours else "a clear sky all year"
         found.append(f"Light follows Hay's monthly model of 1979, with {sky}. {_ground(record)}")
@@ -210,7 +168,6 @@ def assumptions(record: Record) -> list[str]:
             "For a free-form surface, “flat” is an unshaded plane of the same mean orientation.",
             "open plane" in baselines,
         ),
-        ("The cladding is endless: each tile has neighbours on all sides.", is_endless(record)),
-        ("Costs rest on placeholder prices, not on quotations.", settings.cost == Cost()),
+        ("Money in this appendix rests on placeholder prices, not on quotations.", not is_priced(record)),
     )
     return found + [note for note, holds in notes if holds]

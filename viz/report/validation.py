@@ -21,7 +21,7 @@ from sunform.viz.charts import (
     parity_chart,
     sweep_chart,
 )
-from sunform.viz.labels import MISSING, counted, number, percent, period, signed
+from sunform.viz.labels import MISSING, counted, key_axis, number, percent, period, signed
 from sunform.viz.report.blocks import Block, Bullets, Card, Choice, Section, Table, Text
 
 _MOST_CARDS = 8
@@ -117,10 +117,9 @@ def _sweeps(record: Record) -> list[Block]:
     found, blocks = record.summary["validation"], list[Block]()
     sweep, slugs = _lines(record, "validation_sweep", region="field"), _slugs(found["sweep"])
     for (surface, key), own in sweep.groupby(["surface", "key"], sort=False):
+        axis, models = key_axis(key, record.study), list(found["models"])
         charts = [
-            sweep_chart(
-                lines, key, quantity, list(found["models"]), f"sweep-{slugs[key]}-{quantity}{_suffix(record, surface)}"
-            )
+            sweep_chart(lines, key, axis, quantity, models, f"sweep-{slugs[key]}-{quantity}{_suffix(record, surface)}")
             for quantity in ("front", "total", "rear")
             if len(lines := own[own["quantity"] == quantity])
         ]

@@ -7,6 +7,7 @@ from sunform.viz.staging.look import colours_of, pv_colours, real_layers, real_p
 from sunform.viz.staging.meshes import (
     by_quads,
     edges_of,
+    focus_rays,
     for_display,
     middle_module,
     normals_of,
@@ -44,6 +45,7 @@ __all__ = [
     "colours_of",
     "edges_of",
     "equator_of",
+    "focus_rays",
     "for_display",
     "from_afar",
     "ground_layers",

@@ -30,6 +30,15 @@ def receivers_of(study: Study) -> dict[str, str]:
     return {k.name: k.focus_of for k in study.settings.surface if k.kind == "panel" and k.focus_of and k.role == "pv"}
 
 
+def focus_rays(mirror: Figure, receiver: Figure) -> np.ndarray:
+    """(2k, 3) the ends of a few lines from a mirror's rim to its receiver, in their module's frame."""
+    rim, turns = mirror.vertices, np.radians(np.arange(22.5, 360, 45))
+    reach = rim[:, :2] / np.ptp(rim[:, :2], axis=0) @ [np.cos(turns), np.sin(turns)]
+    starts = rim[np.unique(reach.argmax(axis=0))]
+    ends = np.clip(starts, receiver.vertices.min(axis=0), receiver.vertices.max(axis=0))
+    return np.stack([starts, ends], axis=1).reshape(-1, 3)
+
+
 def middle_module(figure: Figure) -> Figure:
     """In its own pose, at the origin."""
     middle = figure.take(np.array([figure.middle_tile()]))

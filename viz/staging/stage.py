@@ -17,7 +17,7 @@ from sunform.viz import style
 from sunform.viz.render import Layer
 from sunform.viz.staging.camera import Outlook, Solids, outlook
 from sunform.viz.staging.cladding import as_plates, is_blank
-from sunform.viz.staging.meshes import MOST_TRIANGLES, edges_of, for_display, origin_of, receivers_of
+from sunform.viz.staging.meshes import MOST_TRIANGLES, edges_of, focus_rays, for_display, origin_of, receivers_of
 
 _LEAST_LINE_GAP = 5  # pixels: closer lines would grey the colours out
 _LEAST_TILE = 16  # pixels
@@ -85,13 +85,8 @@ def _focus_rays(stage: Stage) -> list[Layer]:
     """A few lines from a mirror's rim to its receiver, which otherwise seems to lie in the mirror."""
     by_name, layers = {figure.name: figure for figure in stage.figures}, []
     for name, mirror in stage.receivers.items():
-        rim, receiver = by_name[mirror].vertices, by_name[name].vertices
-        turns = np.radians(np.arange(22.5, 360, 45))
-        reach = rim[:, :2] / np.ptp(rim[:, :2], axis=0) @ [np.cos(turns), np.sin(turns)]
-        starts = rim[np.unique(reach.argmax(axis=0))]
-        ends = np.clip(starts, receiver.min(axis=0), receiver.max(axis=0))
-        points = by_name[name].place(np.stack([starts, ends], axis=1).reshape(-1, 3)).reshape(-1, 3)
-        if np.ptp(rim[:, 1]) > 60 * stage.pixel:
+        points = by_name[name].place(focus_rays(by_name[mirror], by_name[name])).reshape(-1, 3)
+        if np.ptp(by_name[mirror].vertices[:, 1]) > 60 * stage.pixel:
             layers.append(Layer(points, np.arange(len(points)).reshape(-1, 2), style.SUN))
     return layers
 

@@ -97,7 +97,7 @@ class Looks:
         caption = "The sun is behind the horizon." if moment.elevation > 0 else "The sun is down."
         if moment.elevation > 0 and not moment.is_hidden:
             caption = (
-                f"Sun {moment.elevation:.0f}° high, at azimuth {moment.azimuth:.0f}°. "
+                f"Sun {moment.elevation:.0f}° high, at azimuth {moment.azimuth:.0f}°.\n"
                 f"The cells' front gets {share:.0%} of the direct normal light"
             )
             caption += (
@@ -106,7 +106,7 @@ class Looks:
                 else f": {share * moment.beam:.0f} of {moment.beam:.0f} W/m² in this weather."
             )
             if any(figure.role == "mirror" for figure in self._figures):
-                caption += "\nLight from the mirrors is not shown here."
+                caption += " Light from mirrors is not shown."
         title = f"Sun and shadows on {date_text(day)} at {clock_text(hour)}, standard time"
         return Look(layers, (0, 100), "% of beam", 100 * share, title, caption)
 

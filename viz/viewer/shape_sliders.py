@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunform.scenes.study import TileKeys
+from sunform.scenes.study import TileKeys, key_label
 
 _OPEN_ENDED = 1.0  # a depth or height of one whole side is as far as a slider goes, unless the tile is deeper
 
@@ -31,6 +31,7 @@ def genes_of(keys: TileKeys) -> list[Gene]:
         low = max([-reach] + [limit.ge for limit in field.metadata if hasattr(limit, "ge")])
         high = min([reach] + [limit.le for limit in field.metadata if hasattr(limit, "le")])
         for index in np.ndindex(values.shape):
-            label = name + "".join(f"[{step}]" for step in index)
-            genes.append(Gene(f"{keys.name}.{label}", label, float(values[index]), low, high))
+            key = f"{keys.name}.{name}" + "".join(f"[{step}]" for step in index)
+            label = f"Row {index[0] + 1}, column {index[1] + 1}" if index else key_label(name)
+            genes.append(Gene(key, label, float(values[index]), low, high))
     return genes

@@ -1,4 +1,4 @@
-"""The `sunform view` window: controls on the left, the model on the right."""
+"""The `sunform view` window: controls on the left, the model in the middle, its colour bar on the right."""
 
 from __future__ import annotations
 
@@ -18,11 +18,12 @@ from vtkmodules.vtkRenderingCore import vtkAssembly
 from sunform.scenes.errors import InputError
 from sunform.scenes.results import Record
 from sunform.viz import style
+from sunform.viz.labels import title_of
 from sunform.viz.render import Layer, actors_of, can_open_window, fit_depth, set_view
 from sunform.viz.viewer.controls import LEFT, RIGHT, Button, Slider, Text, set_font
 from sunform.viz.viewer.looks import Look, Looks, clock_text, date_text
 
-SIZE, _PANEL = (1360, 800), 320  # pixels
+SIZE, _PANEL, _KEY = (1360, 800), 320, 110  # pixels
 _MOST_GENE_SLIDERS = 4  # more genes share one slider, and another picks among them
 _LINE = 0.028
 
@@ -35,23 +36,24 @@ def open_viewer(record: Record) -> None:
             "no window can be opened here: there is no display, or it has no OpenGL. Copy the result folder to a "
             "desktop computer and view it there, or open its report.html, which also shows the model in 3D."
         )
-    Viewer(record).plotter.show(title=f"sunform: {record.summary['study']}")
+    Viewer(record).plotter.show(title=f"sunform: {title_of(record)}")
 
 
 class Viewer:
     def __init__(self, record: Record, *, off_screen: bool = False) -> None:
-        self.looks = Looks(record, (SIZE[0] - _PANEL, SIZE[1]))
+        self.looks = Looks(record, (SIZE[0] - _PANEL - _KEY, SIZE[1]))
         self.plotter = pyvista.Plotter(
             off_screen=off_screen,
             notebook=False,
-            shape=(1, 2),
-            col_weights=[_PANEL, SIZE[0] - _PANEL],
+            shape=(1, 3),
+            col_weights=[_PANEL, SIZE[0] - _PANEL - _KEY, _KEY],
             window_size=list(SIZE),
             border=False,
             lighting="none",
         )
-        self._panel, self._scene = self.plotter.renderers
+        self._panel, self._scene, self._key = self.plotter.renderers
         self._panel.set_background(style.GROUND)
+        self._key.set_background(style.GROUND)
         self._scene.set_background(style.PAPER)
         self.plotter.subplot(0, 1)
         self.plotter.enable_terrain_style(mouse_wheel_zooms=True)
@@ -61,7 +63,7 @@ class Viewer:
         self._mode, self._y = "front", 0.975
         self._title = Text(self._scene, 0.02, 0.975, size=20, bold=True)
         self.caption = Text(self._scene, 0.02, 0.935, size=15)
-        self.complaint = Text(self._scene, 0.02, 0.87, size=15, bold=True)
+        self.complaint = Text(self._scene, 0.02, 0.86, size=15, bold=True)
         for text in (self._title, self.caption, self.complaint):
             text.look.SetBackgroundColor(1, 1, 1)
             text.look.SetBackgroundOpacity(0.85)
@@ -168,7 +170,7 @@ class Viewer:
             else:
                 look = self.looks.map(round(self.sliders["Month"].value) if mode == "month" else mode)
         except InputError as error:
-            self.complaint.set(textwrap.fill(str(error), 95))
+            self.complaint.set(textwrap.fill(str(error), 88))
         else:
             self._mode, self.look = mode, look
             self._draw(look)
@@ -196,16 +198,16 @@ class Viewer:
         self._scale, bar = pyvista.LookupTable(style.SCALE), vtkScalarBarActor()
         bar.SetLookupTable(self._scale)
         bar.SetMaximumNumberOfColors(256)
-        bar.SetPosition(0.91, 0.3)
-        bar.SetPosition2(0.09, 0.5)
+        bar.SetPosition(0.14, 0.42)
+        bar.SetPosition2(0.82, 0.5)
         bar.SetBarRatio(0.2)
         bar.SetTextPad(5)
         bar.UnconstrainedFontSizeOn()
         bar.UseCustomLabelsOn()
         bar.SetLabelFormat("{:.7g}" if "{" in bar.GetLabelFormat() else "%.7g")  # the notation depends on VTK's version
         set_font(bar.GetLabelTextProperty(), 14)
-        self._scene.AddViewProp(bar)
-        self._bar, self._unit = bar, Text(self._scene, 0.91, 0.85, bold=True)
+        self._key.AddViewProp(bar)
+        self._bar, self._unit = bar, Text(self._key, 0.14, 0.97, bold=True)
 
     def _add_compass(self, north: float) -> None:
         """A level arrow with an N at its tip, in the corner, that turns with the model."""
@@ -220,4 +222,4 @@ class Viewer:
         for actor in actors_of(layers):
             compass.AddPart(actor)
         compass.RotateZ(-north)
-        self._scene.add_orientation_widget(compass, interactive=False, viewport=(0.85, 0.0, 1.0, 0.2))
+        self._scene.add_orientation_widget(compass, interactive=False, viewport=(0.88, 0.0, 1.0, 0.14))

@@ -13,15 +13,16 @@ from matplotlib.colors import to_hex
 
 from sunform.raytrace import Ground, sum_by
 from sunform.scenes.preview import ground_of, latitude_of
-from sunform.scenes.results import Figure, Record, tiles_of
+from sunform.scenes.results import MAPS, Figure, Record, tiles_of
 from sunform.scenes.study import Study
 from sunform.viz import style
-from sunform.viz.staging import building_of, thinned
+from sunform.viz.staging import building_of, focus_rays, neutral_colour, receivers_of, thinned
+from sunform.viz.web.trackers import trackers_of
 
 PLAIN, BLANK = -1.0, -2.0  # in place of light: no cell here, and no cell on this whole tile
 _MOST_TRIANGLES = 2_000_000  # of one surface's copies together, which a laptop still turns smoothly
 _MOST_VALUES = 60_000  # of light on one surface; beyond that each cell has one, and then each tile
-_MOST_CELL_VALUES = 400_000
+_MOST_CELL_VALUES = 200_000
 
 
 @dataclass(frozen=True)
@@ -38,17 +39,26 @@ def packed(values: Any, kind: str = "<f4") -> str:
     return base64.b64encode(np.ascontiguousarray(values, kind).tobytes()).decode()
 
 
+def setting_of(record: Record) -> Setting:
+    return Setting(record.shown, latitude_of(record), ground_of(record))
+
+
+def tile_electricity(record: Record) -> dict[str, np.ndarray]:
+    return {f.name: tiles_of(record, f)["dc_kwh"].to_numpy(float) for f in record.figures if f.role == "pv"}
+
+
 def scene_of_record(record: Record) -> dict[str, Any]:
     """With each tile's electricity, for hovering."""
-    setting = Setting(record.shown, latitude_of(record), ground_of(record))
-    dc_kwh = {f.name: tiles_of(record, f)["dc_kwh"].to_numpy(float) for f in record.figures if f.role == "pv"}
-    return scene_of(record.figures, setting, dc_kwh)
+    return scene_of(record.figures, setting_of(record), tile_electricity(record))
 
 
 def scene_of(
-    figures: Sequence[Figure], setting: Setting, dc_kwh: Mapping[str, np.ndarray] | None = None
+    figures: Sequence[Figure], setting: Setting, dc_kwh: Mapping[str, np.ndarray] | None = None, light: str = "front"
 ) -> dict[str, Any]:
-    """Each figure's module goes once, with a matrix for each copy. An endless cladding is shown as 5 × 5 tiles."""
+    """Each figure's module goes once, with a matrix for each copy. An endless cladding is shown as 5 × 5 tiles.
+
+    `light` is the one of MAPS that colours the cells.
+    """
     ground = None if any(figure.periods is not None for figure in figures) else setting.ground
     shown = [figure.repeated(5, 5) for figure in figures]
     subject = [figure for figure in shown if figure.role != "obstacle"] or shown
@@ -58,15 +68,41 @@ def scene_of(
     colours = {keys.name: keys.rgb for keys in setting.study.settings.surface}
     is_lit = any(figure.maps is not None for figure in figures)
     scale = [to_hex(colour) for colour in colormaps[style.SCALE](np.linspace(0, 1, 17))]
+    bodies = {f.name: _body(f, origin, colours.get(f.name), (dc_kwh or {}).get(f.name), light) for f in shown}
+    named = {figure.name: figure for figure in shown}
+    receivers = {name: mirror for name, mirror in receivers_of(setting.study).items() if {name, mirror} <= set(named)}
+    for name, mirror in receivers.items():
+        rays = focus_rays(named[mirror], named[name]) - _middle(named[name])
+        bodies[name] |= {"rays": packed(rays), "twoSided": True}
+    trackers = trackers_of(named, setting.study, origin)
+    for name, (tracker, pivots) in trackers.items():
+        bodies[name]["tracker"] = tracker | {"pivots": packed(pivots)}
     return {
         "origin": origin.tolist(),
         "subject": [(low - origin).tolist(), (high - origin).tolist()],
         "north": setting.study.settings.site.north,
         "latitude": setting.latitude,
+        "facing": _facing([f for f in subject if f.role != "obstacle" and f.name not in {*receivers, *trackers}]),
         "ground": ground and {"point": (ground.point - origin).tolist(), "normal": list(ground.normal)},
-        "scale": {"ends": style.range_of(figures), "colours": scale} if is_lit else None,
-        "bodies": [_body(f, origin, colours.get(f.name), (dc_kwh or {}).get(f.name)) for f in shown],
+        "scale": {"ends": style.range_of(figures, light), "colours": scale} if is_lit else None,
+        "bodies": list(bodies.values()),
     }
+
+
+def _facing(figures: Sequence[Figure]) -> float | None:
+    """The bearing in the model towards which they look, if they mostly look one way."""
+    way, area = np.zeros(3), 0.0
+    for figure in figures:
+        a, b, c = figure.vertices[figure.faces.T]
+        vectors = np.cross(b - a, c - a)
+        way += figure.rotations.sum(axis=0) @ vectors.sum(axis=0)
+        area += len(figure.anchors) * float(np.linalg.norm(vectors, axis=1).sum())
+    return float(np.degrees(np.arctan2(way[0], way[1]))) if np.hypot(way[0], way[1]) > 0.25 * area else None
+
+
+def _middle(figure: Figure) -> np.ndarray:
+    """What a body's vertices are measured from. A drawing may lie at survey coordinates, which float32 cannot hold."""
+    return np.zeros(3) if figure.laid else figure.vertices.mean(axis=0)
 
 
 def _corners(figure: Figure) -> np.ndarray:
@@ -93,11 +129,12 @@ def _clad_buildings(figures: Sequence[Figure]) -> list[np.ndarray]:
     return found
 
 
-def _body(whole: Figure, origin: np.ndarray, colour: str | None, dc_kwh: np.ndarray | None) -> dict[str, Any]:
+def _body(
+    whole: Figure, origin: np.ndarray, colour: str | None, dc_kwh: np.ndarray | None, light: str
+) -> dict[str, Any]:
     figure = thinned(whole, _MOST_TRIANGLES)
     bends = figure.laid.bends if figure.laid else None
-    # A drawing may lie at survey coordinates, which float32 cannot hold.
-    middle = np.zeros(3) if figure.laid else figure.vertices.mean(axis=0)
+    middle = _middle(whole)
     places = figure.anchors - origin + np.einsum("nij,nj->ni", figure.rotations, figure.offsets + middle)
     body: dict[str, Any] = {
         "name": figure.name,
@@ -111,19 +148,22 @@ def _body(whole: Figure, origin: np.ndarray, colour: str | None, dc_kwh: np.ndar
     if figure.laid and bends is not None:
         body["bends"] = {"nets": packed(bends), "size": figure.laid.size.tolist()}
     if figure.cell is None or figure.kept is None:
+        if figure.transmittance is not None:
+            body |= {"opacity": figure.opacity, "colour": colour or neutral_colour(figure)}
         return body
+    body["twoSided"] = light == "rear"
     if figure.patch is not None:
         body["cell"] = packed(figure.cell, "<u4")
-    body |= _light(figure)
+    body |= _light(figure, light)
     if figure.patch is not None or len(figure.anchors) > 1:
-        by_tile = _means(whole, np.zeros(len(whole.faces), int))[:, 0]
+        by_tile = _means(whole, np.zeros(len(whole.faces), int), light)[:, 0]
         body["tiles"] = {"light": packed(by_tile), "type": packed(whole.types(), "<u4")}
         if dc_kwh is not None and np.isfinite(dc_kwh).all():
             body["tiles"]["dc_kwh"] = packed(np.broadcast_to(dc_kwh, len(by_tile)))
     return body
 
 
-def _light(figure: Figure) -> dict[str, str]:
+def _light(figure: Figure, light: str) -> dict[str, str]:
     """As finely as the size of the page allows. On a grid, both triangles of a quad go together."""
     assert figure.cell is not None and figure.kept is not None
     copies, count = len(figure.anchors), len(figure.faces)
@@ -134,20 +174,21 @@ def _light(figure: Figure) -> dict[str, str]:
         spot = figure.cell
     else:  # cells that come and go together
         spot = np.unique(figure.kept, axis=1, return_inverse=True)[1].ravel()[figure.cell]
-    return {"spot": packed(spot, "<u4"), "light": packed(_means(figure, spot))}
+    return {"spot": packed(spot, "<u4"), "light": packed(_means(figure, spot, light))}
 
 
-def _means(figure: Figure, spot: np.ndarray) -> np.ndarray:
+def _means(figure: Figure, spot: np.ndarray, light: str) -> np.ndarray:
     """(modules, spots) kWh/m² on the cells among the faces of each spot, or PLAIN or BLANK."""
     assert figure.cell is not None and figure.kept is not None
     if figure.maps is None:
-        figure = replace(figure, maps=np.zeros((1, len(spot), 1)), group=np.zeros(len(figure.anchors), int))
+        figure = replace(figure, maps=np.zeros((1, len(spot), len(MAPS))), group=np.zeros(len(figure.anchors), int))
     assert figure.maps is not None and figure.group is not None
     types, spots = figure.types(), int(spot.max()) + 1
     # Tiles of one group and one type are alike.
     _, first, alike = np.unique(np.column_stack([figure.group, types]), axis=0, return_index=True, return_inverse=True)
     some = figure.take(first)
     weights = some.is_cell().reshape(len(first), -1) * style.face_areas(figure)
-    area, light = (sum_by(spot, each.T.copy(), spots).T for each in (weights, weights * figure.maps[some.group, :, 0]))
-    means = np.divide(light, area, out=np.full(area.shape, PLAIN), where=area > 0)
+    values = figure.maps[some.group, :, MAPS.index(light)]
+    area, energy = (sum_by(spot, each.T.copy(), spots).T for each in (weights, weights * values))
+    means = np.divide(energy, area, out=np.full(area.shape, PLAIN), where=area > 0)
     return np.where(types[:, None] == 0, BLANK, means[alike.ravel()])

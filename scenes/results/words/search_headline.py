@@ -6,6 +6,7 @@ from typing import Any
 
 from sunform.scenes.evaluate import METRICS, label_of
 from sunform.scenes.results.words.numbers import SAME, figure, lookup
+from sunform.scenes.study import key_label
 
 
 def objectives_against_flat(summary: dict[str, Any]) -> list[tuple[str, float | None, float | None]]:
@@ -52,9 +53,9 @@ def search_paragraphs(summary: dict[str, Any]) -> list[str]:
         folded, label = fold["afresh"][name], _label(name, summary)
         verdict = "The curve wins" if _better(search, name, own, folded) else "The fold is as good, and simpler to make"
         verdict = "The fold wins" if _better(search, name, folded, own) else verdict
-        keys = " and ".join(f"{key} = {value:.3g}" for key, value in fold["design"].items())
+        keys = "; ".join(f"{key_label(key.rpartition('.')[2]).lower()}: {at:.3g}" for key, at in fold["design"].items())
         found.append(
-            f"The best plain fold of the same coverage and no greater depth is a folded-tile with {keys}. "
+            f"The best plain fold of the same coverage and no greater depth is a folded tile ({keys}). "
             f"{label}: {_amount(name, folded, summary)}, {_change(folded, own)} for this design. {verdict}."
         )
     if search.get("converged"):

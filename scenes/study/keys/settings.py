@@ -1,11 +1,11 @@
-"""All the tables of a study file together, and the keys of [trace] and [poses]."""
+"""All the tables of a study file together, and the keys of [project], [trace] and [poses]."""
 
 from __future__ import annotations
 
 import typing
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from sunform.scenes.study.keys.base import Bearing, Quality, Seed, Table, Tilt, Weight, key
 from sunform.scenes.study.keys.cpvt import AbsorberTable, CpvtTable
@@ -16,7 +16,21 @@ from sunform.scenes.study.keys.system import Inverter, Losses, Topology
 from sunform.scenes.study.keys.value import Carbon, Cost, Demand
 
 Steps = Annotated[int, Field(ge=1, le=200)]
+Line = Annotated[str, Field(max_length=200)]
 KINDS: dict[str, type[AnySurface]] = {kind.leaves()["kind"][0]: kind for kind in typing.get_args(AnySurface)}
+
+
+class Project(Table):
+    """What the report's first page says of the project. These keys change no figure."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True, str_strip_whitespace=True)
+
+    name: Line | None = key(None, 'The project, such as "Harbour Street offices".')
+    title: Line | None = key(
+        None, "The report's heading, such as \"A solar façade\". Default: `name`, or else the study's file name."
+    )
+    client: Line | None = key(None, "Whom the report is for.")
+    author: Line | None = key(None, "The person or practice that it is from.")
 
 
 class Trace(Table):
@@ -65,6 +79,7 @@ class Poses(Table):
 class Settings(Table):
     """A sunform study."""
 
+    project: Project = Project()
     site: Site = Site()
     trace: Trace = Trace()
     surface: list[Annotated[AnySurface, Field(discriminator="kind")]] = Field([])

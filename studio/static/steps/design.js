@@ -12,7 +12,7 @@ const SIZES = { Module: [1.722, 1.134], Cassette: [0.98, 0.48], Shingle: [0.58, 
 const DEMAND = ["yearly_kwh", "profile"];
 const PRICES = ["currency", "cell_price", "cladding_price", "electricity_price"];
 const OF_SPECIAL_STUDIES = ["poses", "cpvt", "absorber"];
-const OWN_STEP = ["site", "optimize", "validate"];
+const OWN_STEP = ["project", "site", "optimize", "validate"];
 
 /** Depth comes before lean, and upwards before across: that is what matters on a wall. @param {string} key */
 const rank = (key) => 2 * Number(key.endsWith("_u")) + Number(key.startsWith("shift"));

@@ -1,4 +1,5 @@
 // Step 5: keep designs, compare them, and download the files.
+import { fields } from "../fields.js";
 import { IconButton, icon, Notes, Problem, Progress, Section } from "../parts.js";
 import { act, addressOf, store } from "../store.js";
 import { html, useState } from "../vendor/preact.js";
@@ -52,6 +53,7 @@ export function OptionsStep() {
       </form>
       ${!files.download && progress}
     <//>
+    <${Section} title="On the report's first page"><div class="lines">${fields("project", ["name", "title", "client", "author"])}</div><//>
     <${Section} title="Download">
       ${Object.entries(forms.downloads).map(
         ([

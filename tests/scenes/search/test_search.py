@@ -79,7 +79,7 @@ def test_resume_ends_as_if_never_stopped(cli, small_search, tmp_path, stop):
     assert not (tmp_path / "out" / "summary.json").exists()
     code, _, error = cli(*arguments, "--resume", "--set", "site.albedo=0.3")
     assert code == 2 and "changed" in error
-    assert cli(*arguments, "--resume", "--set", "trace.threads=1")[0] == 0
+    assert cli(*arguments, "--resume", "--set", "trace.threads=1", "--set", "project.title=New")[0] == 0
     resumed, whole = sunform.load("out"), sunform.optimize(study)
     pd.testing.assert_frame_equal(resumed.designs, whole.designs, check_exact=True)
     assert resumed.summary["evaluations"] == whole.summary["evaluations"]

@@ -41,6 +41,15 @@ def test_months_and_hours_add_up_to_the_year_over_unequal_surfaces(two_surfaces)
     assert front.series[0].y.mean() == pytest.approx(two_surfaces.summary["surfaces"]["rows"]["front_kwh_m2"])
 
 
+def test_the_rows_of_many_surfaces_are_bands_of_colour(simulated):
+    fields = [PANEL | {"tilt": 15 * k, "rows": 1 + k, "pitch": 2, "position": [30 * k, 0, 2]} for k in range(1, 5)]
+    record = simulated(*fields)
+    (chart,) = row_charts(record)
+    (grid,), surfaces = chart.series, record.summary["surfaces"]
+    assert list(chart.y.ticks.values()) == list(surfaces) and list(np.isfinite(grid.shade).sum(axis=1)) == [2, 3, 4, 5]
+    assert np.nanmean(grid.shade, axis=1) == pytest.approx([own["front_kwh_m2"] for own in surfaces.values()])
+
+
 def test_each_loss_starts_where_the_last_ended(two_surfaces):
     for chart in loss_charts(two_surfaces):
         left = chart.series[0].x[0]

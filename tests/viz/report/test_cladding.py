@@ -9,7 +9,7 @@ import trimesh
 from sunform.scenes.build import rotation
 from sunform.viz.charts import model_of, shrunk
 from sunform.viz.report.alternatives import verdict
-from sunform.viz.report.blocks import Drawings, Table, every_block
+from sunform.viz.report.blocks import Cover, Drawings, Table, every_block
 from sunform.viz.report.elevations import Cladding, elevations
 from sunform.viz.report.page import page_html
 from sunform.viz.report.schedule import tile_sections
@@ -43,8 +43,7 @@ def test_schedule_and_elevations_agree_with_the_modules(clad, tmp_path):
     for pixels, metres in ([box.x for box in boxes], tiles["y"]), ([box.y for box in boxes], tiles["z"]):
         assert np.polyfit(metres, pixels, 1)[0] == pytest.approx(-boxes[0].width, rel=0.01)
     assert all(box.tip.startswith("blank") for box in sheets["North wall"].boxes)
-    opening = dict.fromkeys(("title", "kind", "site", "answer", "cards", "warnings", "version"), "")
-    assert page_html(opening, sections, tmp_path).count("<rect x=") >= len(modules)
+    assert page_html(Cover(""), sections, tmp_path, warnings=0, version="").count("<rect x=") >= len(modules)
 
 
 def test_a_tower_is_parted_into_legible_sheets_that_hold_each_tile_once():
@@ -94,14 +93,14 @@ def test_the_viewer_shows_a_clad_building(clad):
     ("flat", "said"),
     [
         (
-            {"dc_kwh": 166, "payback_years": 8},
+            {"ac_kwh": 166, "payback_years": 8},
             "gives 66.0% more electricity and pays back sooner (8.0 years against 10",
         ),
-        ({"dc_kwh": 90, "payback_years": 9}, "pays back sooner (9.0 years against 10.0 years) but gives 10.0% less"),
-        ({"dc_kwh": 100.1, "payback_years": None}, "gives the same electricity and pays back later (never against 10"),
-        ({"dc_kwh": 120}, "gives 20.0% more electricity."),
+        ({"ac_kwh": 90, "payback_years": 9}, "pays back sooner (9.0 years against 10.0 years), but gives 10.0% less"),
+        ({"ac_kwh": 100.1, "payback_years": None}, "gives the same electricity and pays back later (never against 10"),
+        ({"ac_kwh": 120}, "gives 20.0% more electricity."),
     ],
 )
 def test_the_verdict_says_first_where_flat_wins(flat, said):
-    options = [{"name": "design", "dc_kwh": 100, "payback_years": 10}, {"name": "flat_whole", **flat}]
-    assert verdict(options).startswith(f"Flat PV over the whole host {said}")
+    options = [{"name": "design", "ac_kwh": 100, "payback_years": 10}, {"name": "flat_whole", **flat}]
+    assert verdict(options).startswith(f"Flat PV over the whole surface {said}")

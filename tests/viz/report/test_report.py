@@ -1,5 +1,6 @@
 """Each kind of report, opened from its file in real Chromium."""
 
+import io
 import re
 import shlex
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from PIL import Image
 
 import sunform
 from sunform.scenes.results.disk.result_files import write_record
+from sunform.viz.report.notes import parted
 from sunform.viz.report.sections import write_report
 
 NAME = "</script><b id=x>$\\a$ %{y} & 'r\"f <!--"
@@ -20,6 +22,11 @@ SITE = {"weather": "builtin:greensboro", "sky": "isotropic"}
 DRAFT = {"quality": "draft", "bounces": 1}
 SMALL = {"population": 10, "generations": 3, "final_quality": "draft"}
 ROWS = {"name": NAME, "kind": "panel", "width": 4, "rows": 3, "row_gap": 1.0, "tilt": 30, "cells": [2, 2]}
+CLIPPED = """[...document.querySelectorAll(".plot text")].filter((text) => {
+  const [own, plot] = [text, text.closest(".plot")].map((each) => each.getBoundingClientRect());
+  const beyond = [plot.left - own.left, own.right - plot.right, plot.top - own.top, own.bottom - plot.bottom];
+  return own.width && Math.max(...beyond) > 2;
+}).map((text) => text.textContent)"""
 
 
 @pytest.fixture
@@ -71,7 +78,16 @@ def click_design(page, number):
 
 
 def shape(page):
-    return page.eval_on_selector("#designs canvas", "canvas => canvas.toDataURL()")
+    return page.eval_on_selector("#designs .stage", "stage => stage.view.draw().toDataURL()")
+
+
+def cards(page):
+    found = page.locator(".card").all_inner_texts()
+    return {label: rest for label, *rest in (list(filter(None, text.split("\n"))) for text in found)}
+
+
+def amount(card):
+    return float(card[0].split()[0].replace(",", ""))
 
 
 def test_a_simulation_at_survey_coordinates_shows_its_values_and_names(simulated, opened):
@@ -80,24 +96,64 @@ def test_a_simulation_at_survey_coordinates_shows_its_values_and_names(simulated
     wall = {"kind": "panel", "role": "obstacle", "tilt": 90, "width": 3, "length": 3, "position": [x - 3, y - 4, 1.5]}
     record = simulated(roof, wall)
     with opened(record) as page:
-        assert f"{record.summary['total']['dc_kwh']:,.0f} kWh a year" in page.inner_text(".cards")
+        shown = cards(page)
+        assert shown["Electricity"][0] == f"{record.summary['total']['ac_kwh']:,.0f} kWh a year"
+        assert not {"Cost", "Payback", "Share of demand"} & shown.keys()
+        assert "no demand and no prices" in page.inner_text(".lacking")
         assert page.text_content("details.listing pre").count("</script><b id=x>") == 1
         assert "Surroundings" in page.text_content("#sun-and-shade .legend")
 
-        page.get_by_role("button", name="Sky", exact=True).click()
-        plot = page.locator("#model .plot")
-        values = plot.evaluate("plot => [...plot._fullData[0].intensity]")
-        assert values == pytest.approx(record.figures[0].values("sky").reshape(-1, 2).mean(axis=1).repeat(2), rel=1e-6)
-        plot.scroll_into_view_if_needed()
-        box = plot.bounding_box()
-        for step in range(60):  # plotly picks on its next frame
-            page.mouse.move(box["x"] + box["width"] * 0.48 + step % 2, box["y"] + box["height"] * 0.45)
-            if plot.locator(".hovertext").count():
-                break
-            page.wait_for_timeout(200)
-        value, _, name = plot.locator(".hovertext").text_content().partition(" kWh/m²")
-        assert name == NAME
-        assert np.abs(np.array(values) - float(value.replace(",", ""))).min() <= 0.05
+        page.get_by_role("button", name="Sunlight").click()
+        page.get_by_label("Which light").select_option("Sky")
+        page.locator("#model .stage").hover()
+        name, light, _ = page.get_by_role("tooltip").inner_text().split("\n")
+        values = record.figures[0].values("sky").reshape(-1, 2).mean(axis=1)
+        assert name == f"{NAME} 1" and np.abs(values - float(light.split()[0])).min() <= 0.05
+
+
+def test_the_first_page_is_a_clients_and_the_appendix_prints_only_when_asked(simulated, opened):
+    roof = {"name": "roof", "kind": "folded-tile", "depth_v": 0.2, "repeat": [4, 3], "tilt": 30, "color": "red"}
+    probe = {"name": "probe", "role": "sensor", "position": [20, 0, 1], "rows": 3, "pitch": 1}
+    project = {"name": NAME, "title": "A red roof", "client": 1848}
+    prices = {"currency": "EUR", "cell_price": 300, "electricity_price": 0.3, "export_price": 0.1}
+    demand = {"yearly_kwh": 4000, "profile": "household"}
+    record = simulated(roof | {"cells": [1, 2]}, probe, project=project, cost=prices, demand=demand)
+    total, hours = record.summary["total"], record.tables["meter_hours"]
+    record.summary["warnings"][:] = ["a.obj: degenerate triangles (no area) dropped: 2.", "Something new."]
+    with opened(record) as page:
+        assert page.inner_text("h1") == "A red roof" and page.text_content(".over-title") == NAME
+        assert "For 1848" in page.inner_text(".byline")
+        shown = cards(page)
+        assert list(shown) == ["Electricity", "Rated power", "Share of demand", "Cost", "Payback", "CO₂ avoided"]
+        kwh, share = hours["ac_w"].sum() / 1000, 100 * hours["self_consumed_w"].sum() / hours["demand_w"].sum()
+        expected = [kwh, total["rated_kw"], round(share), total["cost"], round(total["payback_years"], 1)]
+        assert list(map(amount, shown.values()))[:5] == pytest.approx(expected, rel=5e-3)
+        assert page.locator("#rows").count() == 0  # only the sensor has any
+        assert "the warning under" in page.inner_text("header .alarming")
+        assert page.inner_text("#notes .alarming li") == "Something new." and "degenerate" in page.inner_text("#method")
+
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        page.emulate_media(media="print")
+        assert not re.search("sampling|degenerate|\\[site\\]", page.inner_text("body"), re.IGNORECASE)
+        red, green, _ = np.array(Image.open(io.BytesIO(page.locator("#model .frozen").screenshot())).convert("RGB")).T
+        assert np.mean(red > 1.6 * green) > 0.03
+        page.evaluate("document.querySelector('#appendix .heading input').checked = true")
+        assert all(word in page.inner_text("body") for word in ("standard error", "degenerate", "[site]"))
+        page.emulate_media(media="screen")
+        page.evaluate("dispatchEvent(new Event('afterprint'))")
+
+        page.set_viewport_size({"width": 360, "height": 700})
+        page.wait_for_function(
+            "[...document.querySelectorAll('.plot')].every(p => !p.clientWidth || p.layout.width < 360)"
+        )
+        assert page.evaluate(CLIPPED) == []
+
+
+def test_the_repairs_of_a_real_model_are_routine_but_its_guessed_units_are_not(simulated, tmp_path):
+    points = "".join(f"v {x} {y} 3\n" for x, y in ((0, 0), (4, 0), (4, 4), (0, 4), (2, 0)))
+    (path := tmp_path / "roof.obj").write_text(f"{points}f 1 2 3\nf 1 4 3\nf 1 2 3\nf 1 5 2\n")
+    serious, routine = parted(simulated({"kind": "mesh", "file": str(path), "up": "z"}).summary["warnings"])
+    assert len(routine) == 3 and len(serious) == 1 and "assumed metres" in serious[0]
 
 
 def test_a_click_on_the_front_shows_that_design(opened, tmp_path):
@@ -106,7 +162,7 @@ def test_a_click_on_the_front_shows_that_design(opened, tmp_path):
     plan |= SMALL | {"algorithm": "nsga2", "compare": "gde3", "runs": 2}
     record = sunform.optimize({"site": SITE, "trace": DRAFT, "surface": [ROWS], "optimize": plan})._record
     designs = record.tables["designs"]
-    with opened(record, webgl=False) as page:
+    with opened(record) as page:
         for trace, prefix in enumerate(("", "traced.")):
             assert drawn(page, "front", f"[...data[{trace}].y]") == pytest.approx(designs[prefix + plan["maximize"]])
         assert drawn(page, "front", "[...data[0].marker.color]") == list(designs[f"{NAME}.rows"])
@@ -118,6 +174,7 @@ def test_a_click_on_the_front_shows_that_design(opened, tmp_path):
             shapes.add(shape(page))
             assert page.locator("#designs .keys .number").first.inner_text() == str(designs[f"{NAME}.rows"][number - 1])
         assert len(shapes) == 3
+        assert page.locator("#designs .keys td:first-child").all_inner_texts() == ["Rows", "Tilt"]
         words = shlex.split(page.inner_text("#designs .command"))
         assert words == ["sunform", "export", f"./{FOLDER}", "--design", str(number), "--to", f"design-{number}.obj"]
     for name in ("front", "retraced", "convergence", "runs"):
@@ -146,6 +203,7 @@ def test_a_tile_search_has_its_poses_and_marks_flat(tile_search, opened):
         assert "population" in drawn(page, "poses-2d", "data[0].name")
         marked = drawn(page, "front-2", "data.filter(t => t.name == 'Flat').flatMap(t => [t.x[0], t.y[0]])")
         assert marked == pytest.approx([flat["area_m2"], flat["poses"]["mean_kwh_m2"]])
+        assert "Wave depth, upwards" in (text := page.inner_text("main")) and "amplitude_" not in text
         page.locator("#designs input").fill("1")
         before = shape(page)
         page.get_by_label("Next design").click()
@@ -192,7 +250,7 @@ def test_a_concentrator_shows_its_heat_and_without_webgl_the_picture(opened, tmp
     record = sunform.simulate("example:cpvt-dish", changes={"trace.quality": "draft"})._record
     Image.new("RGB", (16, 10)).save(tmp_path / "irradiance.png")
     with opened(record, webgl=False) as page:
-        assert page.locator("#model img").is_visible() and not page.locator("#model .plot").is_visible()
+        assert page.locator("#model img").is_visible() and not page.locator("#model .stage").is_visible()
         electricity, heat = drawn(page, "cpvt-months", "[0, 1].map(i => data[i].y.reduce((a, b) => a + b))")
         cpvt = record.summary["cpvt"]
         assert (electricity, heat) == pytest.approx((cpvt["electric_kwh"], cpvt["heat_kwh"]), rel=1e-5)

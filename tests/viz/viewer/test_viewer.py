@@ -50,7 +50,10 @@ def model_pixels(viewer):
 
 def test_the_mouse_drives_maps_sun_and_genes(window, wall_tile):
     viewer, total = window(wall_tile), wall_tile.summary["total"]
-    year = model_pixels(viewer)
+    year, beside = model_pixels(viewer), viewer.plotter.screenshot()[:, 1255:]
+    viewer.plotter.renderers[1].camera.zoom(8)  # however near the model comes, it stays out of the colour bar
+    assert np.abs(model_pixels(viewer) - year).mean() > 3 and (viewer.plotter.screenshot()[:, 1255:] == beside).all()
+    viewer.plotter.renderers[1].camera.zoom(1 / 8)
     assert viewer.look.mean == pytest.approx(total["front_kwh_m2"])
     mouse(viewer, viewer.buttons["Sky"].middle)
     assert viewer.look.mean == pytest.approx(total["sky_kwh_m2"])
@@ -70,12 +73,12 @@ def test_the_mouse_drives_maps_sun_and_genes(window, wall_tile):
 
     mouse(viewer, viewer.buttons["Year"].middle)
     assert viewer.verdict.text.startswith(f"{total['gain_over_flat']:+.1%}")
-    assert drag(viewer, "amplitude_v", 0) == 0
+    assert drag(viewer, "Wave depth, upwards", 0) == 0
     assert viewer.look.mean == pytest.approx(wall_tile.summary["flat"]["front_kwh_m2"], rel=0.005)
     assert "0.0% light against flat (draft)" in viewer.verdict.text
     assert np.abs(model_pixels(viewer) - year).mean() > 3
     mouse(viewer, viewer.buttons["Reset"].middle)
-    assert viewer.sliders["amplitude_v"].value == 0.4
+    assert viewer.sliders["Wave depth, upwards"].value == 0.4
     assert np.abs(model_pixels(viewer) - year).mean() < 0.1
 
 

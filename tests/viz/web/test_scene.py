@@ -8,8 +8,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from sunform.scenes.preview import Calendar, Preview
+from sunform.scenes.results import figures_of
+from sunform.scenes.study import study_from_tables
 from sunform.surfaces import bent
-from sunform.viz.web import import_map, scene_of_record
+from sunform.viz.web import Setting, import_map, scene_of, scene_of_record
 
 FAR = np.array([500_000.0, 5_800_000.0, 0.0])
 
@@ -75,4 +78,30 @@ def test_one_file_draws_it_in_either_look(drum, browser, tmp_path):
     tile = next(hit["tile"] for hit in hits if hit)
     assert tile["dc_kwh"] == pytest.approx(drum.tables["modules"]["dc_kwh"][tile["id"] - 1], rel=1e-6)
     assert faults == []
+    page.close()
+
+
+def test_trackers_turn_in_the_browser_as_they_are_traced(browser, tmp_path):
+    rows = {"name": "rows", "kind": "panel", "cells": [1, 1], "tracking": "single-axis", "rows": 3, "pitch": 2}
+    dish = {"name": "dish", "kind": "dish", "role": "mirror", "tracking": "two-axis", "position": [30, 0, 4]}
+    cell = {"name": "cell", "kind": "panel", "focus_of": "dish", "width": 0.1, "length": 0.1, "cells": [1, 1]}
+    site = {"weather": "builtin:greensboro", "north": 25, "ground_slope": 6, "ground_azimuth": 120}
+    preview = Preview(study_from_tables({"site": site, "surface": [rows | {"clearance": 1}, dish, cell]}))
+    figures, calendar = figures_of(preview.run({}), lit=False), Calendar(preview)
+    scene = scene_of(figures, Setting(preview.study, 36, None))
+    (path := tmp_path / "view.html").write_text(f'<script type="importmap">{import_map()}</script>')
+    page = browser.new_page()
+    page.goto(path.as_uri())
+    follow = """async ([body, sun]) => {
+      const [{ Drawn }, { Vector3 }] = [await import("sunform/bodies.js"), await import("sunform/three.js")];
+      const drawn = new Drawn(body, null);
+      drawn.follow(new Vector3(...sun));
+      return [...drawn.mesh.instanceMatrix.array];
+    }"""
+    for hour in (7.5, 10, 14, 17.25):  # the first and last backtrack
+        moment = calendar.moment(80, hour)
+        for body, figure in zip(scene["bodies"], figures, strict=True):
+            poses = np.reshape(page.evaluate(follow, [body, moment.sun.tolist()]), (-1, 4, 4))[..., :3]
+            placed = unpacked(body["vertices"], 3) @ poses[:, :3] + poses[:, 3:] + scene["origin"]
+            assert np.abs(placed - moment.posed(figure).place(figure.vertices)).max() < 1e-3
     page.close()

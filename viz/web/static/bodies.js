@@ -16,9 +16,12 @@ import {
   Vector2,
   Vector3,
 } from "./three.js";
+import { turnTo } from "./trackers.js";
 
 const [CLAY, MIRROR, CELL, PLAIN, BLANK] = ["#f7f6f3", "#b9c9d8", "#141d33", "#d9d5cd", "#c4ab94"];
+const SUN = "#f2a900";
 const MOST_OUTLINED = 150_000; // faces
+const MOST_WITH_RAYS = 200; // copies
 
 export class Drawn {
   /** @param {Body} body @param {Scene["scale"]} scale */
@@ -39,12 +42,13 @@ export class Drawn {
     const color = body.colour ?? (body.role === "mirror" ? MIRROR : CLAY);
     const behindLines = { polygonOffset: !body.tiles, polygonOffsetFactor: 1, polygonOffsetUnits: 1 };
     const material = new MeshLambertMaterial({ color, side: DoubleSide, ...behindLines });
+    if (body.opacity) Object.assign(material, { transparent: true, opacity: body.opacity, depthWrite: false });
     this.mesh = new InstancedMesh(geometry, material, poses.length / 12);
-    this.mesh.castShadow = this.mesh.receiveShadow = true;
-    const pose = new Matrix4();
-    for (let i = 0; i < this.mesh.count; i++) {
-      this.mesh.setMatrixAt(i, pose.fromArray([...poses.subarray(12 * i, 12 * i + 12), 0, 0, 0, 1]).transpose());
-    }
+    this.mesh.receiveShadow = true;
+    this.mesh.castShadow = (body.opacity ?? 1) > 0.5;
+    this.poses = Array.from({ length: this.mesh.count }, (_, i) =>
+      new Matrix4().fromArray([...poses.subarray(12 * i, 12 * i + 12), 0, 0, 0, 1]).transpose(),
+    );
 
     if (body.bends) {
       this.uniforms.nets = { value: tableOf(floats(body.bends.nets), 3) };
@@ -55,8 +59,45 @@ export class Drawn {
     this.#patched(material, this.light !== null);
     if (this.mesh.count === 1 && !body.tiles && !body.bends && faces.length < 3 * MOST_OUTLINED) {
       const ink = new LineBasicMaterial({ color: "#3a3f47", transparent: true, opacity: 0.3 });
-      this.mesh.add(new LineSegments(new EdgesGeometry(indexed, 28).applyMatrix4(pose), ink));
+      this.#addLines(new EdgesGeometry(indexed, 28), ink);
     }
+    // A receiver may be thinner than a pixel, and seems to lie in its mirror unless lines show how far off it is.
+    if (body.rays && this.mesh.count <= MOST_WITH_RAYS) {
+      this.#addLines(new EdgesGeometry(indexed, 28), new LineBasicMaterial({ color: "#22262b" }));
+      this.#addLines(geometryOf(floats(body.rays)), new LineBasicMaterial({ color: SUN }));
+    }
+    this.#place(this.poses);
+  }
+
+  /** On every copy. @param {import("./three.js").BufferGeometry} geometry @param {LineBasicMaterial} ink */
+  #addLines(geometry, ink) {
+    this.mesh.add(...this.poses.map(() => Object.assign(new LineSegments(geometry, ink), { matrixAutoUpdate: false })));
+  }
+
+  /** @param {Matrix4[]} poses */
+  #place(poses) {
+    const { mesh } = this;
+    for (const [i, pose] of poses.entries()) mesh.setMatrixAt(i, pose);
+    for (const [i, lines] of mesh.children.entries()) lines.matrix.copy(poses[i % poses.length]);
+    mesh.instanceMatrix.needsUpdate = true;
+    mesh.boundingSphere = null;
+  }
+
+  /** Turn a tracker. @param {Vector3 | null} sun null for the pose that the scene gives */
+  follow(sun) {
+    const { tracker } = this.body;
+    if (!tracker) return;
+    if (!sun) return this.#place(this.poses);
+    const [turn, pivots] = [turnTo(sun, tracker, this.poses[0]), floats(tracker.pivots)];
+    this.#place(
+      this.poses.map((pose, i) => {
+        const pivot = new Vector3().fromArray(pivots, 3 * i);
+        return turn
+          .clone()
+          .setPosition(pivot.clone().sub(pivot.applyMatrix4(turn)))
+          .multiply(pose);
+      }),
+    );
   }
 
   /** @template {import("./three.js").Material} M @param {M} material @param {boolean} isLit */
@@ -104,6 +145,7 @@ export class Drawn {
       plainColour: new Color(PLAIN),
       blankColour: new Color(BLANK),
       isFalse: true,
+      isTwoSided: Boolean(this.body.twoSided),
     };
     for (const [name, value] of Object.entries(values)) this.uniforms[name] = { value };
   }

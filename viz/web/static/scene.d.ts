@@ -14,6 +14,8 @@ export interface Scene {
   /** Degrees clockwise from +y. */
   north: number;
   latitude: number;
+  /** Degrees clockwise from +y towards which the PV looks, if it mostly looks one way. */
+  facing: number | null;
   ground: { point: Point; normal: Point } | null;
   /** The false colours, evenly spaced between the ends. Null if nothing was traced. */
   scale: { ends: [number, number]; colours: string[] } | null;
@@ -27,6 +29,13 @@ export interface Body {
   /** "#rrggbb", if the study gives one. */
   colour: string | null;
   smooth: boolean;
+  /** Of glass and foliage. */
+  opacity?: number;
+  /** Whether the false colours show on the back too: those of a receiver, and the light on the rear. */
+  twoSided?: boolean;
+  /** (2k, 3) like `vertices`: the ends of lines from a receiver to its mirror's rim. */
+  rays?: Floats;
+  tracker?: Tracker;
   /** (k, 3) */
   vertices: Floats;
   /** (m, 3) */
@@ -39,10 +48,21 @@ export interface Body {
   cell?: Counts;
   /** (m) the column of `light` that each face shows. */
   spot?: Counts;
-  /** (n, spots) on the front. It is −1 where there is no cell, and −2 on a blank tile. */
+  /** (n, spots) the light. It is −1 where there is no cell, and −2 on a blank tile. */
   light?: Floats;
   /** (n) each. Type 0 is a blank. */
   tiles?: { light: Floats; type: Counts; dc_kwh?: Floats };
+}
+
+/** How a surface follows the sun. A single axis is the first column of the poses' rotation. */
+export interface Tracker {
+  axes: 1 | 2;
+  /** Degrees from level. */
+  limit: number;
+  /** For backtracking: from one row to the next, over a row's breadth. */
+  step: Point | null;
+  /** (n, 3) about which each copy turns. */
+  pivots: Floats;
 }
 
 /** What lies under the pointer. */

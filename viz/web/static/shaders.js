@@ -40,7 +40,7 @@ const COLOURS = `
 uniform vec3 scale[17], cellColour, plainColour, blankColour, lineColour;
 uniform vec2 ends;
 uniform float cellSize;
-uniform bool isFalse;
+uniform bool isFalse, isTwoSided;
 flat varying float vLight;
 varying vec3 vRim;
 vec3 falseColour(float light) {
@@ -56,9 +56,10 @@ float onLine() {
 `;
 
 const OWN_COLOUR = `
-bool isCell = vLight >= 0. && gl_FrontFacing;
+bool isFront = gl_FrontFacing || (isTwoSided && isFalse);
+bool isCell = vLight >= 0. && isFront;
 float line = onLine();
-diffuseColor.rgb = !gl_FrontFacing ? vec3(.36) : vLight < -1.5 ? blankColour : vLight < 0. ? plainColour
+diffuseColor.rgb = !isFront ? vec3(isTwoSided ? .06 : .36) : vLight < -1.5 ? blankColour : vLight < 0. ? plainColour
   : mix(cellColour, lineColour, .5 * line);
 `;
 

@@ -21,6 +21,8 @@ import {
   WebGLRenderer,
 } from "./three.js";
 
+const MARGIN = 1.06; // round the box that holds the subject
+
 export class View {
   /** @type {Scene | null} */
   scene = null;
@@ -92,6 +94,7 @@ export class View {
     for (const drawn of this.#drawn) drawn.setFalseColour(falseColour && scene.scale !== null);
     // A year's light has no one sun, so false colours get a high lamp that only models the forms.
     const way = falseColour ? this.#towards(-15, 52) : sunAt(scene, day, hour);
+    for (const drawn of this.#drawn) drawn.follow(falseColour ? null : way);
     const daylight = Math.min(Math.max(way.z * 8, 0), 1);
     this.#sun.intensity = falseColour ? 0.85 : 1.55 * daylight;
     this.#sky.intensity = falseColour ? 2.5 : 1.3 + 0.6 * daylight;
@@ -104,9 +107,10 @@ export class View {
     this.renderer.shadowMap.needsUpdate = true;
   }
 
-  /** Degrees clockwise from the equator's side, and above the horizon. @param {number} turn @param {number} rise */
+  /** Degrees clockwise from the side that the PV faces, or else the equator's, and above the horizon. @param {number} turn @param {number} rise */
   #towards(turn, rise) {
-    const bearing = (this.scene?.north ?? 0) + ((this.scene?.latitude ?? 0) >= 0 ? 180 : 0) + turn;
+    const { facing, north = 0, latitude = 0 } = this.scene ?? {};
+    const bearing = (facing ?? north + (latitude >= 0 ? 180 : 0)) + turn;
     return new Vector3(0, Math.cos(rise * RADIANS), Math.sin(rise * RADIANS)).applyAxisAngle(UP, -bearing * RADIANS);
   }
 
@@ -116,7 +120,6 @@ export class View {
     const corner = new Vector3(...this.scene.subject[1]);
     const { width, height } = this.#free();
     const tangent = Math.tan((this.camera.fov * RADIANS) / 2) / Math.max(this.element.clientHeight, 1);
-    const distance = (1.02 * corner.length()) / Math.sin(Math.atan(tangent * Math.min(width, 1.25 * height)));
     this.stage.updateMatrixWorld();
     const solids = this.#drawn.filter(({ mesh }) => mesh.count === 1).map(({ mesh }) => mesh);
     const hidden = (/** @type {Vector3} */ way) =>
@@ -125,7 +128,15 @@ export class View {
         return new Raycaster(start, way, 1.1 * corner.length()).intersectObjects(solids, false).length;
       }).length;
     const ways = [24, 38].flatMap((rise) => [30, -30, 55, -55].map((turn) => this.#towards(turn, rise)));
-    this.camera.position.copy(ways.find((way) => !hidden(way)) ?? ways[4]).multiplyScalar(distance);
+    const way = ways.find((own) => !hidden(own)) ?? ways[4];
+    const right = UP.clone().cross(way).normalize();
+    const up = way.clone().cross(right);
+    const distances = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => {
+      const point = new Vector3(...[1, 2, 4].map((bit) => (bits & bit ? 1 : -1))).multiply(corner);
+      const spread = Math.max(Math.abs(point.dot(right)) / width, Math.abs(point.dot(up)) / height);
+      return point.dot(way) + (MARGIN * spread) / tangent;
+    });
+    this.camera.position.copy(way).multiplyScalar(Math.max(...distances));
     this.controls.target.set(0, 0, 0);
     this.controls.update();
     this.redraw();

@@ -224,7 +224,7 @@ def _comparisons(record: Record) -> list[Card]:
         found.append(Card("Concentration", number(total["concentration"], 3), "suns", "From the mirrors, as a mean"))
     elif differs_from_flat(record) and "gain_over_flat" in total:
         note = "For the same cell area"
-        whole = next((own for own in record.summary.get("alternatives", []) if own["name"] == "flat_whole"), {})
+        whole = {own["name"]: own for own in record.summary.get("alternatives", [])}.get("flat_whole", {})
         if whole.get("ac_kwh"):  # without which the gain would flatter the design
             note += f". Electricity against flat all over: {percent(total['ac_kwh'] / whole['ac_kwh'] - 1)}"
         elif flat.get("ac_kwh"):

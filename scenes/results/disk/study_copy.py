@@ -55,7 +55,7 @@ def study_text(study: Study, renamed: dict[str, str], site: dict[str, Any]) -> s
         tables["validate"]["models"] = [moved(name) for name in tables["validate"]["models"]]
     tables["site"] = {key: value for key, value in (tables["site"] | site).items() if value is not None}
     surfaces = tables.pop("surface", [])
-    first = {name: tables.pop(name) for name in ("project", "site", "trace") if name in tables}
+    first: dict[str, Any] = {name: tables.pop(name) for name in ("project", "site", "trace") if name in tables}
     blocks = [tomli_w.dumps(first), *(_surface_text(surface) for surface in surfaces), tomli_w.dumps(tables)]
     return "\n".join(blocks)
 

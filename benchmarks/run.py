@@ -19,6 +19,7 @@ import scale
 import search_examples
 import searches
 import startup
+import trackers
 import yearly
 from harness import hardware
 
@@ -33,6 +34,7 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "scale": [scale.scenes],
     "tower": [cladding.scale, cladding.search, cladding.accuracy],
     "hours": [hours.hours],
+    "trackers": [trackers.qualities],
     "memory": [scale.memory],
     "sam": [sam.fields],
     "accuracy": [accuracy.radiance_cases, accuracy.canopy, accuracy.open_planes, accuracy.claddings],

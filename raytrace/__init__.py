@@ -8,6 +8,7 @@ from sunform.raytrace.effort import EFFORTS, Effort
 from sunform.raytrace.hourly import Hourly, hourly_light
 from sunform.raytrace.materials import WINDOW_REFLECTANCE, Material
 from sunform.raytrace.pieces import closed_pieces
+from sunform.raytrace.pooling import pool_diffuse_light
 from sunform.raytrace.poses import TurnedSkies, trace_poses
 from sunform.raytrace.rays import cast, sunlit_shares
 from sunform.raytrace.receivers import Receivers, Target
@@ -15,7 +16,7 @@ from sunform.raytrace.scene import Assembly, Body, Ground, Scene
 from sunform.raytrace.seasons import trace_seasons
 from sunform.raytrace.shadows import sunlit_cosines
 from sunform.raytrace.threads import core_count, in_order, interruptible, serial_blas
-from sunform.raytrace.year import Light, add_lights, trace_year
+from sunform.raytrace.year import Directs, Light, add_lights, trace_year
 
 __all__ = [
     "EFFORTS",
@@ -23,6 +24,7 @@ __all__ = [
     "Assembly",
     "Body",
     "Daylight",
+    "Directs",
     "Effort",
     "Ground",
     "Hourly",
@@ -42,6 +44,7 @@ __all__ = [
     "in_order",
     "interruptible",
     "loading_time",
+    "pool_diffuse_light",
     "ratio",
     "serial_blas",
     "split_points",

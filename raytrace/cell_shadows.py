@@ -71,7 +71,7 @@ def sharpened(
     scene: Scene, receivers: Receivers, suns: Bins, visible: np.ndarray, faced: np.ndarray, effort: Effort
 ) -> np.ndarray:
     """`visible` (cells, bins) with wired cells traced again in the bins that they face near a shadow's edge."""
-    wired = np.flatnonzero(receivers.wired)
+    wired = np.flatnonzero(receivers.wired & receivers.is_cell)
     if not len(wired):
         return visible
     seen, faced = visible[wired], faced[wired]

@@ -25,6 +25,7 @@ class Effort:
     most_passes: int
     patch: int  # triangles of a dense mesh that may share rays
     means_only: bool = False
+    cell_rays: int = 0  # directions of sky and ground for all cells together, where cells count and triangles do not
     bounces: int = 2
     seed: int = 0
     threads: int = 1
@@ -47,6 +48,14 @@ class Effort:
             means_only=True,
         )
 
+    def for_cells(self) -> Effort:
+        """After `for_means`, for a search that scores electricity.
+
+        A string follows its darkest cell, which lives on sky and ground, so noise in those counts as mismatch.
+        One ray from a cell into each of many bins leaves less than one from each triangle into a few.
+        """
+        return replace(self, rays=self.rays // 3, cell_rays=self.rays // 2)
+
     def split(self, share: float, part: int) -> Effort:
         """For one of several traces whose results add up, holding this share of the light."""
         least_bins = max(self.least_bins // 16, 8)
@@ -57,6 +66,7 @@ class Effort:
             paths=int(self.paths * share),
             photons=int(self.photons * share),
             hour_rays=int(self.hour_rays * share),
+            cell_rays=int(self.cell_rays * share),
             least_bins=least_bins,
             most_bins=max(1 << int(self.most_bins * share).bit_length(), least_bins),
             sky_ratio=0.5,
@@ -82,6 +92,10 @@ class Effort:
 
     def sky_bins(self, sun_bins: int) -> int:
         return min(max(int(sun_bins * self.sky_ratio), 8), _MOST_SKY_BINS)
+
+    def cell_bins(self, cells: int, share: float) -> int:
+        """As many bins as `cell_rays` pay for, for a source with this share of the diffuse light. A power of two."""
+        return min(1 << round(math.log2(max(self.cell_rays * share / cells, 1))), _MOST_SKY_BINS)
 
 
 EFFORTS = {

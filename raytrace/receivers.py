@@ -121,10 +121,15 @@ class Receivers:
         return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])), scouts)
 
     def in_runs(self, size: int) -> Patches:
-        """A cell's receivers in runs that share every ray, unchecked: right for the cell, not for each of them."""
+        """A cell's receivers in even runs of about this size.
+
+        A run shares every ray, unchecked: that is right for the cell, not for each receiver.
+        """
         order = np.argsort(self.cell, kind="stable")
         rank = np.arange(len(self)) - np.searchsorted(self.cell[order], self.cell[order])
-        starts = np.append(np.flatnonzero(rank % size == 0), len(self))
+        count = np.bincount(self.cell)[self.cell[order]]
+        runs = np.maximum(np.round(count / size), 1)
+        starts = np.append(np.flatnonzero(rank * runs % count < runs), len(self))
         return self._in_order(order, starts, np.zeros(len(starts) - 1), np.zeros((len(starts) - 1, 0), np.int64))
 
     def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray, scouts: np.ndarray) -> Patches:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,7 +12,7 @@ from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.receivers import Receivers
 from sunform.raytrace.scene import Scene
-from sunform.raytrace.year import Light, add_lights, trace_year
+from sunform.raytrace.year import Directs, Light, add_lights, trace_year
 
 # A search asks for the same seasons for every design.
 _parts: WeakKeyDictionary[Daylight, dict[bytes, Daylight]] = WeakKeyDictionary()
@@ -25,11 +26,13 @@ def trace_seasons(
     *,
     follow_glass: bool = True,
     aimed: Daylight | None = None,
+    directs: Directs | None = None,
 ) -> Light:
     """As `trace_year`, with one trace for each set of months in which the materials are the same."""
     sky, seasons = daylight.sky, scene.seasons()
+    trace = partial(trace_year, follow_glass=follow_glass, directs=directs)
     if len(seasons) == 1:
-        return trace_year(scene, receivers, daylight, effort, follow_glass=follow_glass, aimed=aimed)
+        return trace(scene, receivers, daylight, effort, aimed=aimed)
     energy = (sky.beam + sky.dhi) * sky.hours + 1e-30
 
     def traces() -> Iterator[tuple[np.ndarray, Light]]:
@@ -38,7 +41,7 @@ def trace_seasons(
                 part = effort.for_season(max(energy[rows].sum() / energy.sum(), 1e-4), int(months[0]))
                 own, turned = _part(daylight, rows), aimed and _part(aimed, rows)
                 posed = scene.in_month(months[0])
-                yield rows, trace_year(posed, receivers, own, part, follow_glass=follow_glass, aimed=turned)
+                yield rows, trace(posed, receivers, own, part, aimed=turned)
 
     return add_lights(traces())
 

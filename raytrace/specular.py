@@ -176,7 +176,8 @@ def trace_specular(
     )
     # Mirrors paint a map, whose noise grows with its triangles; glass moves too little light to matter so.
     share = float(np.clip(len(receivers) / 250, 1, 8)) if mirrors else 1 / 8
-    photons = max(int(effort.photons * share / _BATCHES), 256)
+    batches = 2 if effort.cell_rays and not mirrors else _BATCHES  # long ones spread more evenly over the cells
+    photons = max(int(effort.photons * share / batches), 256)
 
     def blank() -> _Sums:
         shapes = (2, len(receivers)), (len(receivers.module), bins), (len(scene.bodies), 4)
@@ -188,13 +189,13 @@ def trace_specular(
         return sums
 
     mean, squares, bin_squares = blank(), np.zeros(len(receivers)), np.zeros((receivers.module.max() + 1, bins))
-    for sums in in_order(work, range(_BATCHES), effort.threads):
+    for sums in in_order(work, range(batches), effort.threads):
         for total, part in zip(mean, sums, strict=True):
-            total += part / _BATCHES
-        squares += sums.light[0] ** 2 / _BATCHES
+            total += part / batches
+        squares += sums.light[0] ** 2 / batches
         if mirrors:
-            bin_squares += sum_by(receivers.module, sums.by_bin**2, len(bin_squares)) / _BATCHES
-    variance = np.maximum(squares - mean.light[0] ** 2, 0) / (_BATCHES - 1) / receivers.area**2
+            bin_squares += sum_by(receivers.module, sums.by_bin**2, len(bin_squares)) / batches
+    variance = np.maximum(squares - mean.light[0] ** 2, 0) / (batches - 1) / receivers.area**2
     incident, through_glass = mean.light / receivers.area
     by_bin = _without_noise(mean.by_bin, bin_squares, receivers.module) if mirrors else mean.by_bin
     return Reflected(incident, through_glass, by_bin, np.array([variance, variance])), mean.account

@@ -12,7 +12,7 @@ from sunform.raytrace.cell_shadows import sharpened
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.daylight import Daylight, Glow, LampSet
 from sunform.raytrace.diffuse import Reflected, trace_diffuse
-from sunform.raytrace.direct import ratio, trace_direct
+from sunform.raytrace.direct import Direct, ratio, trace_direct
 from sunform.raytrace.effort import Effort
 from sunform.raytrace.hour_shadows import HourShadows
 from sunform.raytrace.receivers import Receivers
@@ -24,6 +24,8 @@ _SCATTER_BINS = 32  # of suns, for the hourly course of light that has been scat
 _PATHS_IN_A_BIN = 400
 # Receivers darker than this share of the light on open ground are held to its absolute error.
 DARK_SHARE = 0.3
+
+Directs = dict[Daylight, Direct]
 
 
 class Reflection(NamedTuple):
@@ -103,19 +105,26 @@ def trace_year(
     *,
     follow_glass: bool = True,
     aimed: Daylight | None = None,
+    directs: Directs | None = None,
 ) -> Light:
     """Trace the scene once and apply all hours to it.
 
     `aimed` is the same daylight with the suns that the mirrors see: a tracker stands at a rounded
     angle here, which a concentrator would not forgive.
+
+    `directs` keeps the direct light, for a second trace that differs only in what the same shapes reflect.
     """
     up = scene.ground.normal if scene.ground else (0.0, 0.0, 1.0)
     # Past the foot of a slope lies open land.
     open_ground = effort.bounces > 0 and (scene.ground is None or up[2] < 1)
     glows, bins = daylight.glows(open_ground), effort.bins(len(receivers))
-    shapes = [(glow.source, _glow_bins(glow, daylight, effort.sky_bins(bins)), glow.size) for glow in glows]
-    patches, floor = receivers.patches(effort, 2 * bins), DARK_SHARE * daylight.horizontal + 1e-12
-    direct = trace_direct(scene, receivers, patches, [(daylight.sun, bins, 1.0), *shapes], effort, floor)
+    counts = _glow_bins(glows, daylight, effort, bins, len(receivers.module))
+    shapes = [(glow.source, count, glow.size) for glow, count in zip(glows, counts, strict=True)]
+    patches = receivers.patches(effort, bins + (max(bins, sum(counts)) if effort.cell_rays else bins))
+    floor, directs = DARK_SHARE * daylight.horizontal + 1e-12, {} if directs is None else directs
+    if daylight not in directs:
+        directs[daylight] = trace_direct(scene, receivers, patches, [(daylight.sun, bins, 1.0), *shapes], effort, floor)
+    direct = directs[daylight]
 
     beam, sky = direct.light[0][:, :12], direct.light[0][:, 12:].copy()
     reflected, mirrored, variance = np.zeros_like(beam), np.zeros(len(receivers)), direct.variance
@@ -203,9 +212,11 @@ def _glint_bins(receivers: Receivers, effort: Effort) -> int:
     return int(np.clip(1 << affordable.bit_length(), _SCATTER_BINS, 8 * _SCATTER_BINS))
 
 
-def _glow_bins(glow: Glow, daylight: Daylight, most: int) -> int:
+def _glow_bins(glows: list[Glow], daylight: Daylight, effort: Effort, sun_bins: int, cells: int) -> list[int]:
     """A quarter as many bins for a source that carries little light."""
-    return most if glow.size > 0.25 * daylight.horizontal else max(most // 4, 8)
+    most, diffuse = effort.sky_bins(sun_bins), sum(glow.size for glow in glows)
+    usual = [most if glow.size > 0.25 * daylight.horizontal else max(most // 4, 8) for glow in glows]
+    return [max(own, effort.cell_bins(cells, glow.size / diffuse)) for own, glow in zip(usual, glows, strict=True)]
 
 
 def _cell_pair(receivers: Receivers, incident: np.ndarray, passing: np.ndarray) -> np.ndarray:

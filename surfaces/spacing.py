@@ -67,6 +67,7 @@ def grid_lines(shape: Shape, axis: int, cells: int, refinement: float) -> GridLi
     return GridLines(np.concatenate(lines), np.concatenate(owners[:-1]))
 
 
+@lru_cache(maxsize=8)  # a search meshes each shape twice
 def _survey(shape: Shape, axis: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[int]]:
     """Parameters, the area and smooth turning (rad) summed up to each, and the creases' indices."""
     breaks = shape.patch.breaks

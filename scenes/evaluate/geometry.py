@@ -23,6 +23,9 @@ class Geometry:
         self.study, self.settings, self.inputs, self.method = study, study.settings, inputs, method
         self._layout, self.cell_areas = layout, cell_areas or {}
 
+    def by(self, method: Method) -> Geometry:
+        return Geometry(self.study, self.inputs, method, self._layout, self.cell_areas)
+
     @lazy
     def layout(self) -> Layout:
         quick, quality = self.method.quick, self.method.quality

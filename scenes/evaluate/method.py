@@ -8,6 +8,8 @@ from sunform.analytic import Model
 from sunform.raytrace import EFFORTS, Effort, core_count
 from sunform.scenes.study import Quality, Study
 
+_STAND_INS = {"draft": 64, "standard": 256, "fine": 1024}  # tiles of a host that a search traces for each design
+
 
 @dataclass(frozen=True)
 class Method:
@@ -17,12 +19,21 @@ class Method:
     seed: int
     threads: int
     quick: bool = False  # for a search: good means, rough triangles, and a sample of the hours
+    scoring: bool = False  # quick, and no map of its light is shown
     electrical: bool = True  # whether glass and single cells matter
     yearly_only: bool = False  # the shade on wired cells in single hours is not wanted
     stand_ins: int | None = None  # at most about so many tiles on a host are traced, and stand for the rest
 
     def with_stand_ins(self, most: int) -> Method:
         return replace(self, stand_ins=min(most, self.stand_ins or most))
+
+    def for_search(self, quality: Quality) -> Method:
+        return replace(self, quality=quality, threads=1, quick=True, scoring=True, stand_ins=_STAND_INS[quality])
+
+    @property
+    def for_ties(self) -> Method:
+        """What decides between cells of nearly equal light: a default search's, whatever the quality and the seed."""
+        return replace(self.for_search("draft"), seed=0)
 
     @property
     def name(self) -> str:
@@ -33,7 +44,10 @@ class Method:
         # With nothing in the way there is nothing to sample but the glass.
         effort = EFFORTS[self.quality if self.model == "traced" else "draft"]
         effort = replace(effort, bounces=self.bounces, seed=self.seed, threads=self.threads)
-        return effort.for_means(hours=self.electrical) if self.quick else effort
+        if not self.quick:
+            return effort
+        effort = effort.for_means(hours=self.electrical)
+        return effort.for_cells() if self.scoring and self.electrical else effort
 
     @property
     def effort_by_cell(self) -> Effort:

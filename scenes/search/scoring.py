@@ -18,7 +18,6 @@ from sunform.scenes.study import Limit, Optimize, Study
 
 Design = dict[str, Any]
 ScoreAll = Callable[[Iterable[Any]], list[Score]]
-STAND_INS = {"draft": 64, "standard": 256, "fine": 1024}  # tiles of a host that are traced for each design
 
 
 @dataclass(frozen=True)
@@ -130,8 +129,7 @@ def scorer_of(study: Study, model: str | Callable[..., Any] | Model | None = Non
         names = [*plan.maximize, *plan.minimize, *plan.limits]
         metrics = [split_metric(name, study)[1] for name in names]
         needs = frozenset(METRICS[metric].need for metric in metrics)
-        method = replace(method_of(study), quality=plan.quality, threads=1, quick=True)
-        method = method.with_stand_ins(STAND_INS[plan.quality])
+        method = method_of(study).for_search(plan.quality)
         electrical = "electricity" in needs or any(name.startswith("cpvt.") for name in metrics)
         electrical |= any(getattr(keys, "active", None) == "paying" for keys in study.settings.surface)
         method = replace(method, electrical=electrical, model=_model(study, model or plan.model, method))

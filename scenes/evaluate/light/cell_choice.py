@@ -36,6 +36,12 @@ def best_cells(surface: Surface, light: np.ndarray, group: np.ndarray) -> np.nda
     return layouts[(light @ _shares(surface, layouts).T).argmax(axis=1)]
 
 
+def light_lost(surface: Surface, layouts: np.ndarray, best: np.ndarray, light: np.ndarray) -> float:
+    """The share of the light for each m² of cells that `layouts` lose against the `best`; all are (modules, cells)."""
+    own, most = (float((light * _shares(surface, kept)).sum()) for kept in (layouts, best))
+    return 1 - own / most if most > 0 else 0.0
+
+
 def _shares(surface: Surface, layouts: np.ndarray) -> np.ndarray:
     """Each cell's share of its layout's area, so that layouts compete by light for each m² and not by size."""
     area = layouts * surface.cell_area

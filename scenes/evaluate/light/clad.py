@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunform.raytrace import Light
+from sunform.raytrace import Directs, Light
 from sunform.scenes.build import Inputs, Layout, Surface
 from sunform.scenes.evaluate.light.cell_choice import tile_types
 from sunform.scenes.evaluate.light.places import place_light
@@ -18,7 +18,14 @@ from sunform.scenes.study import Study
 
 
 def trace_with_stand_ins(
-    study: Study, inputs: Inputs, layout: Layout, method: Method, kept: Kept | None, *, follow_glass: bool
+    study: Study,
+    inputs: Inputs,
+    layout: Layout,
+    method: Method,
+    kept: Kept | None,
+    *,
+    follow_glass: bool,
+    directs: Directs | None = None,
 ) -> tuple[dict[str, SurfaceLight], Light]:
     """As `trace_layout`, which it is unless the method asks for stand-ins and a host has more tiles than that."""
     chosen: dict[str, StandIns] = {}
@@ -29,7 +36,7 @@ def trace_with_stand_ins(
                 places = place_light(surface, layout, inputs, inputs.daylight(study), method.threads)
             chosen[surface.name] = stand_ins(surface, places, _kinds(surface, kept), method.stand_ins)
     if not chosen:
-        return trace_layout(study, inputs, layout, method, kept, follow_glass=follow_glass)
+        return trace_layout(study, inputs, layout, method, kept, follow_glass=follow_glass, directs=directs)
 
     def of_some(surface: Surface, tiles: np.ndarray) -> np.ndarray | None:
         return kept[surface.name][tiles] if kept else None

@@ -10,23 +10,32 @@ from typing import Any
 
 import numpy as np
 
-from sunform.raytrace import Light, loading_time
+from sunform.raytrace import Directs, Light, loading_time
 from sunform.scenes.build import Surface
-from sunform.scenes.errors import Unavailable
+from sunform.scenes.errors import InputError, Unavailable
 from sunform.scenes.evaluate.geometry import Geometry
 from sunform.scenes.evaluate.lazy import lazy
 from sunform.scenes.evaluate.light.analytic import hay_light, model_light
-from sunform.scenes.evaluate.light.cell_choice import best_cells, cell_light, cladding_differs, exact_area, exact_shares
+from sunform.scenes.evaluate.light.cell_choice import (
+    best_cells,
+    cell_light,
+    cladding_differs,
+    exact_area,
+    exact_shares,
+    light_lost,
+)
 from sunform.scenes.evaluate.light.clad import trace_with_stand_ins
 from sunform.scenes.evaluate.light.poses import Posed, judge_poses
 from sunform.scenes.evaluate.light.scaling import behind_colour
-from sunform.scenes.evaluate.light.traced import Kept, SurfaceLight
+from sunform.scenes.evaluate.light.traced import Kept, SurfaceLight, has_lone_cells
 from sunform.scenes.evaluate.method import Method
 from sunform.scenes.study import Panel
 from sunform.surfaces import buildability
 
 BOTH_SIDES, REAR = slice(None), slice(1, None)
 _STAND_INS_FOR_A_CHOICE = 128
+_TIED = 0.003  # layouts of cells whose light differs by less are equally good
+_MOST_CELLS_WITH_TIES = 5000  # among more, the effects of single choices average out
 _BURIED = 0.005  # of an open plane's light
 
 
@@ -41,6 +50,7 @@ class Lighting:
         self._thinned = False
         self._posed: dict[str, Posed] = {}
         self._layouts: dict[str, np.ndarray] = {}
+        self._directs: Directs = {}
 
     @lazy
     def first_light(self) -> dict[str, SurfaceLight]:
@@ -104,7 +114,34 @@ class Lighting:
             unit = self.posed(surface).kept
             return np.tile(unit, (surface.modules // len(unit), 1))
         light = self.first_light[surface.name]
-        return best_cells(surface, _worth(surface, light), light.group)[light.group]
+        worth = _worth(surface, light)
+        best = best_cells(surface, worth, light.group)[light.group]
+        steady = self._steady_choice(surface, light.group)
+        return best if steady is None or light_lost(surface, steady, best, worth[light.group]) > _TIED else steady
+
+    def _steady_choice(self, surface: Surface, group: np.ndarray) -> np.ndarray | None:
+        """(modules, cells) as a search chooses them, where a string would feel another choice.
+
+        Cells with the same yearly light are shaded at different hours. No number of rays settles such a tie, and
+        left to noise it moves the electricity by several percent. So one fixed trace settles it for all.
+        """
+        method, keys = self.geometry.method, surface.keys
+        in_strings = method.electrical and keys.wiring != "ideal" and not has_lone_cells(surface)
+        few = not surface.placement.laid and (group.max() + 1) * len(surface.grid) <= _MOST_CELLS_WITH_TIES
+        if not (in_strings and few) or method.model != "traced" or method == method.for_ties:
+            return None
+        try:
+            twin = next(other for other in self._for_ties.geometry.pv if other.name == surface.name)
+        except InputError:  # the coarser mesh may just fail a check that this one passes
+            return None
+        if twin.modules != surface.modules or not np.array_equal(twin.grid, surface.grid):
+            return None
+        layouts = self._for_ties.layouts(twin)
+        return layouts if np.array_equal(layouts, layouts[np.unique(group, return_index=True)[1]][group]) else None
+
+    @lazy
+    def _for_ties(self) -> Lighting:
+        return Lighting(self.geometry.by(self.geometry.method.for_ties))
 
     @lazy
     def _cells_change_light(self) -> bool:
@@ -132,8 +169,12 @@ class Lighting:
         if not isinstance(model, str):
             return {s.name: model_light(s, layout, climate, site.north, model) for s in layout.pv}
         follow = follow_glass and method.electrical and model == "traced"
+        # Opaque tiles cast the same shadows wherever their cells are.
+        alike = method.quick and not any(s.keys.most_transmittance for s in layout.pv)
         with self._timing_trace():
-            found, self.trace = trace_with_stand_ins(study, inputs, layout, method, kept, follow_glass=follow)
+            found, self.trace = trace_with_stand_ins(
+                study, inputs, layout, method, kept, follow_glass=follow, directs=self._directs if alike else None
+            )
         return found
 
     @contextmanager

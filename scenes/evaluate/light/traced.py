@@ -12,6 +12,7 @@ from sunform.raytrace import (
     Assembly,
     Body,
     Daylight,
+    Directs,
     Effort,
     Hourly,
     Light,
@@ -21,6 +22,7 @@ from sunform.raytrace import (
     add_lights,
     hourly_light,
     in_order,
+    pool_diffuse_light,
     trace_seasons,
 )
 from sunform.scenes.build import Inputs, Layout, Stance, Surface, stances
@@ -117,6 +119,7 @@ def trace_layout(
     *,
     follow_glass: bool,
     beside: Sequence[Body] = (),
+    directs: Directs | None = None,
 ) -> tuple[dict[str, SurfaceLight], Light]:
     """The light on each lit surface, and the whole trace."""
     reused = method.quick or any(surface.mover for surface in layout.surfaces)
@@ -140,7 +143,7 @@ def trace_layout(
         effort = method.effort_by_cell if by_cell else method.effort
         effort = replace(effort, rays=max(effort.rays, _RAYS_FOR_A_CHOICE * choices * method.quick))
         targets = [target for own in by_surface.values() for target in own]
-        light = _trace(scene, targets, layout, inputs.daylight(study), effort, method.quality, follow_glass)
+        light = _trace(scene, targets, layout, inputs.daylight(study), effort, method.quality, follow_glass, directs)
         first = 0
         for body, surface in pv.items():
             own = range(first, first := first + len(by_surface[body]))
@@ -156,9 +159,13 @@ def _by_cell(surface: Surface, layout: Layout, method: Method) -> bool:
 
 def _wired(surface: Surface, method: Method) -> bool:
     """Whether its cells' differences in each hour are to be traced. Strings of one cell limit nothing."""
+    return method.electrical and not method.yearly_only and not (has_lone_cells(surface) and surface.placement.laid)
+
+
+def has_lone_cells(surface: Surface) -> bool:
+    """Whether each of its parallel strings is a single cell."""
     along, up = surface.grid.max(axis=0) + 1
-    lone = {"parallel-along": along, "parallel-across": up}.get(surface.keys.wiring or "") == 1
-    return method.electrical and not method.yearly_only and not (lone and surface.placement.laid)
+    return {"parallel-along": along, "parallel-across": up}.get(surface.keys.wiring or "") == 1
 
 
 def _trace(
@@ -169,12 +176,18 @@ def _trace(
     effort: Effort,
     quality: Quality,
     follow_glass: bool,
+    directs: Directs | None,
 ) -> Light:
     """`scene` gives the scene with its trackers at some `rotations`."""
     movers = [surface for surface in layout.surfaces if surface.mover]
     if not movers:
         still = scene()
-        return trace_seasons(still, Receivers(still, targets), daylight, effort, follow_glass=follow_glass)
+        return trace_seasons(
+            still, Receivers(still, targets), daylight, effort, follow_glass=follow_glass, directs=directs
+        )
+
+    every = stances(movers, daylight, quality)
+    places: list[list[tuple[np.ndarray, int]]] = [[] for _ in every]  # each course's pose and season
 
     def at_stance(numbered: tuple[int, Stance]) -> tuple[np.ndarray, Light]:
         index, stance = numbered
@@ -185,9 +198,15 @@ def _trace(
         )
         for course in light.courses:
             course.hour_shadows.shade()  # at once, or every stance's scene would stay in memory
+            month = course.daylight.sky.month[0]
+            season = next(number for number, months in enumerate(posed.seasons()) if month in months)
+            places[index].append((np.ravel(list(stance.rotations.values())), season))
         return stance.rows, light
 
-    return add_lights(in_order(at_stance, enumerate(stances(movers, daylight, quality)), effort.threads))
+    light = add_lights(in_order(at_stance, enumerate(every), effort.threads))
+    poses, seasons = zip(*(place for own in places for place in own), strict=True)
+    pool_diffuse_light(light.courses, np.array(poses), seasons)
+    return light
 
 
 def _energy(sky: Sky) -> float:

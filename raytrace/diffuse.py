@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sunform.kernels import by_reference
-from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.compiled import (
     GOLDEN,
     PLASTIC_U,
@@ -34,16 +33,22 @@ from sunform.raytrace.hits import GROUND, NOTHING
 from sunform.raytrace.materials import glass_table, passes_glass
 from sunform.raytrace.passes import Stop
 from sunform.raytrace.rays import clearness, first_hit
-from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
+from sunform.raytrace.receivers import Patches, Receivers, chunks, grouped, least_passes
 from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.scouts import start_on
 from sunform.raytrace.sources import Lamps
 from sunform.raytrace.threads import in_order
 
+_GROUP, _PATCH = 0, 1  # who shares paths; at the next level, nobody
+_ZERO = np.float32(0)
 _LAMPS_AT_FIRST_HIT = 3  # most reflected light comes from there, and most of its noise from the choice of sun
 _TWICE_MIRRORED = 0.2  # the share of the rays for glints that look for a window in a window
 # A patch shares paths while reflected light × patch radius / distance stays under this many tolerances.
 _MOST_PARALLAX = 6.0
+_PATCHES_IN_A_GROUP = 4
+# Shared paths are cheap, so they aim at this share of the tolerance. They do so from so many times the passes of a lone
+# receiver, up to those of an eighth of all who share them.
+_SHARED_TOLERANCE, _LEAST_SHARED = 0.65, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,15 +67,19 @@ class _Rules(NamedTuple):
     direct: np.ndarray  # (n,) in patch order: errors are judged against all of a receiver's light
     glass: np.ndarray
     facings: Facings
+    groups: np.ndarray  # (groups + 1,) runs of patches that first try to share their paths
+    radius: np.ndarray  # (groups,)
     glints: bool  # trace only the sources that a receiver itself sees in windows; otherwise all but those
 
 
 @by_reference
 class _Sums(NamedTuple):
     light: np.ndarray  # (2, n) incident, and through the glass
-    by_bin: np.ndarray  # (n, lamp bins) a patch's stands at its first receiver
+    by_cell: np.ndarray  # (the chunk's cells, lamp bins)
     variance: np.ndarray  # (2, n)
-    scratch: np.ndarray  # (3, n)
+    scratch: np.ndarray  # (3, n) running area, this pass's light, and the sum of its squares
+    by_bin: np.ndarray  # (lamp bins,) of the patch at hand
+    cosine: np.ndarray  # (n,) float32
 
 
 @helper
@@ -120,6 +129,8 @@ def _follow(
                 share = carried * cosine / draws
                 light += share * (lamps.ground_signed[lamp] if met_ground else lamps.signed[lamp])
                 by_bin[lamps.ground_bin[lamp] if met_ground else lamps.bin[lamp]] += share * lamps.energy[lamp]
+        if bounce == rules.bounces - 1:
+            break
         direction = turned(hit.normal, np.sqrt(uniform(key, 2 * bounce)), uniform(key, 2 * bounce + 1))
     return light, nearest
 
@@ -164,12 +175,19 @@ def _one_pass(
 ) -> float:
     """Add a pass of paths; each lights all of the patch by its cosines. Returns light × parallax."""
     count, parallax = high - low, 0.0
-    cosine, now = sums.scratch[0, at : at + count], sums.scratch[1, at : at + count]
+    running, now, passed = sums.scratch[0, at:], sums.scratch[1, at:], sums.light[1, at:]
+    cosine, areas, glass, by_bin = sums.cosine, patches.area[low:high], patches.glass[low:high], sums.by_bin
+    glazed = 0
+    for i in range(count):
+        glazed |= glass[i]
     nx, ny, nz = patches.normal[0, low:high], patches.normal[1, low:high], patches.normal[2, low:high]
     for path in range(rules.paths):
-        sender, mark = 0, fraction(uniform(key, -2) + path * ROOT_THREE) * area
-        while sender < count - 1 and mark >= patches.area[low + sender]:
-            mark, sender = mark - patches.area[low + sender], sender + 1
+        mark = fraction(uniform(key, -2) + path * ROOT_THREE)
+        sender = int(mark * count)
+        while sender > 0 and mark * area < running[sender - 1]:
+            sender -= 1
+        while sender < count - 1 and mark * area >= running[sender]:
+            sender += 1
         sine = np.sqrt(fraction(uniform(key, -3) + path / rules.paths))
         normal = row(patches.normal.T, low + sender)
         direction = turned(normal, sine, uniform(key, -4) + path * GOLDEN)
@@ -180,23 +198,23 @@ def _one_pass(
         start = start_on(world, patches, low + sender, uniform(own, -2), a, b)
         lamp_mark = uniform(key, -7) + path * ROOT_TWO
         if rules.glints:
-            light, distance, direction = _in_windows(
-                world, lamps, rules, start, normal, lamp_mark, own, sums.by_bin[at]
-            )
+            light, distance, direction = _in_windows(world, lamps, rules, start, normal, lamp_mark, own, by_bin)
         else:
-            light, distance = _follow(world, lamps, rules, start, direction, lamp_mark, own, sums.by_bin[at])
+            light, distance = _follow(world, lamps, rules, start, direction, lamp_mark, own, by_bin)
         if light == 0:
             continue
         light /= rules.paths
         parallax += light * min(radius / distance, 1.0)
-        facing = 1e-300
+        x, y, z, facing = np.float32(direction[0]), np.float32(direction[1]), np.float32(direction[2]), _ZERO
         for i in range(count):
-            cosine[i] = max(nx[i] * direction[0] + ny[i] * direction[1] + nz[i] * direction[2], 0.0)
-            facing += cosine[i] * patches.area[low + i] / area
+            cosine[i] = max(nx[i] * x + ny[i] * y + nz[i] * z, _ZERO)
         for i in range(count):
-            share = light * cosine[i] / facing
-            now[i] += share
-            sums.light[1, at + i] += share * passes_glass(rules.glass, patches.glass[low + i], cosine[i])
+            facing += cosine[i] * areas[i]
+        light *= area / (facing + 1e-300)
+        for i in range(count):
+            now[i] += light * cosine[i]
+        for i in range(count if glazed else 0):
+            passed[i] += light * cosine[i] * passes_glass(rules.glass, glass[i], cosine[i])
     return parallax
 
 
@@ -213,20 +231,23 @@ def _converge(
     at: int,
     radius: float,
     least: int,
+    by_bin: np.ndarray,
 ) -> bool:
     """Repeat passes until the receivers are known. False if reflectors are too near to share paths."""
-    end = at + high - low
+    end, ample = at + high - low, least * (1 + (high - low) // 8)
+    least = ample if stop.most == 1 else min(ample, _LEAST_SHARED * least)
     now, squares, totals = sums.scratch[1], sums.scratch[2], sums.light[0]
-    for table in (sums.scratch, sums.light):
-        for line in range(len(table)):
-            table[line, at:end] = 0.0
-    sums.by_bin[at, :] = 0.0
+    for i in range(at, end):
+        now[i] = squares[i] = totals[i] = sums.light[1, i] = 0.0
+    for bin_ in range(len(by_bin)):
+        sums.by_bin[bin_] = 0.0
     passes, parallax, patch_total, patch_squares, area, area_squares, direct = 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     for place in range(low, high):
         area, area_squares = area + patches.area[place], area_squares + patches.area[place] ** 2
         direct += rules.direct[place] * patches.area[place]
+        sums.scratch[0, at + place - low] = area
     while True:
-        key = stream(stream(stop.key, 2 * patches.order[low] + (high - low > 1)), passes)
+        key = stream(stream(stop.key, 2 * patches.order[low] + (high - low > 1)), passes + ((high - low - 1) << 32))
         parallax += _one_pass(world, patches, lamps, rules, sums, low, high, at, area, radius, key)
         passes += 1
         error = patch_now = 0.0
@@ -241,13 +262,14 @@ def _converge(
             all_light = max((direct + patch_total / passes) / area, stop.floor)
             if parallax / passes > _MOST_PARALLAX * stop.tolerance * all_light:
                 return False
-        if passes >= least and (passes >= stop.most or error <= (end - at) * stop.tolerance**2):
+        tolerance = stop.tolerance * (_SHARED_TOLERANCE if passes < ample else 1.0)
+        if passes >= least and (passes >= max(stop.most, ample) or error <= (end - at) * tolerance**2):
             break
     for i in range(at, end):
-        sums.light[0, i], sums.light[1, i] = sums.light[0, i] / passes, sums.light[1, i] / passes
+        sums.light[0, i], sums.light[1, i] = totals[i] / passes, sums.light[1, i] / passes
         sums.variance[1, i] = variance_of_mean(patch_total, patch_squares, passes) / area_squares
-    for bin_ in range(sums.by_bin.shape[1]):
-        sums.by_bin[at, bin_] *= area / (passes * rules.paths)
+    for bin_ in range(len(by_bin)):
+        by_bin[bin_] += sums.by_bin[bin_] * area / (passes * rules.paths)
     return True
 
 
@@ -262,16 +284,24 @@ def _trace(
     first: int,
     last: int,
 ) -> None:
-    for patch in range(first, last):
-        low, high = patches.starts[patch], patches.starts[patch + 1]
-        size, radius = high - low, patches.radius[patch]
-        while low < high:
-            at = low - patches.starts[first]
-            least = stop.least[patch] * (1 + size // 8)
-            if _converge(world, patches, lamps, rules, stop, sums, low, low + size, at, radius, least):
-                low += size
-            else:
-                size = 1
+    """Groups first..last, each as a whole if it can be, else patch by patch, else receiver by receiver."""
+    origin = rules.groups[first]
+    for group in range(first, last):
+        patch, end = rules.groups[group], rules.groups[group + 1]
+        low, level = patches.starts[patch], _GROUP if end - patch > 1 else _PATCH
+        by_bin = sums.by_cell[patches.cell[patch] - patches.cell[origin]]
+        while patch < end:
+            high, radius = patches.starts[end], rules.radius[group]
+            if level != _GROUP:
+                high = patches.starts[patch + 1] if level == _PATCH else low + 1
+                radius = patches.radius[patch]
+            at, least = low - patches.starts[origin], stop.least[patch]
+            if not _converge(world, patches, lamps, rules, stop, sums, low, high, at, radius, least, by_bin):
+                level += 1
+                continue
+            low = high
+            while patch < end and patches.starts[patch + 1] <= low:
+                patch, level = patch + 1, _PATCH
 
 
 def trace_diffuse(
@@ -289,8 +319,11 @@ def trace_diffuse(
     """Trace up to `effort.bounces` reflections. `direct` is each receiver's light without them."""
     count = len(receivers)
     paths = int(np.clip(effort.paths // (count * effort.least_passes), max(effort.least_bins // 8, 4), 256))
+    groups, radius = grouped(patches, 1 if glints else _PATCHES_IN_A_GROUP)
     known, facings = direct[patches.order], facings_of(scene, receivers)
-    rules = _Rules(effort.bounces, paths, not scene.bodies_reflect, known, glass_table(), facings, glints)
+    rules = _Rules(
+        effort.bounces, paths, not scene.bodies_reflect, known, glass_table(), facings, groups, radius, glints
+    )
     least = least_passes(patches, effort.paths / paths, effort.least_passes)
     # Half the tolerance, because paths stop right at it while direct light mostly ends far below.
     stop = Stop(
@@ -298,17 +331,18 @@ def trace_diffuse(
     )
     light, variance = np.empty((2, 2, count))
 
-    def work(chunk: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
-        own = patches.order[patches.starts[chunk[0]] : patches.starts[chunk[1]]]
-        size = len(own)
-        sums = _Sums(np.zeros((2, size)), np.zeros((size, bins)), np.zeros((2, size)), np.zeros((3, size)))
+    def work(chunk: tuple[int, int]) -> tuple[slice, np.ndarray]:
+        first, last = groups[chunk[0]], groups[chunk[1]]
+        own = patches.order[patches.starts[first] : patches.starts[last]]
+        size, cells = len(own), slice(patches.cell[first], patches.cell[last - 1] + 1)
+        shapes = (2, size), (cells.stop - cells.start, bins), (2, size), (3, size), bins
+        sums = _Sums._make([*map(np.zeros, shapes), np.zeros(size, np.float32)])
         _trace(scene.world, patches, lamps, rules, stop, sums, *chunk)
         light[:, own], variance[:, own] = sums.light, sums.variance
-        cells, which = np.unique(receivers.cell[own], return_inverse=True)
-        return cells, sum_by(which, sums.by_bin, len(cells))
+        return cells, sums.by_cell
 
     by_bin = np.zeros((len(receivers.module), bins))
-    pieces = chunks(patches, least)
+    pieces = chunks(patches.starts[groups], least[groups[:-1]])
     for cells, sums in in_order(work, pieces, min(effort.threads, len(pieces))):
         by_bin[cells] += sums
-    return Reflected(light[0], light[1], by_bin, variance)
+    return Reflected(light[0], np.where(receivers.glass > 0, light[1], light[0]), by_bin, variance)

@@ -16,6 +16,8 @@ from sunform.raytrace.materials import glass_table
 from sunform.raytrace.passes import Bundle, Found, Stop, Tally, trace_patches
 from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
 from sunform.raytrace.scene import Scene, World
+from sunform.raytrace.sheets import Sheet
+from sunform.raytrace.smooth import LEAST_RECEIVERS, Sums, fit_patches
 from sunform.raytrace.sources import Bins, Source
 from sunform.raytrace.threads import in_order
 from sunform.surfaces.triangles import thickness
@@ -44,6 +46,7 @@ def _bundle(binned: Sequence[Bins], strength: np.ndarray, scouting: bool) -> Bun
     neighbours = [b.neighbours + first for b, first in zip(binned, first_bin, strict=False) if scouting]
     return Bundle(
         np.concatenate([bins.members.reshape(-1, 3) for bins in binned]),
+        np.concatenate([bins.mean for bins in binned]),
         np.append(0, np.repeat([bins.members.shape[1] for bins in binned], np.diff(first_bin)).cumsum()),
         np.concatenate(neighbours) if scouting else np.zeros((0, 0), np.int64),
         np.concatenate([bins.weights.sum(axis=1) for bins in binned]) * np.repeat(strength, np.diff(first_bin)),
@@ -88,13 +91,17 @@ def trace_direct(
         starts = patches.starts[chunk[0] : chunk[1] + 1]
         cells = slice(patches.cell[chunk[0]], patches.cell[chunk[1] - 1] + 1)
         found = Found(light, through_glass, variance, np.zeros((2, cells.stop - cells.start, bins), np.float32))
-        trace_patches(world, patches, bundle, stop, Tally.blank(bundle, np.diff(starts).max()), found, *chunk)
-        some = slice(starts[0], starts[-1])  # not the chunk's own receivers, but every one comes up once
-        unshaded[some] = np.hstack([source.unshaded(receivers.normal[some], count) for source, _, _ in sources])
+        largest = np.diff(starts).max()
+        if patches.centre.size and largest >= LEAST_RECEIVERS:
+            fit_patches(world, patches, bundle, stop, Sheet.blank(largest), Sums.blank(bundle), found, *chunk)
+        if least[slice(*chunk)].any():
+            trace_patches(world, patches, bundle, stop, Tally.blank(bundle, largest), found, *chunk)
+        own, normals = patches.order[starts[0] : starts[-1]], receivers.normal
+        unshaded[own] = np.hstack([source.unshaded(normals[own], count) for source, _, _ in sources])
         return cells, found.by_cell
 
     totals = np.zeros((2, len(receivers.module), bins), np.float32)
-    pieces = chunks(patches, least)
+    pieces = chunks(patches.starts, least)
     for cells, by_cell in in_order(work, pieces, min(effort.threads, len(pieces))):
         totals[:, cells] += by_cell
     light *= unshaded

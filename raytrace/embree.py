@@ -119,7 +119,7 @@ def _aim(floats: Any, integers: Any, start: Vector, direction: Vector, reach: fl
     integers[_PRIMITIVE], integers[_GEOMETRY], integers[_INSTANCE] = -1, -1, -1
 
 
-@helper
+@inlined
 def query(tree: int, start: Vector, direction: Vector, reach: float, any_hit: bool) -> tuple[int, float, float, float]:
     """The nearest triangle within reach (−1 for none), its distance, and the barycentric u and v.
 
@@ -142,16 +142,21 @@ def query(tree: int, start: Vector, direction: Vector, reach: float, any_hit: bo
 
 
 @helper
-def unblocked(tree: int, starts: np.ndarray, direction: Vector, wanted: int) -> int:
-    """Of the parallel rays from (PACKET, 3) points, each with its bit in `wanted`, those that meet nothing."""
+def unblocked(tree: int, starts: np.ndarray, directions: np.ndarray, wanted: int) -> int:
+    """Of the rays from (PACKET, 3) points, each with its bit in `wanted`, those that meet nothing.
+
+    `directions` has a row for each, or one for all.
+    """
     floats, integers = _ray_on_stack()  # type: ignore[call-arg, var-annotated]
     valid, arguments = _ray_on_stack()[1], _ray_on_stack()[1]
     for word in range(_ARGUMENT_WORDS):
         arguments[word] = 0
-    arguments[0], arguments[1] = _COHERENT, -1
+    parallel = len(directions) == 1
+    arguments[0], arguments[1] = _COHERENT if parallel else 0, -1
     for ray in range(PACKET):
         for axis in range(3):
-            floats[axis * PACKET + ray], floats[(4 + axis) * PACKET + ray] = starts[ray, axis], direction[axis]
+            floats[axis * PACKET + ray] = starts[ray, axis]
+            floats[(4 + axis) * PACKET + ray] = directions[0 if parallel else ray, axis]
         floats[3 * PACKET + ray], floats[7 * PACKET + ray], floats[_FAR * PACKET + ray] = 0.0, 0.0, np.inf
         for word in range(_MASK, _MASK + 3):
             integers[word * PACKET + ray] = -1 if word == _MASK else 0

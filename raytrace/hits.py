@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from sunform.raytrace.compiled import Vector, cross, dot, helper, moved, row, scaled, unit
+from sunform.raytrace.compiled import Vector, cross, dot, helper, inlined, moved, row, scaled, unit
 from sunform.raytrace.materials import GLASS, REFLECTANCE, REFLECTIVITY, SLOPE_ERROR, gloss_and_passage
 from sunform.raytrace.scene import Triangles
 
@@ -36,7 +36,7 @@ def plain_hit(side: int, distance: float, point: Vector, normal: Vector, reflect
     return Hit(side, distance, 1.0, point, normal, normal, reflectance, 0.0, 0.0, 0, 0.0, 0.0, 0)
 
 
-@helper
+@inlined
 def point_on(triangles: Triangles, face: int, u: float, v: float, normal: Vector) -> Vector:
     """The point at barycentric u, v, lifted along `normal` clear of rounding errors."""
     point, largest = (0.0, 0.0, 0.0), 0.0
@@ -55,7 +55,7 @@ def barycentric(a: float, b: float) -> tuple[float, float]:
     return root * (1 - b), root * b
 
 
-@helper
+@inlined
 def face_normal(triangles: Triangles, face: int) -> Vector:
     first = row(triangles.vertices, triangles.faces[face, 0])
     second = moved(row(triangles.vertices, triangles.faces[face, 1]), first, -1.0)
@@ -64,7 +64,7 @@ def face_normal(triangles: Triangles, face: int) -> Vector:
     return unit(normal) if dot(normal, normal) > 0 else (0.0, 0.0, 1.0)
 
 
-@helper
+@inlined
 def surface_at(triangles: Triangles, face: int, u: float, v: float, direction: Vector, distance: float) -> Hit:
     """What a ray travelling in `direction` finds at a point of a face."""
     normal = face_normal(triangles, face)

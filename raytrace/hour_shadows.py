@@ -75,7 +75,7 @@ def _sunlit(world: World, path: _Path, rays: _Rays, at: int) -> float:
         for ray in range(PACKET):
             cosines[ray] = dot(towards, row(points[:, 3:], ray))
             wanted |= 1 << ray if cosines[ray] > 0 else 0
-        clearness_of_packet(world, points, towards, wanted, shares)
+        clearness_of_packet(world, points, path.direction[at : at + 1], wanted, shares)
         for ray in range(PACKET):
             if cosines[ray] > 0:
                 seen, faced = seen + cosines[ray] * shares[ray], faced + cosines[ray]

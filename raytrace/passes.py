@@ -37,7 +37,7 @@ _ZERO = np.float32(0)
 class Stop(NamedTuple):
     """When a patch has had enough passes."""
 
-    least: np.ndarray  # (patches,)
+    least: np.ndarray  # (patches,) 0 for one that is done
     most: int
     tolerance: float
     floor: float  # darker receivers are held to the absolute error allowed at this much light
@@ -49,6 +49,7 @@ class Bundle(NamedTuple):
     """The bins of all sources. Their weights are sparse, since a bin of suns shines in few months."""
 
     members: np.ndarray  # (n, 3) directions, bin after bin
+    mean: np.ndarray  # (bins, 3) direction
     first_member: np.ndarray  # (bins + 1,)
     neighbours: np.ndarray  # (bins, k) the nearest bins of the same source
     energy: np.ndarray  # (bins,)
@@ -229,6 +230,8 @@ def trace_patches(
     world: World, patches: Patches, bundle: Bundle, stop: Stop, tally: Tally, found: Found, first: int, last: int
 ) -> None:
     for patch in range(first, last):
+        if stop.least[patch] == 0:
+            continue
         low, high = patches.starts[patch], patches.starts[patch + 1]
         # In a small patch the scouts and the audit would cost as much as its triangles.
         size = high - low if high - low >= 2 * patches.scouts.shape[1] else 1

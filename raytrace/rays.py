@@ -120,16 +120,19 @@ def clearness(world: World, start: Vector, direction: Vector) -> float:
 
 
 @helper
-def clearness_of_packet(world: World, starts: np.ndarray, direction: Vector, wanted: int, shares: np.ndarray) -> None:
-    """The same, but faster, for those of (PACKET, 3) points whose bit is set in `wanted`."""
+def clearness_of_packet(
+    world: World, starts: np.ndarray, directions: np.ndarray, wanted: int, shares: np.ndarray
+) -> None:
+    """The same, but faster, for the rays that `unblocked` takes."""
     space = world.space
     for tree in (space.tree, space.fixed_tree):
         if tree != 0 and wanted != 0 and not space.endless:
-            wanted = unblocked(tree, starts, direction, wanted)
-    settled = not (space.endless or space.veils | space.fixed_veils or dot(direction, space.ground_normal) < 0)
+            wanted = unblocked(tree, starts, directions, wanted)
+    settled, up = not (space.endless or space.veils | space.fixed_veils), space.ground_normal
     for ray in range(PACKET):
-        shares[ray] = wanted >> ray & 1
-        if shares[ray] and not settled:
+        direction = row(directions, min(ray, len(directions) - 1))
+        shares[ray] = (wanted >> ray & 1) * (dot(direction, up) >= 0)
+        if not settled and shares[ray]:
             shares[ray] = clearness(world, row(starts, ray), direction)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import itertools
 from collections.abc import Sequence
@@ -44,6 +45,7 @@ class Patches(NamedTuple):
     starts: np.ndarray  # (patches + 1,)
     order: np.ndarray  # (n,) the receiver at each place
     normal: np.ndarray  # (3, n)
+    centre: np.ndarray  # (3, n); no columns if sharing goes unchecked
     area: np.ndarray  # (n,) of all its copies
     glass: np.ndarray  # (n,)
     first_copy: np.ndarray  # (n,) into `copies`
@@ -85,12 +87,24 @@ class Receivers:
         self.area = length / 2 * self.copy_count
         material = triangles.material[self.copies[self.first_copy], rear]
         materials = triangles.materials[material]
-        self.is_cell = np.bincount(self.cell, material % SIDES != CLADDING, len(self.module)) > 0
+        self.on_cell = material % SIDES != CLADDING
+        self.is_cell = np.bincount(self.cell, self.on_cell, len(self.module)) > 0
         self.glass = materials[:, GLASS].astype(np.int32)
         self.absorptance = 1 - materials[:, REFLECTANCE]
 
     def __len__(self) -> int:
         return len(self.cell)
+
+    def take(self, which: np.ndarray) -> Receivers:
+        """Some of them as one cell, for their yearly light. Mirrors and glass cannot be traced to them."""
+        some = copy.copy(self)
+        vars(some).pop("cell_area", None)
+        for name in ("copy_count", "first_copy", "corners", "normal", "area", "on_cell", "glass", "absorptance"):
+            setattr(some, name, getattr(self, name)[which])
+        some.first, some.first_cell = np.array([0, len(which)]), np.array([0, 1])
+        some.cell, some.module = np.zeros(len(which), np.int64), np.zeros(1, np.int64)
+        some.wired, some.is_cell = np.zeros(1, bool), np.ones(1, bool)
+        return some
 
     @functools.cached_property
     def cell_area(self) -> np.ndarray:
@@ -117,8 +131,10 @@ class Receivers:
         # Halving goes on inside each patch, so that its halves, quarters and so on are compact too.
         patch = cluster_labels(order, starts)
         order = split_points(features[:, :3], np.ones(len(self)), size=8, groups=patch)[0]
-        radius, scouts = _corners_of(centre[order], starts)
-        return self._in_order(order, starts, radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1])), scouts)
+        centre = np.ascontiguousarray(features[order, :3].T)
+        radius, scouts = _corners_of(centre, starts)
+        radius = radius + np.sqrt(np.maximum.reduceat(area[order], starts[:-1]))
+        return self._in_order(order, starts, centre, radius, scouts)
 
     def in_runs(self, size: int) -> Patches:
         """A cell's receivers in even runs of about this size.
@@ -130,13 +146,17 @@ class Receivers:
         count = np.bincount(self.cell)[self.cell[order]]
         runs = np.maximum(np.round(count / size), 1)
         starts = np.append(np.flatnonzero(rank * runs % count < runs), len(self))
-        return self._in_order(order, starts, np.zeros(len(starts) - 1), np.zeros((len(starts) - 1, 0), np.int64))
+        radius, scouts = np.zeros(len(starts) - 1), np.zeros((len(starts) - 1, 0), np.int64)
+        return self._in_order(order, starts, np.zeros((3, 0), np.float32), radius, scouts)
 
-    def _in_order(self, order: np.ndarray, starts: np.ndarray, radius: np.ndarray, scouts: np.ndarray) -> Patches:
+    def _in_order(
+        self, order: np.ndarray, starts: np.ndarray, centre: np.ndarray, radius: np.ndarray, scouts: np.ndarray
+    ) -> Patches:
         return Patches(
             starts,
             order,
             np.ascontiguousarray(self.normal[order].T, np.float32),
+            centre,
             self.area[order].astype(np.float32),
             self.glass[order],
             self.first_copy[order],
@@ -149,8 +169,8 @@ class Receivers:
 
 
 def _corners_of(points: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The radii of patches of (n, 3) points, and the places of their corners: each the farthest from those before."""
-    sizes, firsts, points = np.diff(starts), starts[:-1], np.ascontiguousarray(points.T, np.float32)
+    """The radii of patches of (3, n) points, and the places of their corners: each the farthest from those before."""
+    sizes, firsts = np.diff(starts), starts[:-1]
 
     def squared_distance(to: np.ndarray) -> np.ndarray:
         return ((points - np.repeat(to, sizes, axis=1)) ** 2).sum(axis=0)
@@ -171,10 +191,22 @@ def least_passes(patches: Patches, total: float, least: np.ndarray | int) -> np.
     return np.maximum(np.round(total * area / area.sum() / np.diff(patches.starts)), least).astype(np.int64)
 
 
-def chunks(patches: Patches, passes: np.ndarray) -> list[tuple[int, int]]:
+def grouped(patches: Patches, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where runs of up to `most` neighbouring patches of one cell start, with the end appended; and their radii."""
+    count = len(patches.cell)
+    if not patches.centre.size:
+        return np.arange(count + 1), patches.radius
+    groups = np.flatnonzero((np.arange(count) - np.searchsorted(patches.cell, patches.cell)) % most == 0)
+    middle = np.add.reduceat(patches.centre, patches.starts[:-1], axis=1) / np.diff(patches.starts)
+    sizes = np.diff(groups, append=count)
+    offset = middle - np.repeat(np.add.reduceat(middle, groups, axis=1) / sizes, sizes, axis=1)
+    return np.append(groups, count), np.maximum.reduceat(np.linalg.norm(offset, axis=0) + patches.radius, groups)
+
+
+def chunks(starts: np.ndarray, passes: np.ndarray) -> list[tuple[int, int]]:
     """Ranges of patches of bounded size and about equal work, whatever the number of threads."""
-    work = np.cumsum(passes * np.diff(patches.starts))
+    work = np.cumsum(passes * np.diff(starts))
     pieces = int(np.clip(work[-1] // 512, 1, 64))
-    label = np.maximum(work - 1, 0) * pieces // work[-1] + patches.starts[:-1] // _MOST_IN_A_CHUNK
+    label = np.maximum(work - 1, 0) * pieces // work[-1] + starts[:-1] // _MOST_IN_A_CHUNK
     edges = [0, *(np.flatnonzero(np.diff(label)) + 1).tolist(), len(passes)]
     return list(itertools.pairwise(edges))

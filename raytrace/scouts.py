@@ -27,7 +27,7 @@ def start_on(world: World, patches: Patches, place: int, copy: float, a: float, 
 
 
 @helper
-def _state(share: float) -> int:
+def state_of(share: float) -> int:
     """Dimmed light counts as mixed, since a veil may be thicker for one triangle than for the next."""
     return SHADED if share == 0 else CLEAR if share == 1 else MIXED
 
@@ -52,7 +52,7 @@ def _audit(
     share = clearness(world, start, direction)
     for i in range(len(cosine)):
         visible[i] = share
-    return _state(share)
+    return state_of(share)
 
 
 @helper
@@ -64,7 +64,7 @@ def _scout(
     if dot(row(patches.normal.T, place), direction) <= 0:
         return 0, (0.0, 0.0, 0.0)
     start = start_on(world, patches, place, spot[0], spot[1], spot[2])
-    return _state(clearness(world, start, direction)), start
+    return state_of(clearness(world, start, direction)), start
 
 
 @helper

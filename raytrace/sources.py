@@ -11,13 +11,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from sunform.kernels import by_reference
-from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, split_points, sum_by
+from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
 from sunform.sky import Skyline
 
 _DOME_POINTS = 8192
 _LAMPS = 4096
 _NEIGHBOURS = 16
 _HORIZON_HEIGHT = 1e-3  # radians: Perez's band is a line, lifted just clear of level ground
+_NORMAL_STEPS = 32  # for a unit of each component
 _EXACT_PRODUCTS = 200_000  # normals × directions up to which no direction is merged with another
 
 
@@ -74,9 +75,12 @@ class Source:
         if among * len(self.energy) <= _EXACT_PRODUCTS:
             return np.maximum(normals @ self.directions.T, 0) @ self.weights
         mean, vectors = self._merged
-        distinct, which = distinct_in_turn(normals.astype(np.float32))
-        sums = (distinct @ mean.T > 0).astype(np.float32) @ vectors
-        return np.einsum("mk,mkc->mc", distinct, sums.reshape(len(distinct), 3, -1))[which]
+        # A rounded normal decides which bins are in front. Those that it gets wrong graze the plane, and bring nothing.
+        steps = np.rint(normals * _NORMAL_STEPS)
+        codes = steps @ (3.0 * _NORMAL_STEPS) ** np.arange(3)
+        _, first, which = np.unique(codes, return_index=True, return_inverse=True)
+        sums = (steps[first].astype(np.float32) @ mean.T > 0).astype(np.float32) @ vectors
+        return np.einsum("mk,mkc->mc", normals.astype(np.float32), sums.reshape(len(first), 3, -1)[which])
 
     @functools.cached_property
     def _merged(self) -> tuple[np.ndarray, np.ndarray]:

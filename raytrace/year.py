@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunform.raytrace.blur import Blur, Recount
 from sunform.raytrace.cell_shadows import sharpened
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.daylight import Daylight, Glow, LampSet
@@ -22,8 +23,10 @@ from sunform.raytrace.threads import serial_blas
 
 _SCATTER_BINS = 32  # of suns, for the hourly course of light that has been scattered
 _PATHS_IN_A_BIN = 400
+_MONTHS = np.ones(12)  # a product sums short rows several times as fast as `sum`
 # Receivers darker than this share of the light on open ground are held to its absolute error.
 DARK_SHARE = 0.3
+_NO_BLUR = Blur()
 
 Directs = dict[Daylight, Direct]
 
@@ -65,6 +68,7 @@ class Light:
     mirror_account: np.ndarray  # (bodies, 4) kWh of beam, by the columns in specular.py
     glass_account: np.ndarray  # (bodies, 4) kWh of all light, likewise
     courses: tuple[Course, ...]
+    blur: Blur = _NO_BLUR  # from shared rays, which `variance` leaves out
 
     @property
     def incident(self) -> np.ndarray:
@@ -74,7 +78,7 @@ class Light:
         """The yearly values of some receivers."""
         names = ("beam", "sky", "reflected", "absorbed", "unshaded", "unshaded_beam", "mirrored", "monthly")
         own = {name: getattr(self, name)[receivers] for name in names}
-        return replace(self, **own, variance=self.variance[:, receivers], courses=())
+        return replace(self, **own, variance=self.variance[:, receivers], courses=(), blur=self.blur.take(receivers))
 
     @classmethod
     def untraced(cls, beam: np.ndarray, sky: np.ndarray, reflected: np.ndarray) -> Light:
@@ -89,11 +93,13 @@ def add_lights(parts: Iterable[tuple[np.ndarray, Light]]) -> Light:
     """Join traces of the same receivers, each given with the rows of the sky that it covered."""
     total: dict[str, np.ndarray] = {}
     courses: list[Course] = []
+    blur = _NO_BLUR
     for rows, light in parts:
+        blur += light.blur
         courses += [replace(course, rows=rows[course.rows]) for course in light.courses]
-        for name in (field.name for field in fields(Light) if field.name != "courses"):
+        for name in (field.name for field in fields(Light) if field.name not in ("courses", "blur")):
             total[name] = total.get(name, 0) + getattr(light, name)
-    return Light(**total, courses=tuple(courses))
+    return Light(**total, courses=tuple(courses), blur=blur)
 
 
 @serial_blas()
@@ -128,8 +134,8 @@ def trace_year(
 
     beam, sky = direct.light[0][:, :12], direct.light[0][:, 12:].copy()
     reflected, mirrored, variance = np.zeros_like(beam), np.zeros(len(receivers)), direct.variance
-    passing = direct.light[0].sum(axis=1) * direct.through_glass[0]
-    unshaded = direct.unshaded[0].sum(axis=1)
+    passing = (beam @ _MONTHS + sky @ _MONTHS) * direct.through_glass[0]
+    unshaded = direct.unshaded[0] @ np.tile(_MONTHS, 2)
     if effort.bounces > 0:
         unshaded += daylight.open_ground.monthly.sum() * (1 - receivers.normal[:, 2]) / 2
     glow_courses = []
@@ -144,18 +150,21 @@ def trace_year(
     np.maximum(sky, 0, out=sky)  # Perez's dark horizon can outweigh a sliver of sky
 
     traced: list[tuple[LampSet, Reflected, bool]] = []
+    known = sum(part @ _MONTHS for part in (beam, sky, reflected))
+    shared, shared_variance = known, variance[0]
     accounts = np.zeros((2, len(scene.bodies), 4))
     if effort.bounces > 0:
         scatter = daylight.lamp_set(_SCATTER_BINS, up, open_ground, False)
         lamps, count = scatter.lamps, len(scatter.periods)
         if scene.bodies_reflect or (scene.ground and scene.ground.albedo > 0):
-            known = (beam + sky + reflected).sum(axis=1)
             traced.append((scatter, trace_diffuse(scene, receivers, patches, lamps, count, known, effort, floor), True))
             if scene.has_windows:
                 glints = daylight.lamp_set(_glint_bins(receivers, effort), up, open_ground, False)
                 options = (glints.lamps, len(glints.periods), known, effort, floor)
                 traced.append((glints, trace_diffuse(scene, receivers, patches, *options, glints=True), True))
-        if len(scene.specular_sides(mirrors=True)):
+        for _, found, _ in traced:
+            shared, shared_variance = shared + found.incident, shared_variance + found.variance[0]
+        if effort.photons and len(scene.specular_sides(mirrors=True)):
             sharp = (aimed or daylight).lamp_set(effort.most_bins // 4, up, open_ground, True)
             found, accounts[0] = trace_specular(
                 scene,
@@ -190,19 +199,26 @@ def trace_year(
     visible = sharpened(scene, receivers, suns, direct.visible(), direct.faced > 0, effort)
     rows = np.arange(len(daylight.sky))
     hours = HourShadows(scene, receivers, daylight, suns, visible, direct.faced > 0, effort)
+
+    def again(some: Receivers, alone: Effort) -> tuple[np.ndarray, np.ndarray]:
+        light = trace_year(scene, some, daylight, alone, follow_glass=False)
+        return light.incident, light.variance[0]
+
+    recounts = [Recount(receivers, shared, shared_variance, effort, again)] if patches.scouts.size else []
     return Light(
-        beam=beam.sum(axis=1),
-        sky=sky.sum(axis=1),
-        reflected=reflected.sum(axis=1),
+        beam=beam @ _MONTHS,
+        sky=sky @ _MONTHS,
+        reflected=reflected @ _MONTHS,
         absorbed=np.maximum(passing, 0) * receivers.absorptance,
         unshaded=unshaded,
-        unshaded_beam=direct.unshaded[0][:, :12].sum(axis=1),
+        unshaded_beam=direct.unshaded[0][:, :12] @ _MONTHS,
         mirrored=mirrored,
         monthly=beam + sky + reflected,
         variance=variance,
         mirror_account=accounts[0],
         glass_account=accounts[1],
         courses=(Course(rows, daylight, receivers, suns.label, visible, glow_courses, reflections, hours),),
+        blur=Blur(recounts),
     )
 
 

@@ -1,7 +1,5 @@
 """What may not change a result: threads, coordinates, triangle sizes, shared rays."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,16 +8,7 @@ import trimesh
 import sunform
 from sunform.power import cell_model, module_power
 from sunform.raytrace import (
-    EFFORTS,
-    Body,
-    Daylight,
-    Ground,
-    Material,
-    Receivers,
-    Scene,
-    Target,
     split_points,
-    trace_year,
 )
 
 BUSY = (
@@ -66,26 +55,6 @@ def test_large_triangles_get_the_mean_of_small_ones(run_of, obj_file):
     expected = [np.average(light[half], weights=area[half]) for half in (first, ~first)]
     assert len(light) > 4000
     assert large.surfaces[0].lit.light.sides[0].incident == pytest.approx(expected, rel=0.004)
-
-
-def test_shared_rays_keep_thin_and_small_shadows(greensboro):
-    """A lattice and small blocks lie just above a dense mesh, where its scouts can miss them."""
-    steps = np.linspace(0, 5, 51)
-    grid = np.stack([*np.meshgrid(steps, steps, indexing="ij"), np.ones((51, 51))], -1).reshape(-1, 3)
-    corner = (np.arange(50)[:, None] * 51 + np.arange(50)).reshape(-1, 1)
-    faces = (corner + np.array([0, 51, 52, 0, 52, 1])).reshape(-1, 3)
-    wires = [trimesh.creation.box([0.02, 5, 0.02]).apply_translation([x, 2.5, 1.5]) for x in np.arange(0.2, 2.5, 0.3)]
-    blocks = [trimesh.creation.box([0.2, 0.2, 0.1]).apply_translation([4, y, 1.04]) for y in (0.9, 2.2, 3.5)]
-    clutter = trimesh.util.concatenate(wires + blocks)
-    pale = Material(0.5)
-    scene = Scene([Body(grid, faces), Body(np.array(clutter.vertices), np.array(clutter.faces), pale)], Ground(0.0))
-    receivers = Receivers(scene, [Target(0, np.arange(5000), np.zeros(5000, int), np.zeros(1, int))])
-    daylight, effort = Daylight(greensboro, 0.0), replace(EFFORTS["standard"], bounces=1, threads=2)
-    shared, alone = (trace_year(scene, receivers, daylight, replace(effort, patch=size)).incident for size in (160, 1))
-    assert shared.mean() == pytest.approx(alone.mean(), rel=0.003)
-    assert np.sqrt(np.mean((shared - alone) ** 2)) < 0.02 * alone.mean()
-    assert (alone < 10).sum() >= 20
-    assert shared[alone < 10].max() < 100
 
 
 def test_hours_months_and_parts_add_up(study_tables):

@@ -201,6 +201,7 @@ def _trace(
             month = course.daylight.sky.month[0]
             season = next(number for number, months in enumerate(posed.seasons()) if month in months)
             places[index].append((np.ravel(list(stance.rotations.values())), season))
+        light.blur.mean_square()  # at once, for the same reason
         return stance.rows, light
 
     light = add_lights(in_order(at_stance, enumerate(every), effort.threads))

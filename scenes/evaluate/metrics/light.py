@@ -62,7 +62,9 @@ def error_of_mean(scope: Scope) -> float:
 
 
 def error_of_triangles(scope: Scope) -> float:
-    variance = _sampled(scope).sum(lambda s: s.lit.weight @ s.lit.light.sides[0].variance[0]) / scope["cell_area_m2"]
+    fronts = [(own.lit.weight, own.lit.light.sides[0]) for own in _sampled(scope).surfaces]
+    squares = sum(weight @ (front.variance[0] + front.blur.mean_square()) for weight, front in fronts)
+    variance = squares / scope["cell_area_m2"]
     return share_of(math.sqrt(variance), scope["front_kwh_m2"])
 
 

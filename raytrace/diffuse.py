@@ -210,7 +210,7 @@ def _one_pass(
             cosine[i] = max(nx[i] * x + ny[i] * y + nz[i] * z, _ZERO)
         for i in range(count):
             facing += cosine[i] * areas[i]
-        light *= area / (facing + 1e-300)
+        light *= area / (np.float64(facing) + 1e-300)
         for i in range(count):
             now[i] += light * cosine[i]
         for i in range(count if glazed else 0):
@@ -336,7 +336,7 @@ def trace_diffuse(
         own = patches.order[patches.starts[first] : patches.starts[last]]
         size, cells = len(own), slice(patches.cell[first], patches.cell[last - 1] + 1)
         shapes = (2, size), (cells.stop - cells.start, bins), (2, size), (3, size), bins
-        sums = _Sums._make([*map(np.zeros, shapes), np.zeros(size, np.float32)])
+        sums = _Sums._make([*(np.zeros(shape) for shape in shapes), np.zeros(size, np.float32)])
         _trace(scene.world, patches, lamps, rules, stop, sums, *chunk)
         light[:, own], variance[:, own] = sums.light, sums.variance
         return cells, sums.by_cell

@@ -17,7 +17,7 @@ from sunform.raytrace.passes import Bundle, Found, Stop, Tally, trace_patches
 from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
 from sunform.raytrace.scene import Scene, World
 from sunform.raytrace.sheets import Sheet
-from sunform.raytrace.smooth import LEAST_RECEIVERS, Sums, fit_patches
+from sunform.raytrace.smooth import Sums, fit_patches, may_fit
 from sunform.raytrace.sources import Bins, Source
 from sunform.raytrace.threads import in_order
 from sunform.surfaces.triangles import thickness
@@ -82,7 +82,7 @@ def trace_direct(
     bundle = _bundle([source.bins(count) for source, count, _ in sources], strength, patches.scouts.size > 0)
     least = least_passes(patches, effort.rays / len(bundle.energy), 1)
     stop = Stop(least, effort.most_passes, effort.tolerance, float(floor), stream_key(effort.seed, 0))
-    world = _shading(scene.world)
+    world, fitting = _shading(scene.world), may_fit(patches, bundle)
     count, columns, bins = len(receivers), bundle.first_column[-1], bundle.first_bin[1]
     light, unshaded = np.empty((2, count, columns))
     through_glass, variance = np.ones((len(sources), count)), np.empty((2, count))
@@ -92,7 +92,7 @@ def trace_direct(
         cells = slice(patches.cell[chunk[0]], patches.cell[chunk[1] - 1] + 1)
         found = Found(light, through_glass, variance, np.zeros((2, cells.stop - cells.start, bins), np.float32))
         largest = np.diff(starts).max()
-        if patches.centre.size and largest >= LEAST_RECEIVERS:
+        if fitting:
             fit_patches(world, patches, bundle, stop, Sheet.blank(largest), Sums.blank(bundle), found, *chunk)
         if least[slice(*chunk)].any():
             trace_patches(world, patches, bundle, stop, Tally.blank(bundle, largest), found, *chunk)

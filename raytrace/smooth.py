@@ -1,8 +1,8 @@
 """Direct light on a smooth patch, far from what shades it.
 
 The share of a source that such a patch sees changes slowly across it. So a few of its zones test each bin, each with
-a direction of its own, and a quadratic is fitted to the zones' sums. That takes out most of their noise. A patch that is
-rough, that has an obstacle near it, or that the quadratic does not fit, is left to `passes.py`.
+a direction of its own, and a quadratic is fitted to the zones' sums, which takes out most of their noise. A patch that
+is rough, that has an obstacle near it, or that the quadratic does not fit, is left to `passes.py`.
 """
 
 from __future__ import annotations
@@ -33,7 +33,8 @@ from sunform.raytrace.scene import World
 from sunform.raytrace.scouts import CLEAR, MIXED, start_on, state_of
 from sunform.raytrace.sheets import TERMS, ZONES, Sheet, evaluate, fit, lay_out, zone_range
 
-LEAST_RECEIVERS = 3 * ZONES
+_LEAST_RECEIVERS = 3 * ZONES
+_MOST_IN_A_BIN = 0.02  # of all the light: a few strong suns cast sharp shadows
 _POINTS = 16  # in a zone, from which its rays start
 _RANGE_EVERY = 3  # one shaded ray in so many finds the distance of its obstacle
 _FACED, _LIT, _COSINES, _SHARES = range(4)  # of `Sums.lines`
@@ -51,7 +52,7 @@ class Sums(NamedTuple):
     light: np.ndarray  # (2, columns, ZONES) weight × cosine: seen, and faced
     energy: np.ndarray  # (2, sources, ZONES) through the glass, and seen
     by_bin: np.ndarray  # (2, the first source's bins) as `Found.by_cell`
-    noise: np.ndarray  # (2,) variances of the light: a zone's, and that of the patch's mean
+    noise: np.ndarray  # (3,) variances: of a zone's light and the patch's mean, from edges; and of both, from lone rays
     lines: np.ndarray  # (4, ZONES) a bin's cosines, the same × visibility, and its rays' cosines and answers
     points: np.ndarray  # (_POINTS, ZONES, 6) with their normals
     packet: np.ndarray  # (2, PACKET, 3) starts and directions
@@ -61,9 +62,15 @@ class Sums(NamedTuple):
     @classmethod
     def blank(cls, bundle: Bundle) -> Sums:
         bins, sources = len(bundle.energy), len(bundle.strength)
-        totals = (2, bundle.first_column[-1], ZONES), (2, sources, ZONES), (2, bundle.first_bin[1]), 2
+        totals = (2, bundle.first_column[-1], ZONES), (2, sources, ZONES), (2, bundle.first_bin[1]), 3
         scratch = (4, ZONES), (_POINTS, ZONES, 6), (2, PACKET, 3), bins
         return cls._make([*(np.zeros(shape, np.float32) for shape in totals + scratch), np.zeros(bins, np.uint8)])
+
+
+def may_fit(patches: Patches, bundle: Bundle) -> bool:
+    spread_out = bundle.energy.max() <= _MOST_IN_A_BIN * bundle.energy.sum()
+    large = patches.centre.size and np.diff(patches.starts).max() >= _LEAST_RECEIVERS
+    return bool(large and spread_out and np.diff(bundle.first_bin).min() >= _NEIGHBOURS)
 
 
 @helper
@@ -75,9 +82,8 @@ def _scatter_points(world: World, patches: Patches, sheet: Sheet, sums: Sums, pa
         place, before, own = low + first, 0.0, stream(key, zone)
         shift, copy, a, b, turn = uniform(own, 0), uniform(own, 1), uniform(own, 2), uniform(own, 3), uniform(own, 4)
         for point in range(_POINTS):
-            while (
-                before + patches.area[place] < (point + shift) / _POINTS * sheet.area[zone] and place < low + last - 1
-            ):
+            mark = (point + shift) / _POINTS * sheet.area[zone]
+            while before + patches.area[place] < mark and place < low + last - 1:
                 place, before = place + 1, before + patches.area[place]
             copy, a, b = fraction(copy + GOLDEN), fraction(a + PLASTIC_U), fraction(b + PLASTIC_V)
             start, line = start_on(world, patches, place, copy, a, b), (5 * point + int(turn * _POINTS)) % _POINTS
@@ -170,7 +176,7 @@ def _one_pass(
             if sums.heard[bin_] == 0 or heard in (0, MIXED):
                 share = np.float32(_across_edge(world, bundle, sums, bin_, key))
             else:
-                sums.noise[1] += (energy * cosine[0] * (share - (heard == CLEAR))) ** 2
+                sums.noise[2] += (energy * cosine[bin_ % ZONES] * (share - (heard == CLEAR))) ** 2
             for zone in range(ZONES):
                 lit[zone] += share * cosine[zone]
                 seen[zone] += energy * lit[zone]
@@ -205,7 +211,7 @@ def _variance(bundle: Bundle, sheet: Sheet, sums: Sums) -> tuple[float, float]:
         scatter += (seen[zone] - faced[zone] * share[zone]) ** 2 / (ZONES - TERMS)
         light += seen[zone] / ZONES
     # The fit keeps its terms' share of the noise. Scatter beyond the noise is a shape that it cannot follow.
-    return min(scatter, sums.noise[0]) * TERMS / ZONES + max(scatter - sums.noise[0], 0.0), light
+    return min(scatter, sums.noise[0]) * TERMS / ZONES + max(scatter - sums.noise[0], 0.0) + sums.noise[2], light
 
 
 @helper
@@ -251,7 +257,7 @@ def fit_patches(
     """Those that it settles get 0 for their least passes in `stop`."""
     for patch in range(first, last):
         low, high = patches.starts[patch], patches.starts[patch + 1]
-        alike = high - low >= LEAST_RECEIVERS
+        alike = high - low >= _LEAST_RECEIVERS
         for place in range(low, high):
             alike &= patches.glass[place] == patches.glass[low]
         if not alike or lay_out(sheet, patches, patch) > _MOST_ROUGHNESS * stop.tolerance:
@@ -268,7 +274,7 @@ def fit_patches(
             area, area_squares = area + patches.area[place], area_squares + patches.area[place] ** 2
         for receiver in receivers:
             found.variance[0, receiver] = variance
-            found.variance[1, receiver] = sums.noise[1] * (area / passes) ** 2 / area_squares
+            found.variance[1, receiver] = (sums.noise[1] + sums.noise[2]) * (area / passes) ** 2 / area_squares
         for kind in range(2):
             line = found.by_cell[kind, patches.cell[patch] - patches.cell[first]]
             for bin_ in range(len(line)):

@@ -150,7 +150,7 @@ def trace_year(
     np.maximum(sky, 0, out=sky)  # Perez's dark horizon can outweigh a sliver of sky
 
     traced: list[tuple[LampSet, Reflected, bool]] = []
-    known = sum(part @ _MONTHS for part in (beam, sky, reflected))
+    known = beam @ _MONTHS + sky @ _MONTHS + reflected @ _MONTHS
     shared, shared_variance = known, variance[0]
     accounts = np.zeros((2, len(scene.bodies), 4))
     if effort.bounces > 0:

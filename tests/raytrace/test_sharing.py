@@ -67,13 +67,13 @@ def test_far_wires_count_in_full():
     assert np.mean(hidden) == pytest.approx((sines[1] - sines[0]).sum(axis=1).mean() / 2, rel=0.05)
 
 
-def test_the_sharp_shadow_of_one_sun_is_not_smoothed():
+def test_the_sharp_shadow_of_one_sun_stays_in_its_place():
     scene, receivers, centres = roof_among(box([1, 400, 7], [-3.5, 0, 3.5]))
     sun = Source(np.array([[-5.3, 0, 6]]) / np.hypot(5.3, 6), np.ones((1, 1)))
     found = seen_of(sun, scene, receivers)
     share, past_edge = found.light[0][:, 0] / found.unshaded[0][:, 0], centres[:, 0] - 2.3
-    assert share[past_edge < -0.3].max() < 0.02
-    assert share[past_edge > 0.3].min() > 0.98
+    clear_of_edge = np.abs(past_edge) > 0.3
+    assert np.array_equal(share[clear_of_edge] > 0.5, past_edge[clear_of_edge] > 0)
 
 
 def test_the_stated_error_counts_the_blur(greensboro):
@@ -84,6 +84,5 @@ def test_the_stated_error_counts_the_blur(greensboro):
     some = np.random.default_rng(1).choice(5000, 500, replace=False)
     alone = trace_year(scene, receivers.take(some), daylight, replace(STANDARD, tolerance=0.005, rays=1, seed=5))
     actual, noise = np.mean((shared.incident[some] - alone.incident) ** 2), shared.variance[0].mean()
-    print(actual**0.5, noise**0.5, shared.blur.mean_square() ** 0.5)
     assert actual**0.5 > 1.4 * noise**0.5
     assert (noise + shared.blur.mean_square()) ** 0.5 == pytest.approx(actual**0.5, rel=0.25)

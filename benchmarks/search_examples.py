@@ -59,6 +59,11 @@ def _searched(python: str, name: str, seeds: Sequence[int]) -> list[dict[str, An
     return [json.loads(line) for line in subprocess.check_output(command, text=True).splitlines()]
 
 
+def _has_example(python: str, name: str) -> bool:
+    script = "import sys, sunform; print(sys.argv[1] in set(sunform.examples()['name']))"
+    return subprocess.check_output([python, "-P", "-c", script, name], text=True).strip() == "True"
+
+
 def _line(name: str, against: str | None) -> tuple[Any, ...]:
     scorer, runs = scorer_of(read_example(name)), _searched(sys.executable, name, SEEDS)
     [(objective, sign)], known = scorer.objectives, {}
@@ -72,7 +77,7 @@ def _line(name: str, against: str | None) -> tuple[Any, ...]:
     values = [afresh(run["design"]) for run in runs]
     best = min([*values, *([afresh(BEST_KNOWN[name])] if name in BEST_KNOWN else [])], key=lambda value: sign * value)
     seconds, ratio = statistics.mean(run["seconds"] for run in runs), "–"
-    if against:
+    if against and _has_example(against, name):
         ratio = f"{seconds / _searched(against, name, SEEDS[:1])[0]['seconds']:.2f}"
     return (
         f"`{name}`",

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from sunform.optim.algorithm import State
+from sunform.optim.algorithms.algorithm import State
 from sunform.optim.outcome import Generation
 from sunform.optim.problem import Problem, Score, SearchError, Settings
 from sunform.optim.record import Record

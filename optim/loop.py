@@ -6,16 +6,16 @@ from functools import partial
 from pathlib import Path
 from random import Random
 
-from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals
+from sunform.optim.algorithms.algorithm import Algorithm, Context, Offspring, Proposals
+from sunform.optim.algorithms.registry import algorithm_for
+from sunform.optim.algorithms.variation import neighbour
 from sunform.optim.checkpoint import Checkpoint
 from sunform.optim.outcome import Candidate, Outcome, Progress
 from sunform.optim.polish_run import run_polish
 from sunform.optim.problem import Design, Problem, Score, SearchError, Settings
 from sunform.optim.ranking import best_first
 from sunform.optim.record import Record
-from sunform.optim.registry import algorithm_for
 from sunform.optim.space import Genes, Member, Space, Tried
-from sunform.optim.variation import neighbour
 
 EvaluateMany = Callable[[list[Design]], list[Score]]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sunform.optim.algorithm import State
+from sunform.optim.algorithms.algorithm import State
 from sunform.optim.outcome import Candidate, Generation, Outcome
 from sunform.optim.pareto import hypervolume
 from sunform.optim.problem import Settings

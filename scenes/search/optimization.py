@@ -24,7 +24,7 @@ from sunform.optim import (
     saved_search,
     search,
 )
-from sunform.optim.registry import algorithm_for
+from sunform.optim.algorithms.registry import algorithm_for
 from sunform.scenes.errors import Dark, InputError, Unavailable, blaming
 from sunform.scenes.evaluate import check_run, measure, method_of
 from sunform.scenes.results import Record

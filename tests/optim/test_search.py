@@ -15,7 +15,7 @@ from dataclasses import replace
 import pytest
 
 from sunform.optim import Problem, Score, SearchError, Settings, Variable, hypervolume, non_dominated, search
-from sunform.optim.global_random import drawing_from
+from sunform.optim.algorithms.global_random import drawing_from
 
 pytestmark = pytest.mark.filterwarnings("error")
 

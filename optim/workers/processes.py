@@ -18,8 +18,8 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any
 
-from sunform.optim.batches import in_batches, packed, unloadable
 from sunform.optim.problem import SearchError
+from sunform.optim.workers.batches import in_batches, packed, unloadable
 
 MOST_DEATHS = 3  # on one batch
 EXIT_WAIT_S = 2.0

@@ -1,6 +1,6 @@
 """GDE3, generalised differential evolution (DE/rand/1/bin), for one objective or several."""
 
-from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals, State
+from sunform.optim.algorithms.algorithm import Algorithm, Context, Offspring, Proposals, State
 from sunform.optim.ranking import best_first, no_worse
 
 SCALE = 0.5  # F

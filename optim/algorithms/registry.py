@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from sunform.optim.algorithm import Algorithm
-from sunform.optim.cma_es import CMA_ES
-from sunform.optim.frog_leap import FROG_LEAP
-from sunform.optim.ga import GA
-from sunform.optim.gde3 import GDE3
-from sunform.optim.nsga2 import NSGA2
-from sunform.optim.particle_swarm import PARTICLE_SWARM
+from sunform.optim.algorithms.algorithm import Algorithm
+from sunform.optim.algorithms.cma_es import CMA_ES
+from sunform.optim.algorithms.frog_leap import FROG_LEAP
+from sunform.optim.algorithms.ga import GA
+from sunform.optim.algorithms.gde3 import GDE3
+from sunform.optim.algorithms.nsga2 import NSGA2
+from sunform.optim.algorithms.particle_swarm import PARTICLE_SWARM
+from sunform.optim.algorithms.weighted_sum import WEIGHTED_SUM
 from sunform.optim.problem import SearchError, Settings, Variable
-from sunform.optim.weighted_sum import WEIGHTED_SUM
 
 ALGORITHMS: dict[str, Algorithm] = {
     "ga": GA,

@@ -12,9 +12,9 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from sunform.optim.batches import in_batches, packed, unloadable
-from sunform.optim.installation import Sealed
 from sunform.optim.problem import SearchError
+from sunform.optim.workers.batches import in_batches, packed, unloadable
+from sunform.optim.workers.installation import Sealed
 
 CONNECT_WAIT_S = 10.0
 WORKER_WAIT_S = 60.0  # for a cluster that has no worker, at the start or after losing them all

@@ -7,7 +7,7 @@ replaced by a random frog. The memeplexes take their leaps side by side.
 
 from random import Random
 
-from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals, State
+from sunform.optim.algorithms.algorithm import Algorithm, Context, Offspring, Proposals, State
 from sunform.optim.ranking import merit
 from sunform.optim.space import Genes
 

@@ -1,8 +1,8 @@
 """An elitist genetic algorithm for one objective: the best of parents and children survive."""
 
-from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals, State
+from sunform.optim.algorithms.algorithm import Algorithm, Context, Offspring, Proposals, State
+from sunform.optim.algorithms.variation import breed
 from sunform.optim.ranking import best_first
-from sunform.optim.variation import breed
 
 # With one objective the population gathers in one place, so children must range widely around their parents.
 CROSSOVER_INDEX = 2.0

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from sunform.optim.algorithm import Context
-from sunform.optim.global_random import drawing_from
+from sunform.optim.algorithms.algorithm import Context
+from sunform.optim.algorithms.global_random import drawing_from
 from sunform.optim.space import Genes, Member
 
 CROSSOVER_PROBABILITY = 0.9

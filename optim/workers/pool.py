@@ -7,9 +7,9 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import copy_context
 from typing import TypeVar
 
-from sunform.optim.cluster import cluster_pool
 from sunform.optim.problem import SearchError, require_whole
-from sunform.optim.processes import process_pool
+from sunform.optim.workers.cluster import cluster_pool
+from sunform.optim.workers.processes import process_pool
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

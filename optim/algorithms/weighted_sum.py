@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from sunform.optim import ga
-from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals, State
+from sunform.optim.algorithms import ga
+from sunform.optim.algorithms.algorithm import Algorithm, Context, Offspring, Proposals, State
+from sunform.optim.algorithms.variation import breed
 from sunform.optim.pareto import Points
 from sunform.optim.problem import SearchError, Settings
 from sunform.optim.ranking import objectives
-from sunform.optim.variation import breed
 
 PENALTY = 1000.0  # times (1 + violation), on a weighted sum that spans about 1
 DEFAULT_RUNS = 7

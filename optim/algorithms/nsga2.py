@@ -1,8 +1,8 @@
 """NSGA-II with constraint domination: the genetic algorithm, with survival by front and crowding."""
 
-from sunform.optim import ga
-from sunform.optim.algorithm import Algorithm, Context, Proposals, State
-from sunform.optim.variation import breed
+from sunform.optim.algorithms import ga
+from sunform.optim.algorithms.algorithm import Algorithm, Context, Proposals, State
+from sunform.optim.algorithms.variation import breed
 
 CROSSOVER_INDEX = 20.0
 

@@ -3,7 +3,7 @@
 The population holds each particle's best design; positions and velocities are in the memory.
 """
 
-from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals, State
+from sunform.optim.algorithms.algorithm import Algorithm, Context, Offspring, Proposals, State
 from sunform.optim.ranking import merit
 
 INERTIA = 0.7298

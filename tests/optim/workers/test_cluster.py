@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from sunform.optim import SearchError, Settings, cluster, installation, open_pool, search
+from sunform.optim import SearchError, Settings, open_pool, search
+from sunform.optim.workers import cluster, installation
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sunform.optim.algorithm import Algorithm, Context, Offspring, Proposals, State
+from sunform.optim.algorithms.algorithm import Algorithm, Context, Offspring, Proposals, State
 from sunform.optim.ranking import best_first, merit
 from sunform.optim.space import Genes, Space
 

@@ -1,0 +1,1 @@
+"""The ways to breed the next generation, and the operators that they share."""

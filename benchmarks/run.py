@@ -18,6 +18,7 @@ import sam
 import scale
 import search_examples
 import searches
+import slider
 import startup
 import trackers
 import yearly
@@ -33,6 +34,7 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "fields": [searches.fields],
     "scale": [scale.scenes],
     "tower": [cladding.scale, cladding.search, cladding.accuracy],
+    "slider": [slider.slider],
     "hours": [hours.hours],
     "trackers": [trackers.qualities],
     "memory": [scale.memory],

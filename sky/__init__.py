@@ -8,6 +8,7 @@ from sunform.sky.hours import Sky
 from sunform.sky.load import load_weather
 from sunform.sky.models import build_sky
 from sunform.sky.pvgis import fetch_horizon, is_pvgis, year_path
+from sunform.sky.sorting import contents_of
 from sunform.sky.weather import Weather
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Weather",
     "WeatherError",
     "build_sky",
+    "contents_of",
     "fetch_horizon",
     "horizon_table",
     "is_pvgis",

@@ -10,13 +10,20 @@ from typing import Any
 from pydantic import ConfigDict, validate_call
 
 from sunform.scenes.errors import InputError, nearest
-from sunform.scenes.study import copy_example, read_example
+from sunform.scenes.study import Study, copy_example, read_example
+from sunform.sky import WeatherError, contents_of
 from sunform.studio import edits
 from sunform.studio.choosing import with_faces
-from sunform.studio.project import kind_of, unused
+from sunform.studio.project import ONLY_WEATHER, kind_of, unused
 from sunform.studio.session import LANES, Session
 
 ACTIONS: dict[str, Callable[..., None]] = {}
+_USES: dict[str, Callable[[Study, str], edits.Tables]] = {
+    "model": edits.with_model,
+    "weather": edits.with_weather,
+    "demand": edits.with_demand,
+    "horizon": edits.with_horizon,
+}
 
 
 def action(function: Callable[..., None]) -> Callable[..., None]:
@@ -47,8 +54,14 @@ def use(session: Session, file: str) -> None:
     if (kind := kind_of(path)) == "study":
         return session.open(path)
     written = Path(os.path.relpath(path, session.document.path.parent)).as_posix()
-    if kind != "other":
-        session.edit(lambda study: (edits.with_model if kind == "model" else edits.with_weather)(study, written))
+    if kind == "weather" and path.suffix.lower() not in ONLY_WEATHER:
+        try:
+            kind = contents_of(path, (session.lanes["site"].state.get("weather") or {}).get("longitude", 0.0))
+        except WeatherError as error:
+            remedy = "It is in the project folder: to use it all the same, type its name in the field that it is for."
+            raise InputError(f"{error} {remedy}") from None
+    if kind in _USES:
+        session.edit(lambda study: _USES[kind](study, written))
 
 
 @action

@@ -34,6 +34,8 @@ def with_changes(study: Study, changes: Mapping[str, Any]) -> Tables:
         if changes["demand.yearly_kwh"] is None:
             return study.without("demand").data
         changes["demand.profile"] = study.data.get("demand", {}).get("profile", "office")
+    if changes == {"demand.file": None} and "yearly_kwh" not in study.data.get("demand", {}):
+        return study.without("demand").data
     changed = study.changed(changes)
     if turn := changed.settings.site.north - study.settings.site.north:
         ranges = {
@@ -72,6 +74,15 @@ def _as_kind(study: Study, name: str, kind: str) -> Study:
 def with_weather(study: Study, weather: str, latitude: Any = None, longitude: Any = None) -> Tables:
     place = {"site.weather": weather, "site.latitude": latitude, "site.longitude": longitude}
     return study.changed({f"site.{key}": None for key in _OF_THE_WEATHER} | place).data
+
+
+def with_demand(study: Study, file: str) -> Tables:
+    """A meter's readings stand as they are: an earlier yearly demand would scale them."""
+    return study.data | {"demand": {"file": file}}
+
+
+def with_horizon(study: Study, file: str) -> Tables:
+    return study.changed({"site.horizon": file, "site.horizon_azimuths": None}).data
 
 
 def with_model(study: Study, file: str) -> Tables:

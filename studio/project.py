@@ -17,7 +17,8 @@ from sunform.sky import is_pvgis
 from sunform.surfaces.readers import MODEL_SUFFIXES
 
 OWN_FOLDER = ".sunform-studio"
-WEATHER_SUFFIXES = (".epw", ".csv", ".tm2", ".wea", ".tsv", ".txt", ".dat", ".xlsx", ".json")
+ONLY_WEATHER = (".epw", ".tm2", ".wea")
+WEATHER_SUFFIXES = (*ONLY_WEATHER, ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".json")
 _OTHER_SUFFIXES = (".toml", ".bin", ".hor", ".pan", ".ond")
 _PLAIN_NAME = re.compile(r'(?!\.|(?i:con|prn|aux|nul|com\d|lpt\d)\.)[^\\/:*?"<>|\x00-\x1f]{1,200}')
 _MOST_LISTED = 200
@@ -97,13 +98,13 @@ class Project:
 
 
 def kind_of(path: Path) -> str:
-    """ "study", "model", "weather" or "other"."""
+    """ "study", "model", "horizon", "other", or "weather" for all that may be weather."""
     suffix = path.suffix.lower()
     if suffix == ".json":
         with path.open("rb") as file:
             start = file.read(4096)
         return "model" if b"CityJSON" in start or b"CityObjects" in start else "weather"
-    kinds = {"study": (".toml",), "model": MODEL_SUFFIXES, "weather": WEATHER_SUFFIXES}
+    kinds = {"study": (".toml",), "model": MODEL_SUFFIXES, "weather": WEATHER_SUFFIXES, "horizon": (".hor",)}
     return next((kind for kind, suffixes in kinds.items() if suffix in suffixes), "other")
 
 

@@ -27,7 +27,7 @@ FIGURES = {
     "rated_kw": ("Rated power", "kWp"),
     "cost": ("Cost", ""),
     "payback_years": ("Payback", "years"),
-    "front_kwh_m2": ("Light on the cells", "kWh/m²"),
+    "front_kwh_m2": ("Light on the front", "kWh/m²"),
     "cell_area_m2": ("Cell area", "m²"),
     "modules": ("Tiles or modules", ""),
     "self_sufficiency": ("Share of demand", "%"),

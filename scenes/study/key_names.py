@@ -6,6 +6,7 @@ from sunform.scenes.study.study import Study
 
 # A key that is not named here goes by its own name, in words.
 _LABELS = {
+    "name": "Project",
     "amplitude_u": "Wave depth, across",
     "amplitude_v": "Wave depth, upwards",
     "shift_u": "Wave lean, across",

@@ -127,6 +127,7 @@ export function Stage() {
   return html`<main class="stage" ref=${stage}>
     <${Viewport} /><${Compass} />
     ${!shown.view && html`<p class="empty">This browser cannot draw in 3D. Choose faces by layer; all else works.</p>`}
+    ${shown.view?.isLost && html`<p class="empty">The browser has stopped drawing in 3D. If the model does not come back, reload the page: nothing is lost.</p>`}
     ${ui.step < 2 && ["running", "stopped"].includes(job.status) && html`<div class="status floating"><${Progress} job=${job} name=${name} /></div>`}
     <div class="over"><div class="foot"><${Toolbar} /></div><div class="side ${ui.step === 3 && "broad"}">
       ${ui.step > 1 && html`<${Figures} isBrief=${ui.step === 3 || hasSheet} />`}${ui.step === 3 && html`<${Front} />`}

@@ -145,7 +145,16 @@ export async function bringIn(files) {
   // A study brings its own files' names.
   const study = names.find((name) => /\.toml$/i.test(name));
   if (isNew && names.length && !study) await act("open");
-  for (const file of study ? [study] : names) await act("use", { file });
+  for (const file of study ? [study] : names) await use(file);
+}
+
+/** A table may turn out to be something other than weather, which the page then says. @param {string} file */
+export async function use(file) {
+  if (!(await act("use", { file }))) return;
+  const { demand, site } = store.state.values ?? {};
+  const isIt = (/** @type {unknown} */ written) => typeof written === "string" && `/${file}`.endsWith(`/${written}`);
+  if (isIt(demand?.file)) tell({ text: `${file} holds a meter's readings, and is now the building's own use.` });
+  else if (isIt(site?.horizon)) tell({ text: `${file} is now the site's horizon.` });
 }
 
 /** The surfaces that can be designed, and the one in hand. */

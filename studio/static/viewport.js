@@ -20,6 +20,7 @@ let [framing, look, modelSize] = ["", "", ""];
 try {
   const view = new View(shown.element);
   shown.view = view;
+  view.onLossOrReturn = () => store.changed();
   let isHeld = false;
   view.controls.addEventListener("start", () => {
     isHeld = true;
@@ -118,7 +119,7 @@ export function isUpToDate() {
 /** A small picture of the design as it will look, as a data address. */
 export function picture() {
   const { view } = shown;
-  if (!view?.scene) return "";
+  if (!view?.scene || view.isLost) return "";
   const small = Object.assign(document.createElement("canvas"), { width: 320, height: 240 });
   const { falseColour } = view.look;
   view.setLook({ falseColour: false });

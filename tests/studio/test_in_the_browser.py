@@ -119,6 +119,7 @@ def test_from_a_dropped_model_to_the_files(page, expect, folder, studio_on, offi
     page.get_by_label("Name of the option").fill(NAME)
     press("Keep")
     expect(page.get_by_role("table")).to_contain_text(NAME)
+    enter(page, "Title", "A late title")
     press("Option A")
     files = {}
     for name in ("Schedule", "Rhino", "Comparison", "Report"):
@@ -127,7 +128,8 @@ def test_from_a_dropped_model_to_the_files(page, expect, folder, studio_on, offi
         files[name] = download.value.path()
     assert pd.read_csv(files["Schedule"])["dc_kwh"].sum() == pytest.approx(total["dc_kwh"], rel=1e-3)
     assert files["Rhino"].read_bytes().startswith(b"3D Geometry File Format")
-    assert "Option-A" in files["Comparison"].read_text("utf-8") and "<html" in files["Report"].read_text("utf-8")
+    assert "Option-A" in files["Comparison"].read_text("utf-8")
+    assert "<h1>A late title</h1>" in files["Report"].read_text("utf-8")
     assert page.faults == []
 
 

@@ -8,6 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import sunform
 from sunform.raytrace import in_order
@@ -182,3 +183,21 @@ def test_the_manuals_script_gets_the_command_lines_yield(shed, shed_study):
     shed.act("choose", layer="Roof")
     assert script["yearly_kwh"](shed.address, 1.48) == sunform.simulate(shed_study).summary["total"]["ac_kwh"] > 0
     assert saved(shed_study)["surface"][1]["width"] == 1.48
+
+
+def test_a_dropped_table_is_used_as_what_it_holds(shed, folder):
+    hours = pd.date_range("2023-01-01", periods=8760, freq="h")
+    tables = {
+        "meter.csv": "time,Import (kWh),Solar generation (kWh)\n" + "".join(f"{hour},0.5,0\n" for hour in hours),
+        "hills.csv": "azimuth,elevation\n0,2\n90,12\n180,6\n270,3\n",
+        "no-place.csv": "time,ghi\n" + "".join(f"{hour},0\n" for hour in hours[:48]),
+        "rooms.csv": "room,area\nhall,12\nkitchen,9\n",
+    }
+    for name, text in tables.items():
+        (folder / name).write_text(text)
+    before = shed.act("set", changes={"demand.yearly_kwh": 100})["study"]["site"]
+    assert shed.act("use", file="meter.csv")["study"]["demand"] == {"file": "meter.csv"}
+    assert shed.act("use", file="hills.csv")["study"]["site"] == before | {"horizon": "hills.csv"}
+    assert "no weather, meter's readings or horizon" in shed.refusal("use", file="rooms.csv")
+    assert shed.act("use", file="no-place.csv")["study"]["site"]["weather"] == "no-place.csv"
+    assert "demand" not in shed.act("set", changes={"demand.file": None})["study"]

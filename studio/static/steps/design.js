@@ -9,7 +9,7 @@ import { spoken } from "../words.js";
 const TILES = { panel: "Flat", tile: "Wave", "folded-tile": "Fold", "free-tile": "Free" };
 /** @type {Record<string, [number, number]>} */
 const SIZES = { Module: [1.722, 1.134], Cassette: [0.98, 0.48], Shingle: [0.58, 0.28] };
-const DEMAND = ["yearly_kwh", "profile"];
+const DEMAND = ["yearly_kwh", "profile", "file"];
 const PRICES = ["currency", "cell_price", "cladding_price", "electricity_price"];
 const OF_SPECIAL_STUDIES = ["poses", "cpvt", "absorber"];
 const OWN_STEP = ["project", "site", "optimize", "validate"];
@@ -39,14 +39,18 @@ export function DesignStep() {
   const tables = Object.entries(forms.tables).filter(
     ([name]) => !OWN_STEP.includes(name) && (state.values[name] || !OF_SPECIAL_STUDIES.includes(name)),
   );
+  const prices = designed.some((own) => own.role === "mirror") ? PRICES.toSpliced(2, 0, "mirror_price") : PRICES;
   const system = html`
     <${Section} title="Prices">
       ${!state.study?.cost && html`<p class="hint">These are placeholders. Give your own, in any one currency.</p>`}
-      ${fields("cost", PRICES)}
+      ${fields("cost", prices)}
     <//>
-    <${Section} title="The building's own use">${fields("demand", DEMAND)}<//>
+    <${Section} title="The building's own use">
+      ${!state.values.demand?.file && html`<p class="hint">Give a year's use, or drop in a meter's readings.</p>`}
+      ${fields("demand", DEMAND)}
+    <//>
     <h2 class="over-folds">The whole system</h2>
-    ${tables.map(([name, group]) => folded(name, group, [...PRICES, ...DEMAND]))}`;
+    ${tables.map(([name, group]) => folded(name, group, name === "cost" ? prices : name === "demand" ? DEMAND : []))}`;
   if (!keys) {
     return html`<${Section} title="Nothing is clad yet"><p class="hint">Go back a step, and click a wall or a roof.</p><//>${system}`;
   }

@@ -53,7 +53,8 @@ export function OptionsStep() {
       </form>
       ${!files.download && progress}
     <//>
-    <${Section} title="On the report's first page"><div class="lines">${fields("project", ["name", "title", "client", "author"])}</div><//>
+    <${Section} title="On the report's first page"><div class="lines">${fields("project", ["name", "title", "client", "author"])}</div>
+      ${!Object.keys(state.study?.cost ?? {}).some((key) => key !== "currency") && html`<p class="hint">It shows cost and payback once you set your prices under Design.</p>`}<//>
     <${Section} title="Download">
       ${Object.entries(forms.downloads).map(
         ([

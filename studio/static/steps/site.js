@@ -1,7 +1,7 @@
 // Step 1: the model, the way it stands, and the weather.
 import { fields, folded, Text } from "../fields.js";
 import { FilePicker, icon, Notes, Problem, Section } from "../parts.js";
-import { act, store } from "../store.js";
+import { act, change, store, use } from "../store.js";
 import { html } from "../vendor/preact.js";
 import { number, spoken } from "../words.js";
 
@@ -10,6 +10,9 @@ export function SiteStep() {
   const { model } = state.site;
   const meshes = state.values.surface.filter((keys) => keys.kind === "mesh");
   const host = meshes.find((keys) => keys.name === model?.surface) ?? meshes[0];
+  const isGuessed = model?.units && model.warnings?.some((text) => text.includes(": assumed "));
+  /** Written into the study, they no longer give the report a warning. */
+  const confirm = () => change(`${host.name}.units`, model?.units, { [`${host.name}.up`]: model?.up });
   return html`
     <${Section} title="Model">
       <${FilePicker} look=${host ? "file" : "drop"}>
@@ -25,6 +28,7 @@ export function SiteStep() {
         host &&
         html`<p class="hint">Is that the right size? Does it stand upright, with the arrow pointing north?</p>
           ${fields(host, ["units", "up"], model ?? {})}${fields("site", ["north"])}
+          ${isGuessed && html`<button class="wide" onClick=${confirm}>Yes, the units and up axis are right</button>`}
           <${Notes} texts=${model?.warnings} />`
       }
     <//>
@@ -51,7 +55,7 @@ function Weather() {
   }
   /** @param {{target: HTMLSelectElement}} event */
   const pick = ({ target: { value } }) =>
-    forms.weather.includes(value) ? act("weather", { source: value }) : act("use", { file: value });
+    forms.weather.includes(value) ? act("weather", { source: value }) : use(value);
   const isRead = weather && !weather.error;
   return html`
     <${FilePicker} look=${isRead ? "file" : "drop"}>
@@ -77,5 +81,6 @@ function Weather() {
         ${forms.weather.map((name) => html`<option value=${name}>${spoken(name.replace("builtin:", ""))}</option>`)}
       </select>
     </div>
+    ${site.horizon && fields("site", ["horizon"])}
     <${Notes} texts=${weather?.warnings} />`;
 }

@@ -41,6 +41,7 @@ class Stage {
       this.part(".compass text").setAttribute("transform", `translate(0 -13) rotate(${-turn})`);
     };
     view.inset = { left: 0, right: 0, top: owner.id === "model" ? 24 : 0, bottom: 36 };
+    view.onLossOrReturn = () => document.documentElement.classList.toggle("no-webgl", view.isLost);
     guardWheel(element);
     element.addEventListener("pointermove", (event) => this.#hover(event));
     element.addEventListener("pointerleave", () => (this.part(".tip").hidden = true));

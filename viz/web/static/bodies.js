@@ -83,11 +83,10 @@ export class Drawn {
     mesh.boundingSphere = null;
   }
 
-  /** Turn a tracker. @param {Vector3 | null} sun null for the pose that the scene gives */
+  /** Turn a tracker. @param {Vector3} sun */
   follow(sun) {
     const { tracker } = this.body;
     if (!tracker) return;
-    if (!sun) return this.#place(this.poses);
     const [turn, pivots] = [turnTo(sun, tracker, this.poses[0]), floats(tracker.pivots)];
     this.#place(
       this.poses.map((pose, i) => {

@@ -21,7 +21,7 @@ import {
   WebGLRenderer,
 } from "./three.js";
 
-const MARGIN = 1.06; // round the box that holds the subject
+const MARGIN = 1.11; // round the box that holds the subject
 
 export class View {
   /** @type {Scene | null} */
@@ -30,6 +30,9 @@ export class View {
   /** Pixels along each side that the page covers with panels of its own. */
   inset = { left: 0, right: 0, top: 0, bottom: 0 };
   onDraw = () => {};
+  /** The browser may take the graphics card away, as when it is short of memory. Usually it gives it back. */
+  isLost = false;
+  onLossOrReturn = () => {};
   stage = new Stage();
   camera = new PerspectiveCamera(28);
   /** @type {Drawn[]} */
@@ -56,7 +59,13 @@ export class View {
     this.controls = new OrbitControls(this.camera, this.renderer.domElement);
     this.controls.zoomToCursor = true;
     this.controls.addEventListener("change", () => this.redraw());
-    this.renderer.domElement.addEventListener("webglcontextrestored", () => this.setLook({}));
+    for (const name of ["webglcontextlost", "webglcontextrestored"]) {
+      this.renderer.domElement.addEventListener(name, () => {
+        this.isLost = name === "webglcontextlost";
+        this.setLook({});
+        this.onLossOrReturn();
+      });
+    }
     new ResizeObserver(() => this.redraw()).observe(element);
   }
 
@@ -92,9 +101,9 @@ export class View {
     this.redraw();
     if (!scene) return;
     for (const drawn of this.#drawn) drawn.setFalseColour(falseColour && scene.scale !== null);
-    // A year's light has no one sun, so false colours get a high lamp that only models the forms.
+    // A year's light has no one sun, so false colours get a high lamp that only models the forms. Trackers face it.
     const way = falseColour ? this.#towards(-15, 52) : sunAt(scene, day, hour);
-    for (const drawn of this.#drawn) drawn.follow(falseColour ? null : way);
+    for (const drawn of this.#drawn) drawn.follow(way);
     const daylight = Math.min(Math.max(way.z * 8, 0), 1);
     this.#sun.intensity = falseColour ? 0.85 : 1.55 * daylight;
     this.#sky.intensity = falseColour ? 2.5 : 1.3 + 0.6 * daylight;

@@ -19,6 +19,7 @@ import scale
 import search_examples
 import searches
 import slider
+import sharing
 import startup
 import trackers
 import yearly
@@ -36,6 +37,7 @@ CASES: dict[str, list[Callable[[], None]]] = {
     "tower": [cladding.scale, cladding.search, cladding.accuracy],
     "slider": [slider.slider],
     "hours": [hours.hours],
+    "sharing": [sharing.dense_maps],
     "trackers": [trackers.qualities],
     "memory": [scale.memory],
     "sam": [sam.fields],

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import tempfile
+import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -23,7 +26,7 @@ from sunform.scenes.evaluate.run import start_run
 from sunform.scenes.results.open_study import open_study
 
 _SAMPLE = 200
-_ROUNDS = 3
+_ROUNDS = 5
 # For each method, the quickest settings found that come within 1% or near it.
 _PLAIN = [Passes(176, 512, 0.12, 256)], [OneSky(12288), OneSky(12288, matrix=True)]
 _BOUNCING = [Passes(256, 512, 0.2, 2048, depth=2, reflected_suns=8)], [OneSky(12288, depth=3)]
@@ -36,9 +39,9 @@ Job = Callable[[], np.ndarray]
 
 def _cpu_timed(work: Callable[[], Any]) -> tuple[float, Any]:
     """Processor seconds, with those of child processes, and the answer."""
-    start = sum(os.times()[:4])
+    start = time.process_time() + sum(os.times()[2:4])
     answer = work()
-    return sum(os.times()[:4]) - start, answer
+    return time.process_time() + sum(os.times()[2:4]) - start, answer
 
 
 def ours(changes: dict[str, Any]) -> Job:
@@ -121,7 +124,23 @@ def cores() -> None:
     lines = []
     cases = {"no reflection": {}, "3 bounces": REFLECTING, "no reflection, fine quality": {"trace.quality": "fine"}}
     for (name, changes), rounds in zip(cases.items(), (31, 15, 3), strict=True):
-        turns = [[timed(ours(changes | {"trace.threads": threads}))[0] for threads in (1, 2)] for _ in range(rounds)]
+        jobs = [ours(changes | {"trace.threads": threads}) for threads in (1, 2)]
+        turns = np.array([[timed(job)[0] for job in jobs] for _ in range(rounds)])
         one, two = np.median(turns, axis=0)
-        lines.append((name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"))
+        lines.append((name, f"{one:.2f}", f"{two:.2f}", f"{np.median(turns[:, 0] / turns[:, 1]):.2f}"))
     print_table("Two cores against one", ("district", "one, s", "two, s", "ratio"), lines)
+    print(f"\nTwo processes that share nothing do {_ceiling():.2f} times the work of one here.")
+
+
+def _alone(rounds: int) -> float:
+    job = ours({"trace.threads": 1})
+    job()
+    return timed(job, rounds)[0]
+
+
+def _ceiling() -> float:
+    """What the machine allows: its two cores may share caches, or be two threads of one."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        list(pool.map(_alone, (1, 1)))
+        turns = [pool.submit(_alone, 7).result() / np.mean(list(pool.map(_alone, (7, 7)))) for _ in range(5)]
+    return 2 * float(np.median(turns))

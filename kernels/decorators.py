@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -39,9 +40,23 @@ class Kernels:
         function.__qualname__ += f"_{self._stamp}"
         jit: Any = numba.njit  # its type stubs know only some of its options
         try:
-            return jit(function, **self._options, nogil=True, cache=True)
+            compiled = jit(function, **self._options, nogil=True, cache=True)
         except RuntimeError:
-            return jit(function, **self._options, nogil=True)
+            compiled = jit(function, **self._options, nogil=True)
+        compiled.compile = _no_collecting()(compiled.compile)
+        return compiled
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects, which Python would search for garbage again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 @contextmanager

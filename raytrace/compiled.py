@@ -95,6 +95,14 @@ def uniform(key: np.uint64, index: int) -> float:
 
 
 @helper
+def clear(values: np.ndarray) -> None:
+    """Zero a contiguous array. Assigning to a slice takes ten times as long to compile."""
+    flat = values.flat
+    for index in range(values.size):
+        flat[index] = 0
+
+
+@helper
 def variance_of_mean(total: float, squares: float, count: int) -> float:
     if count < 2:
         return 0.0

@@ -15,6 +15,7 @@ from sunform.raytrace.compiled import (
     ROOT_THREE,
     ROOT_TWO,
     Vector,
+    clear,
     dot,
     fraction,
     helper,
@@ -239,8 +240,7 @@ def _converge(
     now, squares, totals = sums.scratch[1], sums.scratch[2], sums.light[0]
     for i in range(at, end):
         now[i] = squares[i] = totals[i] = sums.light[1, i] = 0.0
-    for bin_ in range(len(by_bin)):
-        sums.by_bin[bin_] = 0.0
+    clear(sums.by_bin)
     passes, parallax, patch_total, patch_squares, area, area_squares, direct = 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     for place in range(low, high):
         area, area_squares = area + patches.area[place], area_squares + patches.area[place] ** 2

@@ -13,6 +13,7 @@ from sunform.raytrace.compiled import (
     PLASTIC_V,
     ROOT_TWO,
     Vector,
+    clear,
     fraction,
     helper,
     kernel,
@@ -192,9 +193,12 @@ def _converge(
 ) -> tuple[int, float]:
     """Repeat passes until the receivers are known. Returns their number, or 0 if the receivers are too unlike
     to share rays; and each receiver's part in the variance of a mean."""
-    for sums in (tally.seen, tally.lost, tally.passed):
-        sums[:, : high - low] = 0
-    tally.variance[:], tally.by_bin[:] = 0, 0
+    for i in range(high - low):
+        for sums in (tally.seen, tally.lost, tally.passed):
+            for line in range(len(sums)):
+                sums[line, i] = 0
+    clear(tally.variance)
+    clear(tally.by_bin)
     passes, contradicted, patch_variance, area, area_squares = 0, 0.0, 0.0, 0.0, 0.0
     for place in range(low, high):
         area, area_squares = area + patches.area[place], area_squares + patches.area[place] ** 2

@@ -89,7 +89,10 @@ def _all_scouts(world: World, patches: Patches, patch: int, direction: Vector, s
 def _zones(world: World, radius: float, in_shade: Vector, direction: Vector, cosine: np.ndarray) -> int:
     """Into how many parts a shadow's edge cuts a patch: more, the larger it looks from the obstacle."""
     across = _ZONES_A_RADIAN * radius / distance_to_bodies(world, in_shade, direction)
-    wanted, zones = min(across * across * cosine.sum() / len(cosine), len(cosine)), SCOUTS
+    facing = 0.0
+    for own in cosine:
+        facing += own
+    wanted, zones = min(across * across * facing / len(cosine), len(cosine)), SCOUTS
     while zones < wanted:
         zones *= 2
     return min(zones, len(cosine))

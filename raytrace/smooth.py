@@ -16,6 +16,7 @@ from sunform.raytrace.compiled import (
     GOLDEN,
     PLASTIC_U,
     PLASTIC_V,
+    clear,
     fraction,
     helper,
     inlined,
@@ -163,7 +164,7 @@ def _one_pass(
         passed, seen = sums.energy[0, source], sums.energy[1, source]
         for bin_ in range(bundle.first_bin[source], bundle.first_bin[source + 1]):
             x, y, z = bundle.mean[bin_, 0], bundle.mean[bin_, 1], bundle.mean[bin_, 2]
-            facing, lit_area, energy = _ZERO, _ZERO, np.float32(bundle.energy[bin_])
+            facing, energy = _ZERO, np.float32(bundle.energy[bin_])
             for zone in range(ZONES):
                 cosine[zone], lit[zone] = max(nx[zone] * x + ny[zone] * y + nz[zone] * z, _ZERO), _ZERO
                 facing += cosine[zone] * area[zone]
@@ -180,7 +181,6 @@ def _one_pass(
             for zone in range(ZONES):
                 lit[zone] += share * cosine[zone]
                 seen[zone] += energy * lit[zone]
-                lit_area += lit[zone] * area[zone]
             for zone in range(ZONES if glass else 0):
                 passed[zone] += energy * lit[zone] * passes_glass(bundle.glass, glass, cosine[zone])
             for entry in range(bundle.first_weight[bin_], bundle.first_weight[bin_ + 1]):
@@ -228,7 +228,10 @@ def _converge(
     world: World, patches: Patches, bundle: Bundle, stop: Stop, sheet: Sheet, sums: Sums, patch: int
 ) -> tuple[int, float]:
     """The number of passes, or 0 if the patch is not for fitting; and the variance of a receiver's light."""
-    sums.light[:], sums.energy[:], sums.by_bin[:], sums.noise[:] = 0, 0, 0, 0
+    for totals in (sums.light, sums.energy):
+        clear(totals)
+    clear(sums.by_bin)
+    clear(sums.noise)
     for passes in range(1, min(_MOST_PASSES, stop.most) + 1):
         key = stream(stream(stop.key, -2 - patch), passes)
         _scatter_points(world, patches, sheet, sums, patch, stream(key, -4))

@@ -149,7 +149,7 @@ LIGHT = {
     "triangle_error": Metric(
         "error",
         "",
-        "Estimated RMS sampling error of one triangle's front irradiation, as a fraction of the mean.",
+        "Estimated RMS error of one triangle's front irradiation, from sampling and shared rays, over the mean.",
         error_of_triangles,
     ),
 }

@@ -18,8 +18,8 @@ import sam
 import scale
 import search_examples
 import searches
-import slider
 import sharing
+import slider
 import startup
 import trackers
 import yearly

@@ -43,6 +43,8 @@ from sunform.raytrace.threads import in_order
 _GROUP, _PATCH = 0, 1  # who shares paths; at the next level, nobody
 _ZERO = np.float32(0)
 _LAMPS_AT_FIRST_HIT = 3  # most reflected light comes from there, and most of its noise from the choice of sun
+# So many receivers spread their paths over the whole sphere, and more evenly, in passes that are so many times as long.
+_LEAST_FOR_A_SPHERE, _SPHERE_PASSES = 32, 4
 _TWICE_MIRRORED = 0.2  # the share of the rays for glints that look for a window in a window
 # A patch shares paths while reflected light × patch radius / distance stays under this many tolerances.
 _MOST_PARALLAX = 6.0
@@ -91,11 +93,12 @@ def _follow(
     start: Vector,
     direction: Vector,
     lamp_mark: float,
+    carried: float,
     key: np.uint64,
     by_bin: np.ndarray,
 ) -> tuple[float, float]:
-    """π × the radiance that comes back along a ray, and the distance to its first hit."""
-    light, carried, nearest, table_size = 0.0, 1.0, np.inf, len(lamps.energy) // 2
+    """π × the radiance that comes back along a ray × what it has `carried`, and the distance to its first hit."""
+    light, nearest, table_size = 0.0, np.inf, len(lamps.energy) // 2
     met_ground = False
     for bounce in range(rules.bounces):
         own = stream(key, -3 - bounce)
@@ -144,6 +147,7 @@ def _in_windows(
     start: Vector,
     normal: Vector,
     lamp_mark: float,
+    carried: float,
     key: np.uint64,
     by_bin: np.ndarray,
 ) -> tuple[float, float, Vector]:
@@ -156,8 +160,14 @@ def _in_windows(
     if most > 1:
         turns, chance = (2, _TWICE_MIRRORED) if uniform(key, -3) < _TWICE_MIRRORED else (1, 1 - _TWICE_MIRRORED)
     light, direction, distance = glint(world, rules.facings, start, normal, row(lamps.direction, lamp), turns, key)
-    by_bin[lamps.bin[lamp]] += light / chance * lamps.energy[lamp]
-    return light / chance * lamps.signed[lamp], distance, direction
+    light *= carried / chance
+    by_bin[lamps.bin[lamp]] += light * lamps.energy[lamp]
+    return light * lamps.signed[lamp], distance, direction
+
+
+@helper
+def _over_sphere(rules: _Rules, receivers: int) -> bool:
+    return receivers >= _LEAST_FOR_A_SPHERE and not rules.glints
 
 
 @helper
@@ -182,29 +192,36 @@ def _one_pass(
     for i in range(count):
         glazed |= glass[i]
     nx, ny, nz = patches.normal[0, low:high], patches.normal[1, low:high], patches.normal[2, low:high]
-    for path in range(rules.paths):
+    wide = _over_sphere(rules, count)
+    paths = rules.paths * (2 * _SPHERE_PASSES if wide else 1)  # half the sphere lies behind
+    for path in range(paths):
         mark = fraction(uniform(key, -2) + path * ROOT_THREE)
         sender = int(mark * count)
         while sender > 0 and mark * area < running[sender - 1]:
             sender -= 1
         while sender < count - 1 and mark * area >= running[sender]:
             sender += 1
-        sine = np.sqrt(fraction(uniform(key, -3) + path / rules.paths))
         normal = row(patches.normal.T, low + sender)
-        direction = turned(normal, sine, uniform(key, -4) + path * GOLDEN)
-        if rules.only_ground and dot(direction, world.space.ground_normal) >= 0:
+        rank, turn, weight = fraction(uniform(key, -3) + path / paths), uniform(key, -4) + path * GOLDEN, 1 / paths
+        if wide:
+            # Directions that turned with each sender's normal would lose their even spread.
+            across, angle = 2 * np.sqrt(rank * (1 - rank)), 2 * np.pi * fraction(turn)
+            direction = across * np.cos(angle), across * np.sin(angle), 1 - 2 * rank
+            weight *= 4 * dot(direction, normal)
+        else:
+            direction = turned(normal, np.sqrt(rank), turn)
+        if weight <= 0 or (rules.only_ground and dot(direction, world.space.ground_normal) >= 0):
             continue
         a, b = fraction(uniform(key, -5) + path * PLASTIC_U), fraction(uniform(key, -6) + path * PLASTIC_V)
         own = stream(key, path)
         start = start_on(world, patches, low + sender, uniform(own, -2), a, b)
         lamp_mark = uniform(key, -7) + path * ROOT_TWO
         if rules.glints:
-            light, distance, direction = _in_windows(world, lamps, rules, start, normal, lamp_mark, own, by_bin)
+            light, distance, direction = _in_windows(world, lamps, rules, start, normal, lamp_mark, weight, own, by_bin)
         else:
-            light, distance = _follow(world, lamps, rules, start, direction, lamp_mark, own, by_bin)
+            light, distance = _follow(world, lamps, rules, start, direction, lamp_mark, weight, own, by_bin)
         if light == 0:
             continue
-        light /= rules.paths
         parallax += light * min(radius / distance, 1.0)
         x, y, z, facing = np.float32(direction[0]), np.float32(direction[1]), np.float32(direction[2]), _ZERO
         for i in range(count):
@@ -237,6 +254,9 @@ def _converge(
     """Repeat passes until the receivers are known. False if reflectors are too near to share paths."""
     end, ample = at + high - low, least * (1 + (high - low) // 8)
     least = ample if stop.most == 1 else min(ample, _LEAST_SHARED * least)
+    most = max(stop.most, ample)
+    if _over_sphere(rules, high - low):
+        least, ample, most = -(-least // _SPHERE_PASSES), -(-ample // _SPHERE_PASSES), -(-most // _SPHERE_PASSES)
     now, squares, totals = sums.scratch[1], sums.scratch[2], sums.light[0]
     for i in range(at, end):
         now[i] = squares[i] = totals[i] = sums.light[1, i] = 0.0
@@ -263,13 +283,13 @@ def _converge(
             if parallax / passes > _MOST_PARALLAX * stop.tolerance * all_light:
                 return False
         tolerance = stop.tolerance * (_SHARED_TOLERANCE if passes < ample else 1.0)
-        if passes >= least and (passes >= max(stop.most, ample) or error <= (end - at) * tolerance**2):
+        if passes >= least and (passes >= most or error <= (end - at) * tolerance**2):
             break
     for i in range(at, end):
         sums.light[0, i], sums.light[1, i] = totals[i] / passes, sums.light[1, i] / passes
         sums.variance[1, i] = variance_of_mean(patch_total, patch_squares, passes) / area_squares
     for bin_ in range(len(by_bin)):
-        by_bin[bin_] += sums.by_bin[bin_] * area / (passes * rules.paths)
+        by_bin[bin_] += sums.by_bin[bin_] * area / passes
     return True
 
 

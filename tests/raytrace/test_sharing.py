@@ -58,6 +58,16 @@ def test_a_fitted_map_is_the_view_factor_beside_a_long_wall(monkeypatch):
     assert 0.6 < np.sqrt(np.mean(errors**2) / found.variance[0].mean()) < 1.4
 
 
+def test_shared_paths_bring_the_light_of_a_far_wall(greensboro):
+    """Under an even sky a long white wall has half the sky's radiance, and fills what the roof loses of the sky."""
+    scene, receivers, centres = roof_among(box([1, 4000, 7], [-12.5, 0, 3.5]), reflectance=1.0)
+    overcast = replace(greensboro, **dict.fromkeys(("beam", "circumsolar", "horizon"), np.zeros(len(greensboro))))
+    daylight = Daylight(overcast, 0.0)
+    light = np.mean([trace_year(scene, receivers, daylight, replace(STANDARD, seed=s)).reflected for s in range(10)])
+    away, sky = centres[:, 0] + 12, overcast.isotropic @ overcast.hours / 1000
+    assert light == pytest.approx(np.mean(1 - away / np.hypot(away, 6)) / 2 * sky / 2, rel=0.015)
+
+
 def test_far_wires_count_in_full():
     """Each is too thin for a bin's neighbours to notice. In cross-section, a line hides half its span in sines."""
     places = np.arange(-8, 14, 1.5)

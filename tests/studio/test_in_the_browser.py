@@ -142,6 +142,10 @@ def test_names_stay_text_and_an_error_stands_beside_its_field(page, expect, shed
     expect(page.get_by_role("alert")).to_have_count(0)
     page.get_by_label("Undo").click()
     expect(page.get_by_label("North", exact=True).first).to_have_value("0")
+    page.evaluate(
+        "document.querySelector('canvas').getContext('webgl2').getExtension('WEBGL_lose_context').loseContext()"
+    )
+    expect(page.locator(".stage")).to_contain_text("stopped drawing in 3D")
     page.get_by_role("button", name="Choose surfaces").click()
     expect(page.locator(".panel")).to_contain_text("<img/src=x>")
     assert page.locator(".panel img").count() == 0

@@ -74,19 +74,28 @@ def _answer(record: Record) -> list[str]:
             claims[0] += f", with {rounded(cpvt['heat_kwh'])} kWh of heat"
         if "self_sufficiency" in total:
             claims.append(f"meets {_share(total['self_sufficiency'])}% of the demand")
-        if is_priced(record) and "payback_years" in total:
-            years = total["payback_years"]
-            claims.append("never pays for itself" if years is None else f"pays for itself in {years:.1f} years")
-        text = f"{'Each tile' if is_endless(record) else 'This design'} {listed(claims)}."
-        if is_priced(record) and total.get("payback_years") is not None and total.get("npv", 0) < 0:
-            years = record.shown.settings.cost.lifetime_years
-            text += f" As an investment over {years:g} years it does not pay: its net present value is negative."
+        subject = "Each tile" if is_endless(record) else "This design"
+        life = record.shown.settings.cost.lifetime_years
+        if not is_priced(record) or "payback_years" not in total:
+            text = f"{subject} {listed(claims)}."
+        elif (years := _payback(record)) is None:
+            text = f"{subject} {listed(claims)}. It does not pay for itself in its life of {life:g} years."
+        else:
+            text = f"{subject} {listed([*claims, f'pays for itself in {years:.1f} years'])}."
+            if total.get("npv", 0) < 0:
+                text += f" As an investment over {life:g} years it does not pay: its net present value is negative."
         answer = [text, *flat_pays_best(summary)]
     else:
         answer = headline(summary)[: 2 if "search" in summary and record.figures else 1]
     if (search := summary.get("search")) and search["designs"] > 1:
         answer.append(f"It is the suggested compromise among the {search['designs']} best designs that a search found.")
     return answer
+
+
+def _payback(record: Record) -> float | None:
+    """None if the system would not live to see it."""
+    years = record.summary["total"]["payback_years"]
+    return years if years is not None and years <= record.shown.settings.cost.lifetime_years else None
 
 
 def _share(share: float) -> str:
@@ -173,8 +182,9 @@ def _money(record: Record) -> list[Card]:
         is_default = cost.electricity_price == usual.electricity_price and cost.export_price is None
         note = f"At {'the default price of ' * is_default}{number(price, 3)} {currency}".strip()
         note += " per kWh" if is_default else " for the average kWh"
-        years = total["payback_years"]
-        found.append(Card("Payback", *(("Never", "") if years is None else (f"{years:.1f}", "years")), note))
+        years = _payback(record)
+        shown = ("Not", f"within {cost.lifetime_years:g} years") if years is None else (f"{years:.1f}", "years")
+        found.append(Card("Payback", *shown, note))
     return found
 
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from sunform.scenes.results import Record
 from sunform.viz.charts import LIGHTS, central_modules, within_budget
 from sunform.viz.labels import is_endless, period
 from sunform.viz.report.blocks import Widget
-from sunform.viz.staging import has_plain, is_blank
+from sunform.viz.staging import has_plain, is_blank, stage_of
 from sunform.viz.web import scene_of, setting_of, tile_electricity
 
 _MOST_SIZE = 150_000  # vertices and faces of all PV, and again of all else: 2.4 MB of a page each
+_SIZE = (700, 450)  # pixels
 _MOST_MODULES = 30_000  # of one array
 _SHORTEST_SHARED = 64  # letters
 
@@ -38,6 +40,9 @@ def model_view(record: Record) -> Widget:
     # A building with only some of its tiles would mislead.
     whole = [figure if figure.laid else central_modules(figure, _MOST_MODULES) for figure in record.figures]
     figures = within_budget(whole, _MOST_SIZE, instanced=True)
+    stage = stage_of(replace(record, figures=tuple(figures)), _SIZE)
+    if is_scattered := stage.outlook.share < 1:
+        setting = replace(setting, focus=(stage.outlook.view.centre + stage.origin, stage.outlook.view.half_height))
     counts = {figure.name: len(figure.anchors) for figure in figures}
     dc_kwh = {name: own for name, own in tile_electricity(record).items() if len(own) == counts[name]}
     lights = [light for light in LIGHTS if light == "front" or total.get(f"{light}_kwh_m2")]
@@ -45,6 +50,7 @@ def model_view(record: Record) -> Widget:
     is_thinned = any(small is not given for small, given in zip(figures, record.figures, strict=True))
     notes = (
         ("These are 5 × 5 tiles of an endless cladding.", is_endless(record)),
+        ("The view starts on the densest part of the PV.", is_scattered),
         ("The model is simplified for this page; the figures use all of it.", is_thinned),
     )
     light_notes = (

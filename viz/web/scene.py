@@ -32,6 +32,7 @@ class Setting:
     study: Study
     latitude: float
     ground: Ground | None
+    focus: tuple[np.ndarray, float] | None = None  # a centre and a radius to frame, in place of all the PV
 
 
 def packed(values: Any, kind: str = "<f4") -> str:
@@ -64,6 +65,9 @@ def scene_of(
     subject = [figure for figure in shown if figure.role != "obstacle"] or shown
     corners = np.vstack([_corners(figure) for figure in subject] + _clad_buildings(shown))
     low, high = corners.min(axis=0), corners.max(axis=0)
+    if setting.focus:
+        centre, radius = setting.focus
+        low, high = np.maximum(low, centre - radius), np.minimum(high, centre + radius)
     origin = (low + high) / 2
     colours = {keys.name: keys.rgb for keys in setting.study.settings.surface}
     is_lit = any(figure.maps is not None for figure in figures)

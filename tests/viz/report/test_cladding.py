@@ -10,6 +10,7 @@ from sunform.scenes.build import rotation
 from sunform.viz.charts import model_of, shrunk
 from sunform.viz.report.alternatives import verdict
 from sunform.viz.report.blocks import Cover, Drawings, Table, every_block
+from sunform.viz.report.cover import cover_of
 from sunform.viz.report.elevations import Cladding, elevations
 from sunform.viz.report.page import page_html
 from sunform.viz.report.schedule import tile_sections
@@ -104,3 +105,17 @@ def test_the_viewer_shows_a_clad_building(clad):
 def test_the_verdict_says_first_where_flat_wins(flat, said):
     options = [{"name": "design", "ac_kwh": 100, "payback_years": 10}, {"name": "flat_whole", **flat}]
     assert verdict(options).startswith(f"Flat PV over the whole surface {said}")
+
+
+def test_the_cover_promises_no_payback_beyond_the_lifetime_nor_any_at_placeholder_prices(clad):
+    def cover(**prices):
+        study = clad.study.changed({f"cost.{key}": value for key, value in prices.items()})
+        return cover_of(replace(clad, study=study))
+
+    years = clad.summary["total"]["payback_years"]
+    assert "pay" not in cover(currency="EUR").answer[0] and "no prices" in cover(currency="EUR").lacking
+    assert f"pays for itself in {years:.1f} years" in cover(lifetime_years=years + 1).answer[0]
+    short = cover(lifetime_years=years - 1)
+    cards = {card.label: card for card in short.cards}
+    assert "does not pay for itself" in short.answer[0] and cards["Payback"].value == "Not"
+    assert "default price" in cards["Cost"].note and "default price" in cards["Payback"].note

@@ -19,7 +19,7 @@ import {
 import { turnTo } from "./trackers.js";
 
 const [CLAY, MIRROR, CELL, PLAIN, BLANK] = ["#f7f6f3", "#b9c9d8", "#141d33", "#d9d5cd", "#c4ab94"];
-const SUN = "#f2a900";
+const [SUN, UNLIT_PV] = ["#f2a900", "#5b7fb5"];
 const MOST_OUTLINED = 150_000; // faces
 const MOST_WITH_RAYS = 200; // copies
 
@@ -39,7 +39,7 @@ export class Drawn {
     if (body.smooth) indexed.computeVertexNormals();
     const geometry = indexed.toNonIndexed();
     if (!body.smooth) geometry.computeVertexNormals();
-    const color = body.colour ?? (body.role === "mirror" ? MIRROR : CLAY);
+    const color = body.colour ?? { mirror: MIRROR, pv: UNLIT_PV }[body.role] ?? CLAY;
     const behindLines = { polygonOffset: !body.tiles, polygonOffsetFactor: 1, polygonOffsetUnits: 1 };
     const material = new MeshLambertMaterial({ color, side: DoubleSide, ...behindLines });
     if (body.opacity) Object.assign(material, { transparent: true, opacity: body.opacity, depthWrite: false });

@@ -24,7 +24,7 @@ from sunform.scenes.study.examples import example_titles, read_example
 SEEDS = range(1, 6)
 _FRESH_SEED = 99
 
-# From longer searches, or from trying every corner. Where one of the seeds does better, that counts as the best known.
+# From other searches, scans or every corner. Where one of the seeds does better, that counts as the best known.
 BEST_KNOWN: dict[str, dict[str, Any]] = {
     "tile-electricity": {
         "tile.shift_u": -0.25,
@@ -32,13 +32,9 @@ BEST_KNOWN: dict[str, dict[str, Any]] = {
         "tile.amplitude_v": 0.0,
         "tile.wiring": "parallel-across",
     },
-    "free-tile": {
-        "tile.heights": [
-            [0.205, -0.059, -0.173, -0.005],
-            [0.234, -0.119, -0.127, -0.133],
-            [0.193, -0.153, -0.132, -0.026],
-        ]
-    },
+    "free-tile": {"tile.heights": [[-0.018, -0.15, -0.15, 0.198]] * 3},
+    "facade-tile": {"tile.amplitude_u": 0.0, "tile.shift_v": -0.21, "tile.amplitude_v": 0.5},
+    "london": {"tile.amplitude_u": 0.0, "tile.shift_v": 0.375, "tile.amplitude_v": 0.195},
 }
 
 # Only `sunform.__all__`, so that any release runs it. The first search loads the kernels, and is not timed.

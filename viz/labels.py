@@ -8,7 +8,7 @@ from typing import Any
 
 from sunform.scenes.evaluate import METRICS, label_of, split_metric
 from sunform.scenes.results import Record, figure, lookup
-from sunform.scenes.study import Cost, Study, dotted_label, key_unit
+from sunform.scenes.study import Study, dotted_label, key_unit
 
 _NOT_SHARES = ("poses.fitness", "poses.k", "absorber.efficiency_factor", "absorber.heat_removal_factor")
 MISSING = "–"
@@ -120,8 +120,7 @@ def differs_from_flat(record: Record) -> bool:
 
 def is_priced(record: Record) -> bool:
     """Whether the study has prices of its own. No client is shown money that rests wholly on placeholders."""
-    cost = record.shown.settings.cost
-    return cost != Cost(currency=cost.currency)
+    return not record.shown.settings.cost.is_placeholder
 
 
 def is_endless(record: Record) -> bool:

@@ -14,7 +14,7 @@ from sunform.power.value import CashFlow, Terms
 from sunform.scenes.results.differences import differing_keys
 from sunform.scenes.results.disk.csv_file import write_table
 from sunform.scenes.results.record import Record, json_ready
-from sunform.scenes.results.tables.value_tables import balance_table, is_priced
+from sunform.scenes.results.tables.value_tables import balance_table
 from sunform.scenes.results.words.numbers import SAME, figure
 from sunform.scenes.results.words.value_words import VALUE_LINES, value_rows, value_text
 from sunform.scenes.study import Study, with_defaults
@@ -174,7 +174,7 @@ def _cautions(records: Mapping[str, Record], differences: dict[str, list[str]]) 
     terms = ("currency", "electricity_price", "export_price", "price_growth", "discount_rate", "lifetime_years")
     if unlike := [key for key in terms if f"cost.{key}" in differences]:
         yield f"Their money rests on different terms: [cost] {', '.join(unlike)}."
-    if names := [name for name, record in records.items() if not is_priced(record.shown.settings)]:
+    if names := [name for name, record in records.items() if record.shown.settings.cost.is_placeholder]:
         yield f"{those(names)}: the prices are placeholders. Give your own in a [cost] table."
     endless = (name for name, own in records.items() if any(s["endless"] for s in own.summary["surfaces"].values()))
     if names := list(endless):

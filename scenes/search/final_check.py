@@ -86,7 +86,7 @@ def final_record(
         warnings.append(
             f'Model "{scorer.method.name}" sees each PV surface alone: the search knew nothing of the others.'
         )
-    if "cost" not in study.data and any(
+    if study.settings.cost.is_placeholder and any(
         re.search("cost|(?<!carbon_)payback|npv|irr$|lcoe|income", name)
         for name in scorer.named
         if "absorber." not in name

@@ -14,7 +14,7 @@ from sunform.scenes.evaluate import BOTH_SIDES, REAR, Run, WiredSurface, usable_
 from sunform.scenes.results.tables.module_table import module_table
 from sunform.scenes.results.tables.sensor_tables import sensor_hours, sensor_months
 from sunform.scenes.results.tables.string_table import string_table
-from sunform.scenes.results.tables.value_tables import cash_flow_table, is_priced, meter_columns
+from sunform.scenes.results.tables.value_tables import cash_flow_table, meter_columns
 from sunform.scenes.study import Site
 from sunform.sky import Sky
 
@@ -47,7 +47,7 @@ def tables_of(run: Run) -> dict[str, pd.DataFrame]:
     if run.surfaces and run.method.model != "hay1979":
         if run.settings.demand:
             tables["meter_hours"] = by_hour(run.climate.sky, meter_columns(run), run.settings.site)
-        if is_priced(run.settings) and run.climate.is_whole_year:
+        if not run.settings.cost.is_placeholder and run.climate.is_whole_year:
             tables["cash_flow"] = cash_flow_table(run)
     if run.settings.cpvt:
         cpvt, names = (

@@ -9,11 +9,7 @@ import pandas as pd
 
 from sunform.power.value import MODULE_KG_KW_RANGE, CashFlow
 from sunform.scenes.evaluate import Run, black_kw, cash_flow, own_kwh, scope_of
-from sunform.scenes.study import Carbon, Cost, Settings
-
-
-def is_priced(settings: Settings) -> bool:
-    return settings.cost != Cost()
+from sunform.scenes.study import Carbon, Cost
 
 
 def meter_columns(run: Run) -> dict[str, np.ndarray]:
@@ -52,7 +48,8 @@ def value_summary(run: Run) -> dict[str, Any]:
     embodied = black_kw(scope) * np.array(MODULE_KG_KW_RANGE)
     return {
         "currency": cost.currency,
-        "placeholder_prices": not is_priced(settings),
+        "placeholder_prices": cost.is_placeholder,
+        "default_cell_price": cost.cell_price == Cost().cell_price,
         "default_carbon": settings.carbon == Carbon(),
         **cost.model_dump(include={"lifetime_years", "discount_rate", "price_growth"}),
         "ageing": settings.losses.ageing,

@@ -138,7 +138,7 @@ def _of_surface(run: Run, own: WiredSurface) -> Iterator[str]:
             f'Surface "{keys.name}": the colour lowers the rating of its module or datasheet. If that is a coloured '
             "module's already, set color_factor = 1."
         )
-    if getattr(keys, "active", None) == "paying" and "cost" not in run.study.data:
+    if getattr(keys, "active", None) == "paying" and run.settings.cost.is_placeholder:
         yield f'The paying tiles of "{keys.name}" were chosen by placeholder prices. Give your own in a [cost] table.'
     for other in run.layout.surfaces:
         if (

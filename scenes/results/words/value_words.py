@@ -83,6 +83,9 @@ def value_sentences(summary: Mapping[str, Any]) -> list[str]:
             f"{terms['lifetime_years']:g} years is {_money(total['npv'], terms)}, {rate}"
             f"{': it does not pay' * (total['npv'] < 0)}."
         )
+        found += ["That is at the default cell_price: give your own in [cost]."] * terms.get(
+            "default_cell_price", False
+        )
     return [" ".join(found)] if found else []
 
 

@@ -83,6 +83,11 @@ class Cost(Table):
     lifetime_years: Annotated[float, Field(gt=0, le=200)] = key(25.0, "Years of operation.")
 
     @property
+    def is_placeholder(self) -> bool:
+        """A currency's name alone makes no price the user's."""
+        return self == Cost(currency=self.currency)
+
+    @property
     def is_hourly(self) -> bool:
         return any(isinstance(price, list | str) for price in (self.electricity_price, self.export_price))
 

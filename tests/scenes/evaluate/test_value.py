@@ -12,6 +12,7 @@ import pytest
 import sunform
 from sunform.scenes.build import Inputs
 from sunform.scenes.evaluate import Run, measure
+from sunform.scenes.results.words.value_words import value_sentences
 
 ROOF = {"name": "roof", "kind": "panel", "tilt": 30, "width": 2, "length": 1, "cells": [2, 2]}
 WALL = ROOF | {"name": "wall", "tilt": 90, "azimuth": 270, "position": [30, 0, 2]}
@@ -165,3 +166,17 @@ def test_paying_tiles_have_the_best_npv_when_the_demand_is_small(run_of, obj_fil
 def test_refusals(run_of, tables, message):
     with pytest.raises(sunform.InputError, match=message):
         run_of(ROOF, **tables)
+
+
+@pytest.mark.parametrize(
+    ("cost", "placeholders", "said"),
+    [
+        ({"currency": "EUR"}, True, False),
+        ({"electricity_price": 0.3}, False, True),
+        ({"cell_price": 310}, False, False),
+    ],
+)
+def test_default_prices_do_not_pass_for_the_users(study_tables, cost, placeholders, said):
+    summary = sunform.simulate(study_tables({"kind": "panel", "tilt": 30}) | {"cost": cost}).summary
+    assert summary["value"]["placeholder_prices"] == placeholders
+    assert ("default cell_price" in " ".join(value_sentences(summary))) == said

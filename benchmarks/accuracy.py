@@ -13,7 +13,7 @@ from harness import print_table
 from searches import GENES, SITE, TILE, random_designs
 
 import sunform
-from sunform.raytrace.specular import ESCAPED
+from sunform.raytrace.reflected.specular import ESCAPED
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.evaluate.electricity.hours import CellHours, surface_hours
 from sunform.scenes.evaluate.metrics.catalogue import measure

@@ -12,7 +12,7 @@ import trimesh
 from scipy.spatial import cKDTree
 
 from sunform.raytrace import Daylight
-from sunform.raytrace.sources import spiral
+from sunform.raytrace.lights.sources import spiral
 
 _PATCHES = ["-f", "reinhartb.cal", "-e", "MF=4"]  # 2,305 sky patches: with 577 the error stays at 1.4%
 _SKY_GRID = 45, 180  # altitudes and azimuths of the cumulative sky, 2° apart

@@ -20,7 +20,7 @@ from radiance import OneSky, Passes, Radiance
 from threadpoolctl import threadpool_limits
 
 from sunform.raytrace import Daylight
-from sunform.raytrace.sources import spiral
+from sunform.raytrace.lights.sources import spiral
 from sunform.scenes.build.inputs import Inputs
 from sunform.scenes.evaluate.run import start_run
 from sunform.scenes.results.open_study import open_study

@@ -1,21 +1,20 @@
 """Embree: visibility, reflection, and the light on every triangle."""
 
 from sunform.kernels import loading_time
-from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, split_points, sum_by
-from sunform.raytrace.daylight import Daylight
-from sunform.raytrace.direct import ratio
+from sunform.raytrace.clusters import cluster_labels, distinct_in_turn, ratio, split_points, sum_by
+from sunform.raytrace.direct.shadows import sunlit_cosines
 from sunform.raytrace.effort import EFFORTS, Effort
 from sunform.raytrace.hourly import Hourly, hourly_light
-from sunform.raytrace.materials import WINDOW_REFLECTANCE, Material
-from sunform.raytrace.pieces import closed_pieces
+from sunform.raytrace.lights.daylight import Daylight
 from sunform.raytrace.pooling import pool_diffuse_light
 from sunform.raytrace.poses import TurnedSkies, trace_poses
-from sunform.raytrace.rays import cast, sunlit_shares
-from sunform.raytrace.receivers import Receivers, Target
-from sunform.raytrace.scene import Assembly, Body, Ground, Scene
 from sunform.raytrace.seasons import trace_seasons
-from sunform.raytrace.shadows import sunlit_cosines
 from sunform.raytrace.threads import core_count, in_order, interruptible, serial_blas
+from sunform.raytrace.world.materials import WINDOW_REFLECTANCE, Material
+from sunform.raytrace.world.pieces import closed_pieces
+from sunform.raytrace.world.rays import cast, sunlit_shares
+from sunform.raytrace.world.receivers import Receivers, Target
+from sunform.raytrace.world.scene import Assembly, Body, Ground, Scene
 from sunform.raytrace.year import Directs, Light, add_lights, trace_year
 
 __all__ = [

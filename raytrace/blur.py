@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.receivers import Receivers
+from sunform.raytrace.world.receivers import Receivers
 
 _WITNESSES = 256  # in all
 _LEAST_ON_A_TARGET = 16

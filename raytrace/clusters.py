@@ -65,3 +65,8 @@ def distinct_in_turn(normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(n, 3) normals less those that repeat the one before, as a flat quad's second does; and each one's index."""
     is_new = np.append(True, np.abs(np.diff(normals, axis=0)).max(axis=1, initial=0) > 1e-6)
     return normals[is_new], np.cumsum(is_new) - 1
+
+
+def ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    """part / whole, and 0 where there is no whole."""
+    return np.divide(part, whole, out=np.zeros_like(part), where=whole != 0)

@@ -8,13 +8,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sunform.raytrace.clusters import sum_by
+from sunform.raytrace.clusters import ratio, sum_by
 from sunform.raytrace.compiled import helper, kernel
-from sunform.raytrace.direct import ratio
-from sunform.raytrace.hour_shadows import AS_ITS_BIN, FULL_SUN, Shade
-from sunform.raytrace.materials import glass_table, passes_glass
-from sunform.raytrace.receivers import Receivers
+from sunform.raytrace.shade.hour_shadows import AS_ITS_BIN, FULL_SUN, Shade
 from sunform.raytrace.threads import serial_blas
+from sunform.raytrace.world.materials import glass_table, passes_glass
+from sunform.raytrace.world.receivers import Receivers
 from sunform.raytrace.year import Course, Light
 
 _NORMAL_STEPS = 16  # a cell's normals within about 4° of one another are merged

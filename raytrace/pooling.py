@@ -12,9 +12,8 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from sunform.raytrace.clusters import sum_by
-from sunform.raytrace.direct import ratio
-from sunform.raytrace.receivers import Receivers
+from sunform.raytrace.clusters import ratio, sum_by
+from sunform.raytrace.world.receivers import Receivers
 from sunform.raytrace.year import Course
 
 _NEIGHBOURS = 9  # with the angle itself. The finer the quality, the closer they lie

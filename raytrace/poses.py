@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from sunform.raytrace.clusters import sum_by
-from sunform.raytrace.daylight import Daylight
-from sunform.raytrace.diffuse import trace_diffuse
-from sunform.raytrace.direct import ratio, trace_direct
+from sunform.raytrace.clusters import ratio, sum_by
+from sunform.raytrace.direct.trace import trace_direct
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.receivers import Receivers
-from sunform.raytrace.scene import Scene
-from sunform.raytrace.sources import Channel, Lamps, Source, draw_lamps, spiral
+from sunform.raytrace.lights.daylight import Daylight
+from sunform.raytrace.lights.sources import Channel, Lamps, Source, draw_lamps, spiral
+from sunform.raytrace.reflected.diffuse import trace_diffuse
 from sunform.raytrace.threads import serial_blas
+from sunform.raytrace.world.receivers import Receivers
+from sunform.raytrace.world.scene import Scene
 from sunform.raytrace.year import DARK_SHARE
 
 _SPHERE_POINTS = 8192  # about 2° apart

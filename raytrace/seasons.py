@@ -8,10 +8,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sunform.raytrace.daylight import Daylight
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.receivers import Receivers
-from sunform.raytrace.scene import Scene
+from sunform.raytrace.lights.daylight import Daylight
+from sunform.raytrace.world.receivers import Receivers
+from sunform.raytrace.world.scene import Scene
 from sunform.raytrace.year import Directs, Light, add_lights, trace_year
 
 # A search asks for the same seasons for every design.

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from sunform.raytrace.blur import Blur, Recount
-from sunform.raytrace.cell_shadows import sharpened
-from sunform.raytrace.clusters import sum_by
-from sunform.raytrace.daylight import Daylight, Glow, LampSet
-from sunform.raytrace.diffuse import Reflected, trace_diffuse
-from sunform.raytrace.direct import Direct, ratio, trace_direct
+from sunform.raytrace.clusters import ratio, sum_by
+from sunform.raytrace.direct.trace import Direct, trace_direct
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.hour_shadows import HourShadows
-from sunform.raytrace.receivers import Receivers
-from sunform.raytrace.scene import Scene
-from sunform.raytrace.specular import trace_specular
+from sunform.raytrace.lights.daylight import Daylight, Glow, LampSet
+from sunform.raytrace.reflected.diffuse import Reflected, trace_diffuse
+from sunform.raytrace.reflected.specular import trace_specular
+from sunform.raytrace.shade.cell_shadows import sharpened
+from sunform.raytrace.shade.hour_shadows import HourShadows
 from sunform.raytrace.threads import serial_blas
+from sunform.raytrace.world.receivers import Receivers
+from sunform.raytrace.world.scene import Scene
 
 _SCATTER_BINS = 32  # of suns, for the hourly course of light that has been scattered
 _PATHS_IN_A_BIN = 400

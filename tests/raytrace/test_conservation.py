@@ -7,7 +7,7 @@ import pytest
 import trimesh
 
 from sunform.raytrace import EFFORTS, Body, Daylight, Ground, Material, Receivers, Scene, Target, cast, trace_year
-from sunform.raytrace.specular import ARRIVING, ESCAPED
+from sunform.raytrace.reflected.specular import ARRIVING, ESCAPED
 
 
 def random_tile(seed, **keys):

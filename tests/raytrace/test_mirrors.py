@@ -3,7 +3,7 @@ import pytest
 from scipy.special import erf
 
 from sunform.power import cell_model, module_power
-from sunform.raytrace.sources import spiral
+from sunform.raytrace.lights.sources import spiral
 from sunform.scenes.results.words.run_warnings import warnings_of
 
 SUN = 4.65e-3  # the radius, in radians

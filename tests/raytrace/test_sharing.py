@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import trimesh
 
-from sunform.raytrace import EFFORTS, Body, Daylight, Ground, Material, Receivers, Scene, Target, direct, trace_year
-from sunform.raytrace.sources import Source, dome
+from sunform.raytrace import EFFORTS, Body, Daylight, Ground, Material, Receivers, Scene, Target, trace_year
+from sunform.raytrace.direct import trace as direct
+from sunform.raytrace.lights.sources import Source, dome
 
 STANDARD = replace(EFFORTS["standard"], bounces=1, threads=2)
 

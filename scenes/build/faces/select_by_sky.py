@@ -6,7 +6,7 @@ import numpy as np
 
 from sunform.raytrace import Body, Scene, cast
 from sunform.raytrace.compiled import GOLDEN
-from sunform.raytrace.sources import spiral
+from sunform.raytrace.lights.sources import spiral
 from sunform.surfaces.readers import Model
 from sunform.surfaces.readers.arrays import length, ragged
 from sunform.surfaces.triangles import area_vectors

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sunform.power import absorber_metrics
-from sunform.raytrace.specular import INTERCEPTED, LEAVING
+from sunform.raytrace.reflected.specular import INTERCEPTED, LEAVING
 from sunform.scenes.errors import Unavailable
 from sunform.scenes.evaluate.metrics.scope import Metric, Scope, share_of
 

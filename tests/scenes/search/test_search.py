@@ -14,7 +14,7 @@ import trimesh
 
 import sunform
 from sunform.optim import non_dominated
-from sunform.raytrace.embree import Tree
+from sunform.raytrace.world.embree import Tree
 from sunform.scenes.search.scoring import scorer_of
 from sunform.scenes.study.study import study_from_tables
 

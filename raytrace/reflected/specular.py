@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunform.kernels import by_reference
-from sunform.raytrace.aiming import Aim, aim_at, aimed_start, unaimed
-from sunform.raytrace.clusters import sum_by
+from sunform.raytrace.clusters import ratio, sum_by
 from sunform.raytrace.compiled import (
     GOLDEN,
     PLASTIC_U,
@@ -29,16 +28,16 @@ from sunform.raytrace.compiled import (
     turned,
     uniform,
 )
-from sunform.raytrace.diffuse import Reflected
-from sunform.raytrace.direct import ratio
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.hits import NOTHING, Hit, barycentric, face_normal, surface_at
-from sunform.raytrace.materials import glass_table, passes_glass
-from sunform.raytrace.rays import clearness, first_hit
-from sunform.raytrace.receivers import Receivers
-from sunform.raytrace.scene import Scene, World
-from sunform.raytrace.sources import Lamps
+from sunform.raytrace.lights.sources import Lamps
+from sunform.raytrace.reflected.aiming import Aim, aim_at, aimed_start, unaimed
+from sunform.raytrace.reflected.diffuse import Reflected
 from sunform.raytrace.threads import in_order
+from sunform.raytrace.world.hits import NOTHING, Hit, barycentric, face_normal, surface_at
+from sunform.raytrace.world.materials import glass_table, passes_glass
+from sunform.raytrace.world.rays import clearness, first_hit
+from sunform.raytrace.world.receivers import Receivers
+from sunform.raytrace.world.scene import Scene, World
 
 _BATCHES = 8  # independent ones, whose spread gives the sampling error
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from sunform.raytrace.compiled import Vector, dot, fraction, helper, row
-from sunform.raytrace.hits import barycentric, point_on
-from sunform.raytrace.rays import clearness, distance_to_bodies
-from sunform.raytrace.receivers import SCOUTS, Patches
-from sunform.raytrace.scene import World
+from sunform.raytrace.world.hits import barycentric, point_on
+from sunform.raytrace.world.rays import clearness, distance_to_bodies
+from sunform.raytrace.world.receivers import SCOUTS, Patches
+from sunform.raytrace.world.scene import World
 
 SHADED, CLEAR, MIXED = 1, 2, 3  # bits, so that answers join by `|`; 0 is no answer
 # Seen from the obstacle, a zone is then about 1.5° wide, well within the blur of a bin.

@@ -21,10 +21,10 @@ from sunform.raytrace.compiled import (
     stream,
     uniform,
 )
-from sunform.raytrace.materials import passes_glass
-from sunform.raytrace.receivers import Patches
-from sunform.raytrace.scene import World
-from sunform.raytrace.scouts import CLEAR, MIXED, SHADED, Spot, look, survey
+from sunform.raytrace.direct.scouts import CLEAR, MIXED, SHADED, Spot, look, survey
+from sunform.raytrace.world.materials import passes_glass
+from sunform.raytrace.world.receivers import Patches
+from sunform.raytrace.world.scene import World
 
 # A patch stops sharing when its audit rays contradict its scouts for this many tolerances of its light.
 _MOST_CONTRADICTION = 0.6

@@ -15,11 +15,11 @@ from sunform.raytrace.compiled import (
     stream_key,
     uniform,
 )
-from sunform.raytrace.rays import clearness
-from sunform.raytrace.receivers import Patches, Receivers
-from sunform.raytrace.scene import Scene, World
-from sunform.raytrace.scouts import start_on
+from sunform.raytrace.direct.scouts import start_on
 from sunform.raytrace.threads import in_order
+from sunform.raytrace.world.rays import clearness
+from sunform.raytrace.world.receivers import Patches, Receivers
+from sunform.raytrace.world.scene import Scene, World
 
 
 @kernel

@@ -10,16 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sunform.raytrace.clusters import ratio
 from sunform.raytrace.compiled import stream_key
+from sunform.raytrace.direct.passes import Bundle, Found, Stop, Tally, trace_patches
+from sunform.raytrace.direct.sheets import Sheet
+from sunform.raytrace.direct.smooth import Sums, fit_patches, may_fit
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.materials import glass_table
-from sunform.raytrace.passes import Bundle, Found, Stop, Tally, trace_patches
-from sunform.raytrace.receivers import Patches, Receivers, chunks, least_passes
-from sunform.raytrace.scene import Scene, World
-from sunform.raytrace.sheets import Sheet
-from sunform.raytrace.smooth import Sums, fit_patches, may_fit
-from sunform.raytrace.sources import Bins, Source
+from sunform.raytrace.lights.sources import Bins, Source
 from sunform.raytrace.threads import in_order
+from sunform.raytrace.world.materials import glass_table
+from sunform.raytrace.world.receivers import Patches, Receivers, chunks, least_passes
+from sunform.raytrace.world.scene import Scene, World
 from sunform.surfaces.triangles import thickness
 
 
@@ -107,8 +108,3 @@ def trace_direct(
     light *= unshaded
     lights, open_lights = (np.split(table, bundle.first_column[1:-1], axis=1) for table in (light, unshaded))
     return Direct(lights, open_lights, through_glass, variance, *totals)
-
-
-def ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    """part / whole, and 0 where there is no whole."""
-    return np.divide(part, whole, out=np.zeros_like(part), where=whole != 0)

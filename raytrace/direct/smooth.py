@@ -25,14 +25,14 @@ from sunform.raytrace.compiled import (
     stream,
     uniform,
 )
-from sunform.raytrace.embree import PACKET
-from sunform.raytrace.materials import passes_glass
-from sunform.raytrace.passes import Bundle, Found, Stop
-from sunform.raytrace.rays import clearness_of_packet, distance_to_bodies
-from sunform.raytrace.receivers import Patches
-from sunform.raytrace.scene import World
-from sunform.raytrace.scouts import CLEAR, MIXED, start_on, state_of
-from sunform.raytrace.sheets import TERMS, ZONES, Sheet, evaluate, fit, lay_out, zone_range
+from sunform.raytrace.direct.passes import Bundle, Found, Stop
+from sunform.raytrace.direct.scouts import CLEAR, MIXED, start_on, state_of
+from sunform.raytrace.direct.sheets import TERMS, ZONES, Sheet, evaluate, fit, lay_out, zone_range
+from sunform.raytrace.world.embree import PACKET
+from sunform.raytrace.world.materials import passes_glass
+from sunform.raytrace.world.rays import clearness_of_packet, distance_to_bodies
+from sunform.raytrace.world.receivers import Patches
+from sunform.raytrace.world.scene import World
 
 _LEAST_RECEIVERS = 3 * ZONES
 _MOST_IN_A_BIN = 0.02  # of all the light: a few strong suns cast sharp shadows

@@ -11,9 +11,9 @@ import math
 import numpy as np
 
 from sunform.raytrace.compiled import Vector, dot, helper, kernel, moved, row, scaled, uniform
-from sunform.raytrace.embree import PACKET, query, unblocked
-from sunform.raytrace.hits import FIXED, GROUND, NOTHING, RELATIVE_LIFT, Hit, plain_hit, point_on, surface_at
-from sunform.raytrace.scene import LATTICE_REACH, Scene, Space, World
+from sunform.raytrace.world.embree import PACKET, query, unblocked
+from sunform.raytrace.world.hits import FIXED, GROUND, NOTHING, RELATIVE_LIFT, Hit, plain_hit, point_on, surface_at
+from sunform.raytrace.world.scene import LATTICE_REACH, Scene, Space, World
 
 # A ray still inside an endless cladding after this many periods runs along a groove, and counts as free.
 _MOST_WRAPS = 64

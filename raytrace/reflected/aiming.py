@@ -9,10 +9,10 @@ import numpy as np
 
 from sunform.kernels import by_reference
 from sunform.raytrace.compiled import Vector, cross, dot, helper, moved, row, scaled
-from sunform.raytrace.hits import barycentric
-from sunform.raytrace.materials import SLOPE_ERROR
-from sunform.raytrace.receivers import Receivers
-from sunform.raytrace.scene import Triangles
+from sunform.raytrace.world.hits import barycentric
+from sunform.raytrace.world.materials import SLOPE_ERROR
+from sunform.raytrace.world.receivers import Receivers
+from sunform.raytrace.world.scene import Triangles
 
 _UNAIMED_EVERY = 5  # one photon in so many starts anywhere, for light that arrives by a further reflection
 _MOST_AIMED_SHARE = 0.5  # of a face: aiming at more gains nothing

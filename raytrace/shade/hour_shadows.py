@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunform.raytrace.cell_points import CellPoints
 from sunform.raytrace.compiled import ROOT_TWO, dot, fraction, helper, kernel, row
-from sunform.raytrace.daylight import Daylight
+from sunform.raytrace.direct.scouts import start_on
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.embree import PACKET
-from sunform.raytrace.rays import clearness_of_packet
-from sunform.raytrace.receivers import Patches, Receivers
-from sunform.raytrace.scene import Scene, World
-from sunform.raytrace.scouts import start_on
-from sunform.raytrace.sources import Bins
+from sunform.raytrace.lights.daylight import Daylight
+from sunform.raytrace.lights.sources import Bins
+from sunform.raytrace.shade.cell_points import CellPoints
 from sunform.raytrace.threads import in_order
+from sunform.raytrace.world.embree import PACKET
+from sunform.raytrace.world.rays import clearness_of_packet
+from sunform.raytrace.world.receivers import Patches, Receivers
+from sunform.raytrace.world.scene import Scene, World
 
 FULL_SUN, AS_ITS_BIN = 254, 255  # in `Shade.sunlit`
 _DOUBT = 0.05  # neighbouring bins that differ by more lie at an edge

@@ -22,13 +22,13 @@ from sunform.raytrace.compiled import (
     stream_key,
     uniform,
 )
+from sunform.raytrace.direct.scouts import start_on
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.rays import clearness
-from sunform.raytrace.receivers import Patches, Receivers
-from sunform.raytrace.scene import Scene, World
-from sunform.raytrace.scouts import start_on
-from sunform.raytrace.sources import Bins
+from sunform.raytrace.lights.sources import Bins
 from sunform.raytrace.threads import in_order
+from sunform.raytrace.world.rays import clearness
+from sunform.raytrace.world.receivers import Patches, Receivers
+from sunform.raytrace.world.scene import Scene, World
 
 _NEIGHBOURS = 7  # a bin and the ring round it
 _LEAST_RAYS, _MOST_RAYS = 8, 32  # for a cell and a bin

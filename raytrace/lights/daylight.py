@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunform.raytrace.compiled import Vector
-from sunform.raytrace.sources import Channel, Lamps, Source, dome, draw_lamps, skies_above
+from sunform.raytrace.lights.sources import Channel, Lamps, Source, dome, draw_lamps, skies_above
 from sunform.sky import Sky
 
 SUN_RADIUS = 4.65e-3  # radians

@@ -12,8 +12,8 @@ import numpy as np
 
 from sunform.kernels import by_reference
 from sunform.raytrace.compiled import Vector
-from sunform.raytrace.embree import Tree
-from sunform.raytrace.materials import GLASS, REFLECTANCE, REFLECTIVITY, TRANSMITTANCE, Material
+from sunform.raytrace.world.embree import Tree
+from sunform.raytrace.world.materials import GLASS, REFLECTANCE, REFLECTIVITY, TRANSMITTANCE, Material
 
 # An endless cladding is held as one tile and its neighbours out to this many periods from its centre.
 LATTICE_REACH = 0.75

@@ -13,9 +13,9 @@ import numpy as np
 from sunform.kernels import by_reference
 from sunform.raytrace.clusters import sum_by
 from sunform.raytrace.compiled import Vector, dot, helper, mirrored, row, stream, uniform
-from sunform.raytrace.rays import clearness, first_hit
-from sunform.raytrace.receivers import Receivers
-from sunform.raytrace.scene import Scene, World
+from sunform.raytrace.world.rays import clearness, first_hit
+from sunform.raytrace.world.receivers import Receivers
+from sunform.raytrace.world.scene import Scene, World
 
 _MOST_MIRRORINGS = 2  # in a row: a third would carry about a thousandth of the first
 _VIEWPOINTS = 16

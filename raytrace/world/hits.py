@@ -6,8 +6,8 @@ import math
 from typing import NamedTuple
 
 from sunform.raytrace.compiled import Vector, cross, dot, helper, inlined, moved, row, scaled, unit
-from sunform.raytrace.materials import GLASS, REFLECTANCE, REFLECTIVITY, SLOPE_ERROR, gloss_and_passage
-from sunform.raytrace.scene import Triangles
+from sunform.raytrace.world.materials import GLASS, REFLECTANCE, REFLECTIVITY, SLOPE_ERROR, gloss_and_passage
+from sunform.raytrace.world.scene import Triangles
 
 NOTHING, GROUND, FIXED = -1, -2, -3  # what `Hit.side` holds when it is not 2 × face + (1 on the back)
 

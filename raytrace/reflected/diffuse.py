@@ -28,17 +28,17 @@ from sunform.raytrace.compiled import (
     uniform,
     variance_of_mean,
 )
+from sunform.raytrace.direct.passes import Stop
+from sunform.raytrace.direct.scouts import start_on
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.glints import Facings, facings_of, glint, most_turns
-from sunform.raytrace.hits import GROUND, NOTHING
-from sunform.raytrace.materials import glass_table, passes_glass
-from sunform.raytrace.passes import Stop
-from sunform.raytrace.rays import clearness, first_hit
-from sunform.raytrace.receivers import Patches, Receivers, chunks, grouped, least_passes
-from sunform.raytrace.scene import Scene, World
-from sunform.raytrace.scouts import start_on
-from sunform.raytrace.sources import Lamps
+from sunform.raytrace.lights.sources import Lamps
+from sunform.raytrace.reflected.glints import Facings, facings_of, glint, most_turns
 from sunform.raytrace.threads import in_order
+from sunform.raytrace.world.hits import GROUND, NOTHING
+from sunform.raytrace.world.materials import glass_table, passes_glass
+from sunform.raytrace.world.rays import clearness, first_hit
+from sunform.raytrace.world.receivers import Patches, Receivers, chunks, grouped, least_passes
+from sunform.raytrace.world.scene import Scene, World
 
 _GROUP, _PATCH = 0, 1  # who shares paths; at the next level, nobody
 _ZERO = np.float32(0)

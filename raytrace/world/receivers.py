@@ -14,8 +14,8 @@ import numpy as np
 from sunform.kernels import by_reference
 from sunform.raytrace.clusters import cluster_labels, split_points, sum_by
 from sunform.raytrace.effort import Effort
-from sunform.raytrace.materials import GLASS, REFLECTANCE
-from sunform.raytrace.scene import CLADDING, SIDES, Scene
+from sunform.raytrace.world.materials import GLASS, REFLECTANCE
+from sunform.raytrace.world.scene import CLADDING, SIDES, Scene
 
 SCOUTS = 4
 _MOST_IN_A_CHUNK = 1024

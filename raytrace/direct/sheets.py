@@ -8,7 +8,7 @@ import numpy as np
 
 from sunform.kernels import by_reference
 from sunform.raytrace.compiled import cross, dot, helper, moved, row, turned, unit
-from sunform.raytrace.receivers import Patches
+from sunform.raytrace.world.receivers import Patches
 
 ZONES, TERMS = 16, 6
 _RIDGE = 1e-4  # keeps a term near zero if the zones cannot tell it, as across a narrow strip

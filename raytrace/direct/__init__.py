@@ -1,0 +1,1 @@
+"""Light that arrives straight from the sun and the sky."""

@@ -1,0 +1,1 @@
+"""A sky's hours as weighted directions."""

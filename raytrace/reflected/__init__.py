@@ -1,0 +1,1 @@
+"""Light that arrives by way of the ground, surfaces, windows and mirrors."""

@@ -1,0 +1,1 @@
+"""Second looks at cells that a shadow's edge crosses."""

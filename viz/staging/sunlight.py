@@ -132,10 +132,11 @@ def _neutral(
 def _split(figure: Figure, stage: Stage) -> Figure:
     """With small triangles in view. Where there are no cells, `cell` then gives each face's parent."""
     view, faces = stage.outlook.view, figure.faces
-    near = np.ones(len(faces), bool)
+    # New vertices of a bent tile would leave the triangles that cast its shadow, and dip behind them.
+    near = np.full(len(faces), figure.laid is None or figure.laid.bends is None)
     if len(figure.anchors) == 1:
         corners, reach = figure.mesh()[0][faces] - view.centre, 2.5 * view.half_height
-        near = ((corners.min(axis=1) < reach) & (corners.max(axis=1) > -reach)).all(axis=1)
+        near &= ((corners.min(axis=1) < reach) & (corners.max(axis=1) > -reach)).all(axis=1)
     vertices, parent = figure.vertices, np.arange(len(faces))
     if near.any() and near.sum() * len(figure.anchors) < _TRIANGLES:
         area = style.face_areas(figure)[near].sum() * len(figure.anchors)

@@ -122,7 +122,7 @@ class Looks:
 
     def verdict(self) -> str:
         gain = self.metrics["incident_kwh"] / self.flat["incident_kwh"] - 1 if self.flat["incident_kwh"] else 0.0
-        return f"{gain:+.1%} light against flat" + " (draft)" * bool(self.design)
+        return f"{gain:+z.1%} light against flat" + " (draft)" * bool(self.design)
 
 
 def date_text(day: float) -> str:

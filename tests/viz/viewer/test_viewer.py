@@ -141,3 +141,18 @@ def test_no_display_is_one_message(wall_tile, monkeypatch):
         monkeypatch.delenv(name, raising=False)
     with pytest.raises(sunform.InputError, match="no display"):
         open_viewer(wall_tile)
+
+
+def test_bent_tiles_do_not_shade_themselves(simulated, tmp_path):
+    """In a shallow niche that faces the noon sun, each triangle gets the cosine of its angle to it."""
+    points = [(3 * np.sin(turn), 3 * np.cos(turn), z) for turn in np.radians(np.linspace(-40, 40, 17)) for z in (1, 3)]
+    lines = [f"v {x} {y} {z}" for x, y, z in points] + [f"f {k + 1} {k + 3} {k + 4} {k + 2}" for k in range(0, 32, 2)]
+    (tmp_path / "niche.obj").write_text("\n".join(lines))
+    host = {"name": "niche", "kind": "mesh", "file": str(tmp_path / "niche.obj"), "units": "m", "up": "z"}
+    record = simulated(host, {"name": "skin", "kind": "panel", "on": "niche", "fit": "bent", "cells": [3, 2]})
+    points, faces = next(figure for figure in record.figures if figure.role == "pv").mesh()
+    vectors = np.cross(*(points[faces[:, corner]] - points[faces[:, 0]] for corner in (1, 2)))
+    sun = Calendar(Preview(record.study)).moment(355, 12).sun
+    expected = (vectors @ sun).sum() / np.linalg.norm(vectors, axis=1).sum()
+    assert expected > 0.7
+    assert Looks(record, (1000, 800)).sun(355, 12).mean / 100 == pytest.approx(expected, rel=0.005)

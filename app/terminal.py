@@ -24,6 +24,8 @@ _LINES = (
     ("Intercept factor", "intercept_factor", "%"),
     ("DC electricity", "dc_kwh", "kWh"),
     ("Lost to mismatch", "mismatch_fraction", "%"),
+    ("AC electricity", "ac_kwh", "kWh"),
+    ("Rated power", "rated_kw", "kWp"),
     ("Cell area", "cell_area_m2", "m²"),
     ("Footprint", "footprint_m2", "m²"),
 )

@@ -22,7 +22,7 @@ from sunform.studio.edits import host_of
 from sunform.studio.lane import Job
 from sunform.studio.words import FIGURES
 from sunform.surfaces import METRES_PER_UNIT
-from sunform.surfaces.readers import list_names
+from sunform.surfaces.readers import is_global_id, list_names
 from sunform.surfaces.readers.arrays import length
 from sunform.viz.web import Setting, packed, scene_of, scene_of_record
 
@@ -87,8 +87,10 @@ class Looks:
             "up": model.up,
             "warnings": model.warnings,
             "layers": [
-                {key: row[key] for key in ("name", "area_m2")} for row in list_names(model, north)[1:_MOST_LAYERS]
-            ],
+                {key: row[key] for key in ("name", "area_m2")}
+                for row in list_names(model, north)[1:]
+                if not is_global_id(model.file, row["name"])
+            ][:_MOST_LAYERS],
         }
         return {"model": about, "scene": scene}
 

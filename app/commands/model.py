@@ -22,6 +22,8 @@ def model(
     north: Annotated[float, typer.Option(help="Degrees clockwise from the model's +y to true north.")] = 0.0,
 ) -> None:
     """List a model's names with their areas and directions, and show its size and every repair."""
+    from sunform.surfaces.readers import is_global_id
+
     table = sunform.model(file, units=units, up=up, flip=flip, north=north)
     about = table.attrs
     if as_json:
@@ -37,10 +39,11 @@ def model(
     for label, text in facts.items():
         typer.echo(f"{label:<15}{text}")
     typer.echo("\nAreas in m², angles in degrees and heights in m. * is the whole model.")
-    shown = table if every else table.head(_MOST_NAMES + 1)
+    readable = table[[not is_global_id(about["file"], name) for name in table["name"]]]
+    shown = table if every else readable.head(_MOST_NAMES + 1)
     typer.echo(_as_text(shown.to_dict("list")))
     if len(shown) < len(table):
-        typer.echo(f"and {len(table) - len(shown):,} smaller ones: add --all.")
+        typer.echo(f"and {len(table) - len(shown):,} more: add --all.")
     typer.echo("\n" + ("\n".join(f"Warning: {warning}" for warning in about["warnings"]) or "Nothing needed repair."))
 
 

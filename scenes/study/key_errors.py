@@ -58,13 +58,23 @@ def explain(error: ValidationError, data: dict[str, Any]) -> str:
         return f"{start} is not known. {nearest(str(given[name]), choices)}"
     for bound, words in _BOUNDS.items():
         if bound in context:
-            return f"{start} is out of range. Give a number {words} {context[bound]:,.10g}."
+            unit = _other_unit(name, given[name], context[bound]) if bound in ("lt", "le") else ""
+            return f"{start} is out of range. Give a number {words} {context[bound]:,.10g}.{unit}"
     wanted = _WANTED.get(kind.split("_")[0])
     return (
         f"{start} cannot be used. Give {wanted}. {about}".strip()
         if wanted
         else f"{start} has the wrong length. {about}"
     )
+
+
+def _other_unit(name: str, value: Any, most: float) -> str:
+    """What to write if a value that is too large is a percentage, or in grams."""
+    if not isinstance(value, int | float):
+        return ""
+    if name == "grid_kg_kwh":
+        return f" For {value:g} g, give {value / 1000:g}."
+    return f" It is a fraction: for {value:g}%, give {value / 100:g}." if most == 1 and value <= 100 else ""
 
 
 def _locate(location: tuple[Any, ...], data: dict[str, Any]) -> tuple[str, type[Table], Any, list[Any]]:

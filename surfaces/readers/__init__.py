@@ -3,7 +3,7 @@
 from sunform.surfaces.readers.clipping import clip
 from sunform.surfaces.readers.formats.registry import MODEL_SUFFIXES
 from sunform.surfaces.readers.layers import Fate, cut_layers
-from sunform.surfaces.readers.listing import list_names
+from sunform.surfaces.readers.listing import is_global_id, list_names
 from sunform.surfaces.readers.load import read_georeference, read_model
 from sunform.surfaces.readers.model import FLIP_ADVICE, Model
 from sunform.surfaces.readers.overlaps import JUST_BEFORE_M
@@ -21,6 +21,7 @@ __all__ = [
     "clip",
     "cut_layers",
     "find_sheets",
+    "is_global_id",
     "list_names",
     "named",
     "named_on_back",

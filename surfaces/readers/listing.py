@@ -1,5 +1,6 @@
 """A model's names, each with its area and the way it faces: what there is to select."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,11 @@ def list_names(model: Model, north: float = 0) -> list[dict[str, Any]]:
         {"name": name, **{title: float(values[k]) for title, values in columns.items()}} for name, k in rows.items()
     ]
     return [table[k] for k in np.argsort(-area.round(6), kind="stable")]
+
+
+def is_global_id(file: str, name: str) -> bool:
+    """Whether a name is an IFC element's id, which can be selected but tells a reader nothing."""
+    return file.lower().endswith((".ifc", ".ifczip")) and bool(re.fullmatch("[0-3][0-9A-Za-z_$]{21}", name))
 
 
 def _angles(vectors: Floats, north: float) -> tuple[Floats, Floats]:

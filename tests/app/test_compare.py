@@ -119,3 +119,9 @@ def test_a_search_for_money_says_when_the_answer_is_flat(study_tables, cell_pric
     result = sunform.optimize(study_tables(tile, cost=cost, optimize=plan | {"final_quality": "draft"}))
     assert headline(result.summary)[0].startswith("For money the answer is flat") == is_flat
     assert {"npv", "embodied_kg_co2"} <= set(result.summary["alternatives"][2])
+
+
+def test_a_key_of_a_differently_named_surface_has_its_plain_name(results, study_tables, tmp_path):
+    wave = study_tables(ROOF | {"name": "wall", "kind": "tile", "amplitude_v": 0.3}, **VALUE)
+    sunform.compare([results[0], wave], output=tmp_path / "both")
+    assert "<td>Wave depth, upwards</td>" in (tmp_path / "both" / "report.html").read_text("utf-8")

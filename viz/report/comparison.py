@@ -79,9 +79,13 @@ def _shortened(texts: list[str]) -> list[str]:
 
 def _label(key: str, comparison: Compared) -> str:
     """By the first study that has the key. A line for a whole surface goes by that surface's name."""
-    for record in comparison.records.values():
+    studies = [record.shown for record in comparison.records.values()]
+    # Lone PV surfaces are compared under the first one's name, whatever their own.
+    leaf = key.partition(".")[2]
+    own = [(f"{keys.name}.{leaf}", study) for study in studies for keys in study.settings.surface if leaf]
+    for dotted, study in [*((key, study) for study in studies), *own]:
         with suppress(InputError):
-            return key_axis(key, record.shown).title
+            return key_axis(dotted, study).title
     return key
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,6 +31,7 @@ NOBODY = -1
 _WORTH_SAYING = 0.02  # of the selected area
 _HOST_EDGE = 0.5  # m to which a host's faces are cut where they pass select_sky in part
 _CELLAR_DEPTH = 2.5  # m
+_OPENINGS = ("IfcWindow", "IfcDoor")
 _WALL = 0.2  # the most that a wall's normal rises
 
 
@@ -107,6 +109,8 @@ def take(drawing: Drawing, request: Request) -> tuple[Drawing, list[str]]:
     if request.ground and request.ground_guessed:
         notes += _cellar_doubt(drawing, request.ground)
     notes += _cuts(drawing)
+    if getattr(keys, "role", "pv") == "pv":
+        notes += _windows_doubt(drawing, keys)
     # What stands behind another face is still a wall. What lies in its plane would only shade it.
     stays = np.flatnonzero(drawing.fate < Fate.COVERED)
     drawing = replace(drawing, chosen=drawing.open)
@@ -149,6 +153,24 @@ def _cuts(drawing: Drawing) -> list[str]:
         ),
     }
     return [text.format(square_metres(drawing.areas(some).sum())) for text, some in sentences.items() if some.any()]
+
+
+def _windows_doubt(drawing: Drawing, keys: SelectionKeys) -> list[str]:
+    """In BIM models, a wall's layer or storey holds its windows and doors too."""
+    model = drawing.model
+    if keys.select_points or not (kinds := [kind for kind in _OPENINGS if kind in model.names]):
+        return []
+    openings = drawing.open & named(model, kinds, "exclude")
+    # A pattern that takes nothing else was meant for them.
+    for pattern in [keys.select] if isinstance(keys.select, str) else keys.select or ():
+        if openings[taken := drawing.open & named(model, [pattern], "select")].all():
+            openings &= ~taken
+    if (area := drawing.areas(openings).sum()) <= _WORTH_SAYING * drawing.areas(drawing.open).sum():
+        return []
+    return [
+        f"{square_metres(area)} of the faces that it selects are windows or doors, and may get cells too. "
+        f"To keep them clear, add {' and '.join(map(json.dumps, kinds))} to exclude."
+    ]
 
 
 def _above(drawing: Drawing, height: np.ndarray) -> tuple[Drawing, np.ndarray]:

@@ -8,6 +8,7 @@ from sunform.scenes.build import cuts_into, doubled_share, underside_share
 from sunform.scenes.errors import Unavailable
 from sunform.scenes.evaluate import Run, WiredSurface, measure, tile_types
 from sunform.scenes.results.words.optics_warnings import optics_warnings
+from sunform.scenes.results.words.unit_doubts import unit_doubts
 from sunform.scenes.study import AnySurface, MeshFile, TileKeys
 from sunform.sky import is_pvgis
 
@@ -30,6 +31,7 @@ def warnings_of(run: Run) -> list[str]:
             found.append('[demand] is ignored: sky = "hay1979" has no hours.')
     else:
         found = [
+            *unit_doubts(settings),
             *run.climate.warnings,
             *run.inputs.metering(run.study).warnings,
             *found,

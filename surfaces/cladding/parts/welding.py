@@ -27,6 +27,8 @@ def welded(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     faces = faces[np.unique(first_equal_row(lowest_first))]
     for _ in range(3):  # each pass mends one edge of a face
         faces = _split_at_junctions(vertices, faces)
+        # Near a sharp corner, a point on one edge is close enough to the other to split it too, leaving only a line.
+        faces = faces[normals_and_areas(vertices[faces])[1] > 1e-12]
     return vertices, faces
 
 

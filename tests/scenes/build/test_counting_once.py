@@ -287,3 +287,20 @@ def test_a_real_doubled_roof_covers_its_plan_once(run_of):
     levels = corners[:, 0, 2].round(2)
     plans = (shapely.union_all(shapely.polygons(corners[levels == z, :, :2])) for z in np.unique(levels))
     assert roof.face_area.sum() == pytest.approx(sum(plan.area for plan in plans), rel=1e-3)
+
+
+@pytest.mark.parametrize("clad", [False, True])
+@pytest.mark.parametrize(
+    ("keys", "warned"),
+    [
+        ({"select": "outer"}, True),
+        ({}, True),
+        ({"exclude": "IfcWindow"}, False),
+        ({"select": ["outer", "Ifc*"]}, False),
+    ],
+)
+def test_windows_that_come_with_a_walls_layer_are_pointed_out(run_of, drawing, keys, warned, clad):
+    model = drawing(outer=box(), **{"outer IfcWindow": [WINDOW - [0, 0.3, 0]]})
+    tiles = {"kind": "panel", "on": "model"}
+    run = run_of(model, tiles | SOUTH | keys) if clad else run_of(model | SOUTH | keys)
+    assert said(run, "6 m²", "windows or doors", '"IfcWindow" to exclude') == warned

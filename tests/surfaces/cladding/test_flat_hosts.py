@@ -177,3 +177,11 @@ def test_a_used_host_can_be_pickled_and_bent_tiles_stay_flat_on_it():
     assert host.area == pytest.approx(36)
     assert after.centres == pytest.approx(before.centres)
     assert after.bends[7] == pytest.approx(flat_net((1, 1)))
+
+
+def test_a_corner_that_touches_a_slivers_edge_leaves_no_face_without_area():
+    """As in a door's frame: the corner lies on the sliver's inner edge, and within a millimetre of its outer one."""
+    door = [[[0, 0, 0], [0.02, 0, 2], [0, 0, 2]], [[0, 0, 0], [0, 0, 2], [-1, 0, 0]]]
+    sill = [[0, 0, 0.05], [0, -1, 0.05], [1, -1, 0.05]]
+    parts = host_of(np.array([*door, sill], float)).parts
+    assert [part.area for part in parts] == pytest.approx([1.02, 0.5], abs=1e-3)

@@ -204,3 +204,11 @@ def test_true_north_is_held_against_the_map(project, reread, shapes, true_north,
     assert shapes.said(reread(project), "conflict", f"north = {north} ") == bool(north)
     assert not shapes.said(reread(project, north=north), "set north")
     assert shapes.said(reread(project, north=50), f"set north = {north} ")
+
+
+def test_global_ids_are_listed_only_on_request(project, cli, tmp_path):
+    wall = project.block("IfcWall", (5, 0.2, 3), name="South wall")
+    project.file.write(str(tmp_path / "a.ifc"))
+    short, whole = (cli("model", "a.ifc", *options)[1] for options in ((), ("--all",)))
+    assert "South wall" in short and wall.GlobalId not in short and "and 1 more" in short
+    assert wall.GlobalId in whole

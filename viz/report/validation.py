@@ -157,8 +157,8 @@ def _errors(record: Record, own: dict[str, Any]) -> Table:
             rows.append(
                 [
                     f"{QUANTITIES[quantity]}{where}" + " (%)" * is_share,
-                    number(value["modelled"]),
-                    number(value["traced"]),
+                    number(round(value["modelled"], 4)),
+                    number(round(value["traced"], 4)),
                     signed(round(value["bias"], 3), 2),
                     MISSING if is_share else percent(line["relative_bias"], 2),
                     f"±{number(value['sampling_error'], 2)}",

@@ -8,7 +8,7 @@ import pytest
 import sunform
 from sunform.scenes.errors import InputError
 from sunform.scenes.evaluate import Run, measure
-from sunform.viz.report.strings import string_section, system_notes
+from sunform.viz.report.strings import string_section, system_caveats
 
 ROOF = {"kind": "panel", "tilt": 30, "width": 1.0, "length": 1.649, "columns": 10, "cells": [3, 2], "clearance": 100}
 CHIMNEY = {
@@ -78,7 +78,7 @@ def test_a_result_keeps_its_strings_and_its_equipments_files(study_tables, data_
     assert loaded.tables["modules"]["string"].tolist() == [1] * 10 + [2] * 10
     _, drawings, table = string_section(loaded._record).blocks
     assert len({box.colour for box in drawings.sheets[0].boxes}) == len(table.rows) == 2
-    assert "dirt and snow" in system_notes(loaded._record)[1]
+    assert "dirt and snow" in system_caveats(loaded._record)[0]
     assert sunform.simulate(tmp_path / "out").summary["total"]["ac_kwh"] == pytest.approx(own["ac_kwh"])
 
 

@@ -69,6 +69,8 @@ def _answer(summary: dict[str, Any]) -> list[str]:
     period = "a year" if not weather or weather["days"] >= 360 else f"in the {weather['days']:g} days of this weather"
     error = f" (sampling error ±{max(total['sampling_error'], 1e-4):.2%})" if "sampling_error" in total else ""
     electricity = f" and give {figure(total['dc_kwh'])} kWh of DC electricity" if "dc_kwh" in total else ""
+    if "ac_kwh" in total:
+        electricity += f" ({figure(total['ac_kwh'])} as AC)"
     each_tile = " from each tile" if electricity and any(own["endless"] for own in summary["surfaces"].values()) else ""
     light = figure(total["front_kwh_m2"] + total["rear_kwh_m2"])
     sides = ", front and rear together" if total["rear_kwh_m2"] else ""

@@ -38,10 +38,13 @@ Job = Callable[[], np.ndarray]
 
 
 def _cpu_timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    """Processor seconds, with those of child processes, and the answer."""
-    start = time.process_time() + sum(os.times()[2:4])
+    """Processor seconds of this thread and of child processes, and the answer.
+
+    embreex's own threads spin idly once the plain tracer has started them, so they must not count.
+    """
+    start = time.thread_time() + sum(os.times()[2:4])
     answer = work()
-    return time.process_time() + sum(os.times()[2:4]) - start, answer
+    return time.thread_time() + sum(os.times()[2:4]) - start, answer
 
 
 def ours(changes: dict[str, Any]) -> Job:

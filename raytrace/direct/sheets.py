@@ -50,8 +50,11 @@ def _zone_means(sheet: Sheet, area: np.ndarray, values: np.ndarray, means: np.nd
 
 
 @helper
-def fit(sheet: Sheet, part: np.ndarray, whole: np.ndarray) -> None:
-    """Least squares for the zones' part / whole. They are weighted by whole × area, so the sum of the parts is kept."""
+def fit(sheet: Sheet, part: np.ndarray, whole: np.ndarray, damping: float) -> None:
+    """Least squares for the zones' part / whole. They are weighted by whole × area, so the sum of the parts is kept.
+
+    `damping` draws the curved terms towards zero.
+    """
     equations, terms, area, total = sheet.equations, sheet.zone_terms, sheet.area, 1e-300
     for zone in range(ZONES):
         total += whole[zone] * area[zone]
@@ -61,7 +64,7 @@ def fit(sheet: Sheet, part: np.ndarray, whole: np.ndarray) -> None:
             for zone in range(ZONES):
                 product += area[zone] * terms[j, zone] * (whole[zone] * terms[k, zone] if k < TERMS else part[zone])
             equations[j, k] = product / total
-        equations[j, j] += _RIDGE if j else 1e-12
+        equations[j, j] += _RIDGE + damping * (j > 2) if j else 1e-12
     # Gaussian elimination. The matrix is symmetric and positive definite, so its upper half will do, unpivoted.
     for j in range(TERMS):
         for i in range(j + 1, TERMS):
@@ -90,7 +93,7 @@ def evaluate(sheet: Sheet, terms: np.ndarray, count: int) -> None:
 def _misfit(sheet: Sheet, area: np.ndarray, values: np.ndarray, means: np.ndarray) -> float:
     """The mean square by which receivers' values miss their quadratic. Their zones' means go into `means`."""
     _zone_means(sheet, area, values, means)
-    fit(sheet, means, sheet.zone_terms[0])
+    fit(sheet, means, sheet.zone_terms[0], 0.0)
     evaluate(sheet, sheet.terms, len(area))
     smooth, squares, total = sheet.values, 0.0, 0.0
     for i in range(len(area)):

@@ -42,7 +42,8 @@ _FACED, _LIT, _COSINES, _SHARES = range(4)  # of `Sums.lines`
 _MOST_PASSES = 4
 _MOST_ROUGHNESS = 2.0  # tolerances
 _MOST_NEAR = 1.0  # tolerances of a patch's light, lost to near obstacles
-_NEIGHBOURS = 12  # bins whose answers must agree for one ray to settle the bin among them
+_DAMPING = 0.004  # of the fit's curvature, which holds about as much noise as truth
+_NEIGHBOURS = 8  # bins whose answers must agree for one ray to settle the bin among them
 _ZERO = np.float32(0)
 
 
@@ -204,7 +205,7 @@ def _variance(bundle: Bundle, sheet: Sheet, sums: Sums) -> tuple[float, float]:
             seen[zone] += sums.energy[1, source, zone]
             for column in range(bundle.first_column[source], bundle.first_column[source + 1]):
                 faced[zone] += sums.light[1, column, zone] * bundle.strength[source]
-    fit(sheet, seen, faced)
+    fit(sheet, seen, faced, _DAMPING)
     evaluate(sheet, sheet.zone_terms, ZONES)
     share, scatter, light = sheet.values, 0.0, 0.0
     for zone in range(ZONES):
@@ -216,7 +217,7 @@ def _variance(bundle: Bundle, sheet: Sheet, sums: Sums) -> tuple[float, float]:
 
 @helper
 def _spread(sheet: Sheet, part: np.ndarray, whole: np.ndarray, receivers: np.ndarray, shares: np.ndarray) -> None:
-    fit(sheet, part, whole)
+    fit(sheet, part, whole, _DAMPING)
     evaluate(sheet, sheet.terms, len(receivers))
     values = sheet.values
     for i in range(len(receivers)):

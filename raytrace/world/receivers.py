@@ -206,7 +206,11 @@ def grouped(patches: Patches, most: int) -> tuple[np.ndarray, np.ndarray]:
 def chunks(starts: np.ndarray, passes: np.ndarray) -> list[tuple[int, int]]:
     """Ranges of patches of bounded size and about equal work, whatever the number of threads."""
     work = np.cumsum(passes * np.diff(starts))
-    pieces = int(np.clip(work[-1] // 512, 1, 64))
-    label = np.maximum(work - 1, 0) * pieces // work[-1] + starts[:-1] // _MOST_IN_A_CHUNK
+    pieces = int(np.clip(work[-1] // 768, 1, 64))
+    label = np.maximum(work - 1, 0) * pieces // work[-1]
+    # Only a piece that is too large is cut again.
+    label += np.cumsum(
+        np.diff((starts[:-1] - starts[np.searchsorted(label, label)]) // _MOST_IN_A_CHUNK, prepend=0) > 0
+    )
     edges = [0, *(np.flatnonzero(np.diff(label)) + 1).tolist(), len(passes)]
     return list(itertools.pairwise(edges))

@@ -26,10 +26,10 @@ from sunform.scenes.evaluate.run import start_run
 from sunform.scenes.results.open_study import open_study
 
 _SAMPLE = 200
-_ROUNDS = 5
+_ROUNDS, _OWN_RUNS = 5, 6
 # For each method, the quickest settings found that come within 1% or near it.
-_PLAIN = [Passes(176, 512, 0.12, 256)], [OneSky(12288), OneSky(12288, matrix=True)]
-_BOUNCING = [Passes(256, 512, 0.2, 2048, depth=2, reflected_suns=8)], [OneSky(12288, depth=3)]
+_PLAIN = Passes(176, 512, 0.12, 256), [OneSky(12288), OneSky(12288, matrix=True)]
+_BOUNCING = Passes(256, 512, 0.2, 2048, depth=2, reflected_suns=8), [OneSky(12288, depth=3)]
 REFLECTING = {"context.reflectance": 0.4, "site.albedo": 0.2, "trace.bounces": 3}
 _INPUTS = Inputs()
 
@@ -38,10 +38,7 @@ Job = Callable[[], np.ndarray]
 
 
 def _cpu_timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    """Processor seconds of this thread and of child processes, and the answer.
-
-    embreex's own threads spin idly once the plain tracer has started them, so they must not count.
-    """
+    """Processor seconds of this thread and of child processes, and the answer."""
     start = time.thread_time() + sum(os.times()[2:4])
     answer = work()
     return time.thread_time() + sum(os.times()[2:4]) - start, answer
@@ -94,33 +91,51 @@ def against_peers(reflecting: bool) -> None:
     daylight = _INPUTS.daylight(open_study(DISTRICT / "study.toml", changes=changes))
     own = ours(changes | {"trace.threads": 1})
     own()  # loads the kernels and bins the suns
-    jobs: dict[str, Job] = {"sunform, standard quality": own}
-    for scale in () if reflecting else (1, 2):
-        jobs[f"plain embreex, {430 * scale} directions"] = partial(plain, pv, context, daylight, scale)
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         engine = Radiance(Path(folder), pv, context, daylight, changes.get("context.reflectance", 0))
 
-        def whole(setting: Passes) -> np.ndarray:
+        def whole() -> np.ndarray:
             engine.build()
-            return engine.in_passes(setting)
+            return engine.in_passes(in_passes)
 
-        for setting in in_passes:
-            for count in filter(None, (setting.suns, setting.reflected_suns)):
-                engine.suns(count)
-            jobs[str(setting)] = partial(whole, setting)
-        # A shared machine's speed drifts, so all take turns.
-        rounds = [[_cpu_timed(job) for job in jobs.values()] for _ in range(_ROUNDS)]
-        results = {
-            name: np.median([(seconds, rms_error(light, reference)) for seconds, light in turns], axis=0)
-            for name, turns in zip(jobs, zip(*rounds, strict=True), strict=True)
-        }
-        results |= {f"{setting} (from a sample)": _projected(engine, setting, reference) for setting in one_sky}
-    unit = results["sunform, standard quality"][0]
+        for count in filter(None, (in_passes.suns, in_passes.reflected_suns)):
+            engine.suns(count)
+        unit, seconds, ratios, light = _in_turns(own, whole)
+        lines = [
+            ("sunform, standard quality", unit, rms_error(own(), reference), "1"),
+            (str(in_passes), seconds, rms_error(light, reference), ratios),
+        ]
+        for setting in one_sky:
+            seconds, error = _projected(engine, setting, reference)
+            lines.append((f"{setting} (from a sample)", seconds, error, f"{seconds / unit:.0f}"))
+        # Last, because embreex's threads then spin beside ours.
+        for scale in () if reflecting else (1, 2):
+            _, seconds, ratios, light = _in_turns(own, partial(plain, pv, context, daylight, scale))
+            lines.append((f"plain embreex, {430 * scale} directions", seconds, rms_error(light, reference), ratios))
     print_table(
         "Reflecting walls and ground, 3 bounces" if reflecting else "No reflection",
-        ("method", "processor seconds", "RMS error", "× sunform's time"),
-        [(name, f"{time:.2f}", f"{error:.2%}", f"{time / unit:.1f}") for name, (time, error) in results.items()],
+        ("method", "processor seconds", "RMS error", "× sunform's time (range of turns)"),
+        [(name, f"{seconds:.2f}", f"{error:.2%}", ratios) for name, seconds, error, ratios in lines],
     )
+
+
+def _in_turns(own: Job, other: Job) -> tuple[float, float, str, np.ndarray]:
+    """The median seconds of both, their ratios in words, and the other's light.
+
+    A shared machine's speed drifts within seconds, so each of the other's turns lies between several runs of ours.
+    """
+
+    def several() -> float:
+        return float(np.mean([_cpu_timed(own)[0] for _ in range(_OWN_RUNS)]))
+
+    between, theirs = [several()], []
+    for _ in range(_ROUNDS):
+        seconds, light = _cpu_timed(other)
+        theirs.append(seconds)
+        between.append(several())
+    ratios = 2 * np.array(theirs) / np.add(between[:-1], between[1:])
+    words = f"{np.median(ratios):.1f} ({ratios.min():.1f} to {ratios.max():.1f})"
+    return float(np.median(between)), float(np.median(theirs)), words, light
 
 
 def cores() -> None:

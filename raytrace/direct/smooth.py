@@ -43,7 +43,7 @@ _MOST_PASSES = 4
 _MOST_ROUGHNESS = 2.0  # tolerances
 _MOST_NEAR = 1.0  # tolerances of a patch's light, lost to near obstacles
 _DAMPING = 0.004  # of the fit's curvature, which holds about as much noise as truth
-_NEIGHBOURS = 8  # bins whose answers must agree for one ray to settle the bin among them
+_NEIGHBOURS = 7  # a bin and the ring round it, whose answers must agree for one ray to settle it
 _ZERO = np.float32(0)
 
 
